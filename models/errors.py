@@ -23,6 +23,19 @@ class DefinitionError(InputError):
     """A faulty algorithm or property."""
 
 
+class NotFiniteError(DefinitionError):
+    """An engine needs all rows of the table, and they do not end or are too many to list."""
+
+    def __init__(self, cause: str, need: str, too_many_rows: bool = False) -> None:
+        super().__init__(cause, need, too_many_rows)
+        self.cause, self.need = cause, need
+        self.too_many_rows = too_many_rows
+        """The only evidence is the limit on rows, so the table may be finite but large."""
+
+    def __str__(self) -> str:
+        return f"{self.cause}, but this needs {self.need}"
+
+
 class LimitError(Exception):
     """A stated limit was reached before the answer. A command exits 3."""
 

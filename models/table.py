@@ -21,7 +21,7 @@ from models.answers import (
 from models.automaton import Channel, Measure, Node, Observation, State, Status
 from models.budget import StoppedError, expect_no_end, poll
 from models.declarations import declared
-from models.errors import DefinitionError, LimitError
+from models.errors import DefinitionError, LimitError, NotFiniteError
 from models.graphs.graph import Graph
 from models.guard import FaultError, Guard, blame, fingerprint, place_of, probability, quote
 from models.inputs import asked_by, inputs_of
@@ -214,32 +214,34 @@ class Table:
         return self.watched and self.clocked
 
     def require_finite(self) -> None:
-        """Explore all states, or raise a DefinitionError if they do not end."""
+        """Explore all states, or raise a NotFiniteError if they do not end."""
         _ = self.period
 
     def _closure(self, roots: Iterable[int]) -> list[tuple[int, int]]:
         """Every state that follows from the roots at any time, with every phase of its period."""
         if cause := declared(self.algorithm).endless:
-            raise DefinitionError(f"{self.name} {cause}, but this needs finitely many states")
+            raise NotFiniteError(f"{self.name} {cause}", "finitely many states")
         found: list[tuple[int, int]] = []
         queue = list(roots)
         seen, rooted = set(queue), len(queue)
         for position, state in enumerate(queue):
             if self.watched and position == _STATES_BEFORE_PROBE:
                 if self._growth and len(queue) > 2 * position:
-                    raise DefinitionError(f"{self._growth}, but this needs finitely many: cap them")
+                    raise NotFiniteError(self._growth, "finitely many: cap them")
                 self._probe(queue[:rooted])
             period = self.periods[state]
             if period is None:
-                raise DefinitionError(
+                raise NotFiniteError(
                     f"{place_of(self.algorithm.beep)}: {self.name} reads the clock and gives no "
-                    "`period`, but this needs a finite system"
+                    "`period`",
+                    "a finite system",
                 )
             if period > MAX_PERIOD or len(found) + period > MAX_FINITE_ROWS:
-                raise DefinitionError(
+                raise NotFiniteError(
                     f"{place_of(self.algorithm.step)}: the states of {self} seem endless (over "
-                    f"{MAX_FINITE_ROWS:,} table rows, the latest for {quote(self.states[state])}),"
-                    " but this needs finitely many: cap what grows"
+                    f"{MAX_FINITE_ROWS:,} table rows, the latest for {quote(self.states[state])})",
+                    "finitely many: cap what grows",
+                    too_many_rows=True,
                 )
             for phase in range(period):
                 found.append((state, phase))

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from models.compiled import BEEPED, SIGNALS
-from models.errors import DefinitionError
+from models.errors import DefinitionError, NotFiniteError
 from models.formulas import Formula
 from models.table import Table
 from verify.exact.arithmetic import Arithmetic, Integers
@@ -25,9 +25,7 @@ from verify.shortcuts import Shortcuts
 def whole_period(table: Table) -> int:
     try:
         return table.period
-    except DefinitionError as error:
-        if "finite" not in str(error):
-            raise
+    except NotFiniteError as error:
         raise DefinitionError(f"{error}; --within lifts that need") from error
 
 
