@@ -8,14 +8,13 @@ import json
 import re
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from beepcheck.store.documents import read_document
+from beepcheck.store.documents import field, located, read_document
 from beepcheck.store.files import write_atomically
 from models.automaton import Setting
 from models.budget import Budget
 from models.errors import DefinitionError, InputError
-from models.loading import file_and_name, names_a_file
 from models.model import ModelLike, model
 from models.network import ASLEEP
 from models.properties import PropertyLike
@@ -30,8 +29,6 @@ from verify.risk.timeline import Timeline
 
 FORMAT, VERSION = "beepcheck-risk-certificate", 1
 MAX_EXPONENT = 10**7
-
-T = TypeVar("T")
 
 _SLEEPING = {ASLEEP: ASLEEP, SOURCE_ASLEEP: SOURCE_ASLEEP}
 _DECIMAL = re.compile(r"[0-9](\.[0-9]{1,40})?(e-[0-9]{1,6})?")
@@ -114,26 +111,30 @@ def digest(document: dict[str, Any]) -> str:
 def _certificate(
     document: dict[str, Any], beside: Path, algorithm: ModelLike | None, rule: PropertyLike | None
 ) -> RiskCertificate:
-    params = {k: _located(v, beside) for k, v in _field(document, "params", dict).items()}
+    folders = [Path(), beside]
+    params = {
+        k: located(v, folders, "certificate") for k, v in field(document, "params", dict).items()
+    }
     prepared = model(
-        algorithm or _located(_field(document, "algorithm", str), beside),
+        algorithm or located(field(document, "algorithm", str), folders, "certificate"),
         params,
-        channel=_field(document, "channel", str),
-        start=_field(document, "start", str),
-        noise="0,0" if document.get("noise", "") is None else _field(document, "noise", str),
+        channel=field(document, "channel", str),
+        start=field(document, "start", str),
+        noise="0,0" if document.get("noise", "") is None else field(document, "noise", str),
     )
-    within, cyclic = _field(document, "within", int), _field(document, "cyclic", bool)
-    upper, wake = _field(document, "upper", str), _field(document, "wake", str)
+    within, cyclic = field(document, "within", int), field(document, "cyclic", bool)
+    upper, wake = field(document, "upper", str), field(document, "wake", str)
     if within < 1 or not _DECIMAL.fullmatch(upper) or wake not in ("any", "simultaneous"):
         raise InputError('"within", "upper" or "wake" is out of range')
     table = prepared.table(Setting(depth=None if cyclic else within, lazy=True, finite=cyclic))
     if table.params | {"inner": None} != params | {"inner": None}:  # a file may have moved
         raise RejectedError(f"its parameters are not all those of {table}")
-    chosen = chosen_property(table, rule or _located(_field(document, "property", str), beside))
-    origins = _origins(_field(document, "states", list), table)
+    rule = rule or located(field(document, "property", str), folders, "certificate", "--property")
+    chosen = chosen_property(table, rule)
+    origins = _origins(field(document, "states", list), table)
     states = dict(enumerate(origins)) | _SLEEPING
     layers: list[dict[tuple[int, int], Fraction]] = []
-    for layer in _field(document, "values", list):
+    for layer in field(document, "values", list):
         layers.append({})
         for entry in layer if isinstance(layer, list) else [layer]:
             a, b, *number = _numbers(entry, 4)
@@ -148,7 +149,7 @@ def _certificate(
         upper=Fraction(upper),
         drift=_fraction(*_numbers(document.get("drift"), 2)),
         cyclic=cyclic,
-        elsewhere=_field(document, "elsewhere", int),
+        elsewhere=field(document, "elsewhere", int),
         layers=layers,
         origins=origins,
     )
@@ -194,23 +195,3 @@ def _numbers(entry: Any, count: int) -> list[int]:
     if not isinstance(entry, list) or [type(n) for n in entry] != [int] * count:
         raise InputError(f"{str(entry)[:60]} is no list of {count} whole numbers")
     return entry
-
-
-def _field(entry: dict[str, Any], key: str, kind: type[T]) -> T:
-    value = entry.get(key)
-    if type(value) is not kind:
-        raise InputError(f'"{key}" is missing or not of type {kind.__name__}')
-    return value
-
-
-def _located(spec: Any, beside: Path) -> Any:
-    """A recorded `file.py:Name`, looked for as it was written, and then beside the certificate."""
-    if not isinstance(spec, str) or not names_a_file(spec):
-        return spec
-    file, name = file_and_name(spec)
-    for place in (Path(file), beside / file, beside / Path(file).name):
-        if place.is_file():
-            return spec if place == Path(file) else f"{place}:{name}"
-    raise DefinitionError(
-        f"the certificate needs {file}, which is not there; give it with --algo or --property"
-    )

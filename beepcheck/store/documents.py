@@ -1,11 +1,15 @@
-"""Opening a stored JSON file, and checking its format and version."""
+"""Reading a stored JSON file: its format and version, its fields, and the files that it names."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from models.errors import InputError
+from models.errors import DefinitionError, InputError
+from models.loading import file_and_name, names_a_file
 from models.text import PathLike
+
+T = TypeVar("T")
 
 
 def read_document(
@@ -24,3 +28,31 @@ def read_document(
         known = "1" if newest == 1 else f"1 to {newest}"
         raise InputError(f"{path} has {noun} version {found!r}; this release reads {known}")
     return document
+
+
+def field(entry: dict[str, Any], key: str, kind: type[T]) -> T:
+    """The value of a key that must be there, and be of just this type."""
+    value = entry.get(key)
+    if type(value) is not kind:
+        raise InputError(f'"{key}" is missing or not of type {kind.__name__}')
+    return value
+
+
+def optional_field(entry: dict[str, Any], key: str, kind: type[T]) -> T | None:
+    return None if entry.get(key) is None else field(entry, key, kind)
+
+
+def located(spec: Any, folders: Sequence[Path], noun: str, option: str = "--algo") -> Any:
+    """A recorded `file.py:Name`, looked for in each folder, and then by its bare name in the last.
+
+    Any other value is returned as it is.
+    """
+    if not isinstance(spec, str) or not names_a_file(spec):
+        return spec
+    file, name = file_and_name(spec)
+    for place in [*(folder / file for folder in folders), folders[-1] / Path(file).name]:
+        if place.is_file():
+            return f"{place}:{name}"
+    raise DefinitionError(
+        f"the {noun} needs {file}, which is not there; give its place with {option}"
+    )

@@ -9,9 +9,9 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
-from beepcheck.store.documents import read_document
+from beepcheck.store.documents import field, located, optional_field, read_document
 from beepcheck.store.files import write_atomically
 from beepcheck.store.trace_order import fitted_to, in_order_of
 from models.automaton import Setting, Status
@@ -32,8 +32,6 @@ FORMAT, VERSION = "beepcheck-trace", 2
 
 _LEFT_OUT = {1: {"order": "given"}, 2: {}}
 """By version, the keys that its files may lack, with the values that they then imply."""
-
-T = TypeVar("T")
 
 _STATUS_LETTERS = "icM"
 _OTHER_LETTERS = {0: "a", CRASHED: "x", ASLEEP: "-"}  # the first is for a node with no status
@@ -127,33 +125,33 @@ def _output_text(output: Any) -> str:
 def _trace_from_json(
     document: dict[str, Any], beside: Path, algorithm: ModelLike | None, rule: Property | None
 ) -> Trace:
-    graph = _graph_from_json(_field(document, "graph", dict))
-    (source,) = _nodes([_optional(document, "source", int) or 0], graph.nodes)
+    graph = _graph_from_json(field(document, "graph", dict))
+    (source,) = _nodes([optional_field(document, "source", int) or 0], graph.nodes)
     graph = replace(graph, source=source)
     folders = [Path(str(document.get("folder") or ".")), Path(), beside]
-    params = {k: _located(v, folders) for k, v in _field(document, "params", dict).items()}
+    params = {k: located(v, folders, "trace") for k, v in field(document, "params", dict).items()}
     given = params if algorithm is None or isinstance(algorithm, str | type) else {}
     prepared = model(
-        algorithm or _located(_field(document, "algorithm", str), folders),
+        algorithm or located(field(document, "algorithm", str), folders, "trace"),
         given,
-        channel=_field(document, "channel", str),
-        start=_field(document, "start", str),
+        channel=field(document, "channel", str),
+        start=field(document, "start", str),
         allow_small_bound=True,
-        noise=_optional(document, "noise", str) or "0,0",
+        noise=optional_field(document, "noise", str) or "0,0",
     )
     # The graph may be smaller than the one that the parameters were chosen for, so they win.
     fitted = prepared.table(Setting(nodes=graph.nodes, max_degree=graph.max_degree)).algorithm
-    order = _field(document, "order", str)
+    order = field(document, "order", str)
     if order not in ("canonical", "given"):
         raise InputError(f"there is no order {order!r}")
     table = prepared.table_as_given(configure(fitted, given), sorts=order == "canonical")
-    recorded = _field(document, "rounds", list)
-    if not recorded or len(recorded) != _field(document, "length", int):
+    recorded = field(document, "rounds", list)
+    if not recorded or len(recorded) != field(document, "length", int):
         raise InputError(f"it has {len(recorded)} rounds, not the {document['length']} it states")
-    kind: Any = _field(document, "kind", str)
+    kind: Any = field(document, "kind", str)
     if kind not in get_args(Kind):
         raise InputError(f"there is no kind {kind!r}")
-    subject = _field(document, "property", str)
+    subject = field(document, "property", str)
     own = {p.name: p for p in safety_properties(table.algorithm)}
     trace = Trace(
         table,
@@ -162,10 +160,10 @@ def _trace_from_json(
         kind,
         subject,
         rule or own.get(subject),
-        _optional(document, "loop_start", int),
+        optional_field(document, "loop_start", int),
     )
     today = prepared.table_as_given(table.algorithm)
-    letters = [_field(entry, "after", str).ljust(graph.nodes) for entry in recorded]
+    letters = [field(entry, "after", str).ljust(graph.nodes) for entry in recorded]
     try:
         _check(trace, letters)
     except InputError:
@@ -196,13 +194,13 @@ def _check(trace: Trace, letters: list[str]) -> None:
 
 
 def _graph_from_json(entry: dict[str, Any]) -> Graph:
-    labels, edges = _field(entry, "labels", list), _field(entry, "edges", list)
+    labels, edges = field(entry, "labels", list), field(entry, "edges", list)
     if not labels or not all(type(label) in (int, str) for label in labels):
         raise InputError("the graph needs labels, each a string or a whole number")
     for edge in edges:
         if len(_nodes(edge, len(labels))) != 2:
             raise InputError(f"{edge!r} is no edge")
-    return Graph.from_edges(len(labels), edges, labels=labels, name=_field(entry, "name", str))
+    return Graph.from_edges(len(labels), edges, labels=labels, name=field(entry, "name", str))
 
 
 def _choices_from_json(entry: Any, nodes: int) -> Choices:
@@ -229,28 +227,5 @@ def _positions(pairs: Any, nodes: int) -> dict[int, int]:
     return dict(pairs)
 
 
-def _field(entry: dict[str, Any], key: str, kind: type[T]) -> T:
-    value = entry.get(key)
-    if type(value) is not kind:
-        raise InputError(f'"{key}" is missing or not of type {kind.__name__}')
-    return value
-
-
-def _optional(entry: dict[str, Any], key: str, kind: type[T]) -> T | None:
-    return None if entry.get(key) is None else _field(entry, key, kind)
-
-
 def _files_named(name: str, params: Mapping[str, Any]) -> bool:
     return any(isinstance(v, str) and names_a_file(v) for v in (name, *params.values()))
-
-
-def _located(spec: Any, folders: list[Path]) -> Any:
-    """A recorded `file.py:Name`, looked for where it was, then here, then beside the trace."""
-    if not isinstance(spec, str) or not names_a_file(spec):
-        return spec
-    file, _, name = spec.rpartition(":")
-    places = [folder / file for folder in folders] + [folders[-1] / Path(file).name]
-    for place in places:
-        if place.is_file():
-            return f"{place}:{name}"
-    raise DefinitionError(f"the trace needs {file}, which is not there; give its place with --algo")
