@@ -59,18 +59,6 @@ def make_schedule(
     return schedule
 
 
-def schedule_from_options(wake: str | None, crash: str | None, nodes: int) -> Schedule:
-    """From `--wake` and `--crash`. Without the first, all nodes wake in round 0."""
-    waking = Schedule.simultaneous(nodes) if wake is None else Schedule.parse_wake(wake, nodes)
-    if crash is None:
-        return waking
-    try:
-        crashes = Schedule.parse_wake(crash, nodes).wake
-    except InputError as error:
-        raise InputError(str(error).replace("wake", "crash", 1)) from None
-    return Schedule(waking.wake, crashes)
-
-
 def schedule_name(source: ScheduleLike) -> str:
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
@@ -93,7 +81,8 @@ def require_legal(
     crashes = bool((schedule.crash != NEVER).any())
     common_start = not schedule.wake.any() and not crashes
     unrestricted = adversary.wakes_late and adversary.delta is None
-    made_for_it = adversary.delta is not None and schedule_name(source) in ("growing", "drifting")
+    family = source if isinstance(source, str) else None
+    made_for_it = adversary.delta is not None and family in ("growing", "drifting")
     if common_start or made_for_it or (unrestricted and (adversary.crashes or not crashes)):
         return
     if objection := adversary.objection(graph, schedule):

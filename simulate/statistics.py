@@ -2,8 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import fields, is_dataclass
 from math import ceil, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,18 @@ class Estimate(NamedTuple):
         return f"{number_text(self.value)} [{number_text(self.lower)}, {number_text(self.upper)}]"
 
 
+UNKNOWN = Estimate(None, None, None)
+
+
+def json_of(result: Any) -> Any:
+    """A dataclass that holds estimates, as JSON in which their three numbers keep their names."""
+    if isinstance(result, Estimate):
+        return result._asdict()
+    if is_dataclass(result):
+        return {field.name: json_of(getattr(result, field.name)) for field in fields(result)}
+    return [json_of(item) for item in result] if isinstance(result, list | tuple) else result
+
+
 def number_text(value: float | None) -> str:
     if value is None:
         return "?"
@@ -42,7 +55,7 @@ def mean_interval(sample: Sample, *, confidence: float = CONFIDENCE) -> Estimate
     tail = _tail(confidence)
     values = np.array(sample, float)
     if not len(values) or np.isnan(values).any():
-        return Estimate(None, None, None)
+        return UNKNOWN
     mean = float(values.mean())
     if len(values) == 1:
         return Estimate(mean, None, None)

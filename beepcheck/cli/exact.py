@@ -3,25 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
-from beepcheck.cli.options import (
-    add_graph_options,
-    add_model_options,
-    add_shortcuts_option,
-    add_source_option,
-    add_timeout_option,
-    graph_keywords,
-    model_from,
-)
+from beepcheck.cli import options as shared
+from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command
-from beepcheck.cli.tex import add_tex_option, require_tex_path, save_tex
 from beepcheck.show.exact import distribution_table, quantile_table
-from beepcheck.show.plots import require_plot_path
-from beepcheck.show.tables import TABLE_FORMATS
-from models.errors import Exit, InputError, unknown_name
-from models.graphs import Graph, load_graphs
-from models.schedule import Schedule
-from simulate.schedules import ScheduleLike
+from models.errors import Exit, InputError
 from verify.exact.distribution import QUANTILES
 from verify.exact.engine import exact
 from verify.exact.limits import MAX_FLOAT_STATES, MAX_FRACTION_STATES, MAX_NODES
@@ -29,31 +17,23 @@ from verify.exact.limits import MAX_FLOAT_STATES, MAX_FRACTION_STATES, MAX_NODES
 
 def add_chain_options(parser: ArgumentParser) -> None:
     """Those that, with an algorithm and a graph, fix a Markov chain."""
+    shared.add_schedule_options(parser)
     add = parser.add_argument
-    add("--wake", metavar="R,R,…", help="each node's wake-up round, or never (default: all 0)")
-    add("--crash", metavar="R,R,…", help="each node's crash round, or never (the default)")
-    add("--schedule", help="wake-ups and crashes: a CSV file, or a family such as wave:2")
     add("--seed", type=int, default=0, help="for a random family of schedules (default 0)")
     add("--within", type=int, metavar="R", help="look at R rounds only; then nothing is capped")
     add("--average", action="store_true", help="draw arbitrary start states uniformly")
-    add("--start-states", metavar="S;S;…", help="each node's start state, as a result prints them")
-    add_source_option(parser)
+    shared.add_source_option(parser)
 
 
-def schedule_from(options: Namespace, graph: Graph) -> ScheduleLike:
-    named: str | None = options.schedule
-    if options.wake is None and options.crash is None:
-        return named
-    if named is not None:
-        raise InputError(f"give either {'--wake' if options.wake else '--crash'} or --schedule")
-    return Schedule.parse_wake(options.wake, graph.nodes, options.crash)
+def chain_keywords(options: Namespace) -> dict[str, Any]:
+    return shared.keywords(options, "start_states seed within average source")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("exact", __doc__)
     add = parser.add_argument
-    add_model_options(parser)
-    add_graph_options(parser)
+    shared.add_model_options(parser)
+    shared.add_graph_options(parser)
     add_chain_options(parser)
     add("--nodes", type=int, metavar="N", help="find the worst graph on N nodes")
     add("--window", type=int, metavar="W", help="find the worst wake-ups in rounds 0 to W")
@@ -61,52 +41,35 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--float", action="store_true", help="guaranteed bounds, faster than fractions")
     add("--distribution", action="store_true", help="list the distribution and its quantiles")
     add("--quantile", action="append", metavar="Q", help=f"default: {', '.join(QUANTILES)}")
-    add("--format", help=f"print only the distribution, as {', '.join(TABLE_FORMATS)}")
-    add_tex_option(parser)
-    add("--plot", metavar="FILE", help="save a picture of the distribution: .png, .pdf or .svg")
+    output.add_table_options(parser, "print only the distribution, as")
+    output.add_plot_option(parser, "a picture of the distribution")
     limit = f"default: {MAX_FRACTION_STATES:,}, or {MAX_FLOAT_STATES:,} with --float"
     add("--max-states", type=int, metavar="N", help=limit)
-    add_timeout_option(parser)
-    add_shortcuts_option(parser)
+    shared.add_timeout_option(parser)
+    shared.add_shortcuts_option(parser)
     return run_command(parser, _solve, arguments)
 
 
 def _solve(options: Namespace) -> int:
-    if options.format not in (None, *TABLE_FORMATS):
-        raise unknown_name("table format", options.format, TABLE_FORMATS)
     if options.format and options.json:
         raise InputError("give either --format or --json")
-    if options.plot is not None:
-        require_plot_path(options.plot)
-    require_tex_path(options.tex)
-    prepared, graphs, schedule = model_from(options), None, None
+    prepared, graphs, schedule = shared.model_from(options), None, None
     if options.graph is not None:
-        graphs = load_graphs(options.graph, **graph_keywords(options), max_nodes=MAX_NODES)
-        note(dict.fromkeys(line for graph in graphs for line in graph.notes))
-        schedule = schedule_from(options, graphs[0])
+        graphs = shared.graphs_from(options, MAX_NODES)
+        schedule = shared.schedule_from(options, graphs[0])
     elif (options.wake, options.crash, options.schedule) != (None, None, None):
         raise InputError("a given schedule needs a given --graph; with --nodes, try --window")
+    wanted = options.distribution, options.quantile, options.format, options.plot, options.tex
     result = exact(
         prepared,
         graph=graphs,
-        nodes=options.nodes,
-        source=options.source,
-        start_states=options.start_states,
         schedule=schedule,
-        seed=options.seed,
-        window=options.window,
-        event=options.event,
-        within=options.within,
-        average=options.average,
         floats=options.float,
-        distribution=any(
-            (options.distribution, options.quantile, options.format, options.plot, options.tex)
-        ),
+        distribution=any(wanted),
         quantiles=options.quantile or QUANTILES,
-        max_states=options.max_states,
-        timeout=options.timeout,
-        shortcuts=options.shortcuts,
         progress=True,
+        **chain_keywords(options),
+        **shared.keywords(options, "nodes window event max_states timeout shortcuts"),
     )
     note(result.notes)
     if options.json:
@@ -118,10 +81,7 @@ def _solve(options: Namespace) -> int:
         print(result)
     if result.distribution:
         table = partial(distribution_table, result.distribution, of=result)
-        save_tex(
-            options.tex, table, quantiles=partial(quantile_table, result.distribution, of=result)
-        )
-    if options.plot is not None:
-        result.plot(options.plot)
-        note([f"saved {options.plot}"])
+        quantiles = partial(quantile_table, result.distribution, of=result)
+        output.save_tex(options.tex, table, quantiles=quantiles)
+    output.save(options.plot, result.plot)
     return Exit.OK

@@ -6,16 +6,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from beepcheck.cli import options as shared
+from beepcheck.cli import output
 from beepcheck.cli.bmc import add_scope_options
-from beepcheck.cli.exact import add_chain_options, schedule_from
-from beepcheck.cli.options import (
-    add_graph_options,
-    add_model_options,
-    add_timeout_option,
-    graph_from,
-    model_from,
-)
-from beepcheck.cli.shell import Parser, note, print_json, run_command
+from beepcheck.cli.exact import add_chain_options, chain_keywords
+from beepcheck.cli.replay import add_trace_file_options
+from beepcheck.cli.shell import Parser, print_json, run_command
 from beepcheck.store.files import require_writable, write_atomically
 from beepcheck.store.traces import load_trace
 from models.errors import Exit, InputError, unknown_name
@@ -26,28 +22,19 @@ from verify.export.prism import MAX_NODES, to_prism
 
 
 def _prism_options(parser: ArgumentParser) -> None:
-    add_model_options(parser)
-    add_graph_options(parser, required=True)
+    shared.add_model_options(parser)
+    shared.add_graph_options(parser, required=True)
     add_chain_options(parser)
 
 
 def _prism(options: Namespace) -> str:
-    prepared, graph = model_from(options), graph_from(options, max_nodes=MAX_NODES)
-    return to_prism(
-        prepared,
-        graph=graph,
-        source=options.source,
-        start_states=options.start_states,
-        schedule=schedule_from(options, graph),
-        seed=options.seed,
-        within=options.within,
-        average=options.average,
-        timeout=options.timeout,
-    )
+    prepared, graph = shared.model_from(options), shared.graph_from(options, max_nodes=MAX_NODES)
+    schedule, case = shared.schedule_from(options, graph), chain_keywords(options)
+    return to_prism(prepared, graph=graph, schedule=schedule, timeout=options.timeout, **case)
 
 
 def _check_options(parser: ArgumentParser) -> None:
-    add_model_options(parser)
+    shared.add_model_options(parser)
     add_scope_options(parser)
     parser.add_argument("--property", action="append", required=True, help="a name or file.py:Name")
 
@@ -55,17 +42,11 @@ def _check_options(parser: ArgumentParser) -> None:
 def _problem(options: Namespace) -> BoundedProblem:
     if len(options.property) > 1:
         raise InputError("a file holds one check, so give --property once")
-    graph = None if options.graph is None else graph_from(options, max_nodes=MAX_GRAPH_NODES)
-    scope = {
-        key: getattr(options, key) for key in ("nodes", "depth", "adversary", "delta", "timeout")
-    }
-    return bounded_problem(model_from(options), graph=graph, property=options.property[0], **scope)
-
-
-def _itf_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", help="a trace, as --trace saves it")
-    parser.add_argument("--algo", help="where the trace's file.py:Name is now")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    graph = None if options.graph is None else shared.graph_from(options, max_nodes=MAX_GRAPH_NODES)
+    scope = shared.keywords(options, "nodes depth adversary delta timeout")
+    return bounded_problem(
+        shared.model_from(options), graph=graph, property=options.property[0], **scope
+    )
 
 
 class _Format(NamedTuple):
@@ -84,7 +65,7 @@ _FORMATS = {
     ),
     "itf": _Format(
         "a saved trace, in the format of Apalache and Quint",
-        _itf_options,
+        add_trace_file_options,
         lambda o: to_itf(load_trace(o.file, algorithm=o.algo, timeout=o.timeout)),
     ),
 }
@@ -101,7 +82,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     name, *rest = words
     parser = Parser(f"export {name}", f"Write {_FORMATS[name].summary}.")
     _FORMATS[name].add_options(parser)
-    add_timeout_option(parser)
+    shared.add_timeout_option(parser)
     parser.add_argument("--out", metavar="FILE", help="default: standard output")
     return run_command(parser, partial(_export, name), rest)
 
@@ -116,9 +97,7 @@ def _export(name: str, options: Namespace) -> int:
     if options.out is not None:
         require_writable(options.out)
     text = _FORMATS[name].write(options)
-    if options.out is not None:
-        write_atomically(options.out, text)
-        note([f"saved {options.out}"])
+    output.save(options.out, lambda path: write_atomically(path, text))
     if options.json:
         print_json({"format": name, "out": options.out, "text": None if options.out else text})
     elif options.out is None:

@@ -3,16 +3,8 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from beepcheck.cli.options import (
-    add_adversary_options,
-    add_model_options,
-    add_property_option,
-    add_timeout_option,
-    add_trace_options,
-    model_from,
-    show_report,
-    wants_trace,
-)
+from beepcheck.cli import options as shared
+from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, run_command, warn
 from beepcheck.show.tables import printable
 from models.properties import STABILIZES
@@ -26,8 +18,8 @@ _LONGEST_OPTIONS = 2_000
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("fuzz", __doc__)
-    add_model_options(parser)
-    add_property_option(parser)
+    shared.add_model_options(parser)
+    shared.add_property_option(parser)
     add = parser.add_argument
     add("--profile", default="quick", help=f"{' or '.join(PROFILES)} (default quick)")
     add("--examples", type=int, metavar="N", help="the graphs to draw (default: the profile's)")
@@ -38,32 +30,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
         metavar="ROUNDS",
         help="for time-bound, in place of the algorithm's own: 500, 12*log^2 or 3*n^0.5",
     )
-    add_adversary_options(parser)
-    add_timeout_option(parser)
-    add_trace_options(parser)
+    shared.add_adversary_options(parser)
+    shared.add_timeout_option(parser)
+    output.add_trace_options(parser)
     return run_command(parser, _fuzz, arguments)
 
 
 def _fuzz(options: Namespace) -> int:
-    wants_trace(options)
     report = fuzz(
-        model_from(options),
-        examples=options.examples,
-        seed=options.seed,
+        shared.model_from(options),
         properties=options.property,
-        profile=options.profile,
-        adversary=options.adversary,
-        delta=options.delta,
-        max_nodes=options.max_nodes,
-        bound=options.bound,
-        timeout=options.timeout,
         progress=True,
+        **shared.keywords(options, "examples seed profile max_nodes bound adversary delta timeout"),
     )
     if STABILIZES.name in (options.property or ()):
         note(["samples cannot decide stabilizes, so time-bound was tested in its place"])
     if not report.results:
         warn(f"nothing was tested: give {report.algorithm} a --property or a time --bound")
-    code = show_report(report, options)
+    code = output.show_report(report, options)
     if not options.json:
         _print_cases(report)
     return code

@@ -2,29 +2,20 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 
-from beepcheck.cli.options import (
-    add_model_options,
-    add_timeout_option,
-    add_trace_options,
-    model_from,
-    parse_params,
-    save_trace_as_asked,
-    wants_trace,
-)
+from beepcheck.cli import options as shared
+from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.paper.lowerbound.constructions import CaseTwoReading, ProofCase
 from beepcheck.paper.lowerbound.experiment import DEFAULT_STATE_LIMIT, DEFAULT_TRIALS, lower_bound
 from beepcheck.paper.lowerbound.files import save_graph, save_schedule
-from beepcheck.show.plots import require_plot_path
-from beepcheck.store.files import require_writable
-from models.errors import Exit, InputError
-from models.numbers import whole_number
+from models.errors import Exit
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("lowerbound", __doc__)
-    add_model_options(parser)
+    shared.add_model_options(parser)
     add = parser.add_argument
     add("--k", metavar="K,K,…", help="sizes of the construction (default: four, from 8 or 4m up)")
     add("--trials", type=int, default=DEFAULT_TRIALS, help="for each k (default %(default)s)")
@@ -59,54 +50,34 @@ def main(arguments: Sequence[str] | None = None) -> int:
         metavar="S",
         help="states to search for a first beep (default %(default)s)",
     )
-    add("--plot", metavar="FILE", help="save the streak against √(n / log n) and n / log n")
+    output.add_plot_option(parser, "the streak against √(n / log n) and n / log n")
     add("--save-graph", metavar="FILE", help="save the graph of the least k as a CSV edge list")
     add("--save-schedule", metavar="FILE", help="save its wake-up schedule, for run --schedule")
-    add_timeout_option(parser)
-    add_trace_options(parser)
+    shared.add_timeout_option(parser)
+    output.add_trace_options(parser)
     return run_command(parser, _run, arguments)
 
 
 def _run(options: Namespace) -> int:
-    writers = (options.save_graph, save_graph), (options.save_schedule, save_schedule)
-    files = [(path, save) for path, save in writers if path is not None]
-    for path, _ in files:
-        require_writable(path)
-    if options.plot is not None:
-        require_plot_path(options.plot)
-    control = parse_params(options.control or []) if options.control or options.no_control else None
+    is_given = options.control or options.no_control
+    control = shared.parse_params(options.control or []) if is_given else None
     result = lower_bound(
-        model_from(options),
-        k=None if options.k is None else _parse_k(options.k),
-        trials=options.trials,
-        seed=options.seed,
-        deadline=options.deadline,
-        max_streak=options.max_streak,
-        size_factor=options.size_factor,
-        reading=options.reading,
+        shared.model_from(options),
+        k=None if options.k is None else shared.parse_sizes("--k", options.k),
         control=control,
-        state_limit=options.state_limit,
-        trace=wants_trace(options) or bool(files),
-        timeout=options.timeout,
+        trace=output.wants_trace(options) or bool(options.save_graph or options.save_schedule),
         progress=True,
+        **shared.keywords(options, "trials seed deadline max_streak size_factor"),
+        **shared.keywords(options, "reading state_limit timeout"),
     )
     note(result.notes)
     if options.json:
         print_json(result.to_json())
     else:
         print(result)
-    if options.plot is not None:
-        result.plot(options.plot)
-        note([f"saved {options.plot}"])
-    for path, save in files:
-        save(result.measurements[0].construction.network, path)
-        note([f"saved {path}"])
-    save_trace_as_asked(options, result.trace)
+    output.save(options.plot, result.plot)
+    for path, write in (options.save_graph, save_graph), (options.save_schedule, save_schedule):
+        if path is not None:
+            output.save(path, partial(write, result.measurements[0].construction.network))
+    output.save_trace(options, result.trace)
     return Exit.UNKNOWN if result.case is ProofCase.UNKNOWN else Exit.OK
-
-
-def _parse_k(text: str) -> list[int]:
-    try:
-        return [whole_number(word) for word in text.split(",")]
-    except ValueError:
-        raise InputError(f"--k takes sizes such as 8,16,32, not {text!r}") from None

@@ -1,32 +1,56 @@
-"""Options that several commands share, each with the function that reads it."""
+"""Options that say what is studied, and that several commands share, each with its reader."""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from beepcheck.cli.shell import note, print_json, warn
-from beepcheck.show.report import report_text
-from beepcheck.store.files import require_writable
+from beepcheck.cli.output import add_json_option
+from beepcheck.cli.shell import note
 from models.adversaries import ADVERSARIES
 from models.algorithms import SHIPPED
 from models.automaton import Channel
-from models.errors import Exit, InputError
-from models.graphs import Graph, load_graph
+from models.errors import InputError
+from models.graphs import Graph, load_graph, load_graphs
 from models.model import Model, model
-from models.trace import Trace
-from verify.results import Report
+from models.numbers import whole_number
+from models.schedule import Schedule
+from simulate.schedules import FAMILIES, ScheduleLike
 
+ALGORITHM_HELP = f"{', '.join(SHIPPED)}, or file.py:Name"
 NOISE_HELP = "the chances that a listener misses a beep, and that it hears one in silence"
+SCHEDULE_FAMILIES = ", ".join(FAMILIES.values())
+
+
+def keywords(options: Namespace, names: str) -> dict[str, Any]:
+    """The named options, for an engine whose keywords have the same names."""
+    return {name: getattr(options, name) for name in names.split()}
+
+
+def parse_sizes(flag: str, text: str) -> list[int]:
+    try:
+        return [whole_number(word) for word in text.split(",")]
+    except ValueError as error:
+        raise InputError(f"{flag} takes sizes such as 8,16,32 or 100,1e4: {error}") from None
 
 
 def add_model_options(parser: ArgumentParser, *, required: bool = True) -> None:
+    """And `--json`, which every command with one algorithm has."""
     add = parser.add_argument
-    add("--algo", required=required, help=f"{', '.join(SHIPPED)}, or file.py:Name")
+    add("--algo", required=required, help=ALGORITHM_HELP)
     add("--param", action="append", default=[], metavar="KEY=VALUE", help="set a parameter")
-    add("--channel", help=f"who detects collisions: {', '.join(Channel)}")
     add("--noise", metavar="MISS,PHANTOM", help=NOISE_HELP)
+    add_condition_options(parser)
+    add_json_option(parser)
+
+
+def add_condition_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--channel", help=f"who detects collisions: {', '.join(Channel)}")
     add("--start", help="fixed, or any: nodes wake in arbitrary states")
     add("--allow-small-bound", action="store_true", help="accept a false bound, such as N <= nodes")
-    add("--json", action="store_true", help="print the result as JSON")
+
+
+def conditions_from(options: Namespace) -> dict[str, Any]:
+    return keywords(options, "channel start allow_small_bound")
 
 
 def parse_params(pairs: list[str]) -> dict[str, str]:
@@ -41,14 +65,8 @@ def parse_params(pairs: list[str]) -> dict[str, str]:
 
 
 def model_from(options: Namespace) -> Model:
-    return model(
-        options.algo,
-        parse_params(options.param),
-        channel=options.channel,
-        start=options.start,
-        noise=options.noise,
-        allow_small_bound=options.allow_small_bound,
-    )
+    params = parse_params(options.param)
+    return model(options.algo, params, noise=options.noise, **conditions_from(options))
 
 
 def add_graph_options(parser: ArgumentParser, *, required: bool = False) -> None:
@@ -60,7 +78,7 @@ def add_graph_options(parser: ArgumentParser, *, required: bool = False) -> None
     add("--range", type=float, metavar="R", help="the radio range, for a file of positions")
 
 
-def graph_keywords(options: Namespace) -> dict[str, Any]:
+def _graph_keywords(options: Namespace) -> dict[str, Any]:
     return {
         "seed": options.graph_seed,
         "format": options.graph_format,
@@ -70,9 +88,34 @@ def graph_keywords(options: Namespace) -> dict[str, Any]:
 
 
 def graph_from(options: Namespace, **limits: Any) -> Graph:
-    graph = load_graph(options.graph, **graph_keywords(options), **limits)
+    graph = load_graph(options.graph, **_graph_keywords(options), **limits)
     note(graph.notes)
     return graph
+
+
+def graphs_from(options: Namespace, max_nodes: int) -> list[Graph]:
+    """For a command that takes a file of many."""
+    graphs = load_graphs(options.graph, **_graph_keywords(options), max_nodes=max_nodes)
+    note(dict.fromkeys(line for graph in graphs for line in graph.notes))
+    return graphs
+
+
+def add_schedule_options(parser: ArgumentParser) -> None:
+    """With these, a case that one command prints can be given to another."""
+    add = parser.add_argument
+    add("--wake", metavar="R,R,…", help="each node's wake-up round, or never (default: all 0)")
+    add("--crash", metavar="R,R,…", help="each node's crash round, or never (the default)")
+    add("--schedule", help=f"a CSV file of node, wake, crash, or one of {SCHEDULE_FAMILIES}")
+    add("--start-states", metavar="S;S;…", help="each node's start state, as a result prints them")
+
+
+def schedule_from(options: Namespace, graph: Graph) -> ScheduleLike:
+    named: str | None = options.schedule
+    if options.wake is None and options.crash is None:
+        return named
+    if named is not None:
+        raise InputError(f"give either {'--wake' if options.wake else '--crash'} or --schedule")
+    return Schedule.parse_wake(options.wake, graph.nodes, options.crash)
 
 
 def add_adversary_options(parser: ArgumentParser) -> None:
@@ -102,44 +145,3 @@ def add_shortcuts_option(parser: ArgumentParser) -> None:
         action="store_false",
         help="use the plain method alone, which is slower and must give the same answer",
     )
-
-
-def add_trace_options(parser: ArgumentParser) -> None:
-    parser.add_argument("--trace", metavar="FILE", help="save the run as JSON, for replay")
-    parser.add_argument("--html", metavar="FILE", help="save the run as a page to step through")
-
-
-def wants_trace(options: Namespace) -> bool:
-    """Also refuses a bad path, so call it before the work."""
-    paths = [path for path in (options.trace, options.html) if path is not None]
-    for path in paths:
-        require_writable(path)
-    return bool(paths)
-
-
-def save_trace_as_asked(options: Namespace, trace: Trace | None) -> None:
-    if not wants_trace(options):
-        return
-    if trace is None:
-        note(["there is no run to save, so no file was written"])
-        return
-    if options.trace:
-        trace.save(options.trace)
-    if options.html:
-        from beepcheck.show.page import save_page
-
-        save_page(trace, options.html)
-    note(f"saved {path}" for path in (options.trace, options.html) if path)
-
-
-def show_report(report: Report, options: Namespace) -> Exit:
-    """Print a report as the options ask, and give the exit code."""
-    for result in report.results:
-        if result.vacuous:
-            warn(f"{result.property} is vacuous: its premise was never reached in this scope")
-    if options.json:
-        print_json(report.to_json())
-    else:
-        print(report_text(report))
-    save_trace_as_asked(options, report.trace)
-    return report.exit_code

@@ -3,19 +3,8 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from beepcheck.cli.options import (
-    add_adversary_options,
-    add_graph_options,
-    add_model_options,
-    add_property_option,
-    add_shortcuts_option,
-    add_timeout_option,
-    add_trace_options,
-    graph_from,
-    model_from,
-    show_report,
-    wants_trace,
-)
+from beepcheck.cli import options as shared
+from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, run_command
 from verify.bmc.scope import MAX_GRAPH_NODES
 from verify.prove.prover import prove
@@ -23,29 +12,24 @@ from verify.prove.prover import prove
 
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = Parser("prove", __doc__)
-    add_model_options(parser)
+    shared.add_model_options(parser)
     parser.add_argument("--nodes", type=int, metavar="N", help="one size (default: every size)")
-    add_graph_options(parser)
-    add_adversary_options(parser)
-    add_property_option(parser)
-    add_timeout_option(parser)
-    add_shortcuts_option(parser)
+    shared.add_graph_options(parser)
+    shared.add_adversary_options(parser)
+    shared.add_property_option(parser)
+    shared.add_timeout_option(parser)
+    shared.add_shortcuts_option(parser)
     parser.add_argument("--certificate", metavar="FILE", help="save the obligations as SMT-LIB")
-    add_trace_options(parser)
+    output.add_trace_options(parser)
     return run_command(parser, _prove, arguments)
 
 
 def _prove(options: Namespace) -> int:
-    wants_trace(options)
-    keys = ("nodes", "adversary", "delta", "timeout", "certificate", "shortcuts")
-    report = prove(
-        model_from(options),
-        graph=None if options.graph is None else graph_from(options, max_nodes=MAX_GRAPH_NODES),
-        properties=options.property,
-        progress=True,
-        **{key: getattr(options, key) for key in keys},
-    )
+    prepared = shared.model_from(options)
+    graph = None if options.graph is None else shared.graph_from(options, max_nodes=MAX_GRAPH_NODES)
+    same = shared.keywords(options, "nodes adversary delta timeout certificate shortcuts")
+    report = prove(prepared, graph=graph, properties=options.property, progress=True, **same)
     if options.certificate:
         saved = report.details["certificate"]
         note([f"saved {saved}" if saved else "no invariant was proved, so no certificate is saved"])
-    return show_report(report, options)
+    return output.show_report(report, options)

@@ -1,14 +1,10 @@
 """Play a saved trace again on the reference semantics."""
 
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
-from beepcheck.cli.options import (
-    add_timeout_option,
-    add_trace_options,
-    save_trace_as_asked,
-    wants_trace,
-)
+from beepcheck.cli import options as shared
+from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, print_json, run_command, warn
 from beepcheck.show.signs import output_text
 from beepcheck.store.traces import load_trace
@@ -17,19 +13,22 @@ from models.loading import load_from_file
 from models.properties import Property
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    parser = Parser("replay", __doc__)
+def add_trace_file_options(parser: ArgumentParser) -> None:
     parser.add_argument("file", help="a trace, as --trace saves it")
     parser.add_argument("--algo", help="where the trace's file.py:Name is now")
+    output.add_json_option(parser)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = Parser("replay", __doc__)
+    add_trace_file_options(parser)
     parser.add_argument("--property", help="file.py:Name, for a property of your own")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    add_timeout_option(parser)
-    add_trace_options(parser)
+    shared.add_timeout_option(parser)
+    output.add_trace_options(parser)
     return run_command(parser, _replay, arguments)
 
 
 def _replay(options: Namespace) -> int:
-    wants_trace(options)
     rule = load_from_file(options.property) if options.property else None
     if rule is not None and not isinstance(rule, Property):
         raise InputError(f"{options.property} is not a Property")
@@ -59,5 +58,5 @@ def _replay(options: Namespace) -> int:
         )
     else:
         print(f"{trace.table}\n{trace}")
-    save_trace_as_asked(options, trace)
+    output.save_trace(options, trace)
     return Exit.OK

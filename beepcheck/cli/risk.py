@@ -12,8 +12,9 @@ from beepcheck.cli.options import (
     model_from,
     parse_params,
 )
+from beepcheck.cli.output import add_tex_option, save_tex
+from beepcheck.cli.paths import require_tex_path
 from beepcheck.cli.shell import Parser, note, print_json, run_command
-from beepcheck.cli.tex import add_tex_option, require_tex_path, save_tex
 from beepcheck.show.plots import require_plot_path
 from beepcheck.show.risk import above, exact_command, least_conclusion, least_heading
 from beepcheck.show.tables import TABLE_FORMATS, printable

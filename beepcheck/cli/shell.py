@@ -12,8 +12,8 @@ from contextlib import nullcontext, redirect_stdout
 from difflib import get_close_matches
 from typing import Any, NoReturn, TextIO
 
-from beepcheck.cli.clashes import refuse_clashes, users_files
 from beepcheck.cli.last_resort import exit_if_frozen
+from beepcheck.cli.paths import check_outputs, users_files
 from beepcheck.startup import report
 from models.budget import Budget
 from models.errors import Exit, InputError, LimitError
@@ -41,7 +41,7 @@ class Parser(argparse.ArgumentParser):
             near = get_close_matches(extra[0].split("=")[0], self._option_string_actions, n=1)
             hint = f"; did you mean {near[0]}?" if near else " (see --help)"
             raise InputError(f"unknown argument {extra[0]!r}{hint}")
-        refuse_clashes(options)
+        check_outputs(options)
         return options
 
 

@@ -6,11 +6,11 @@ from dataclasses import fields
 from functools import partial
 from typing import Any
 
+from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, run_command
-from beepcheck.cli.tex import add_tex_option, require_tex_path, save_tex
 from beepcheck.paper import wakeup
 from beepcheck.show.latex.chances import probability_text
-from beepcheck.show.tables import LATEX_FORMATS, TABLE_FORMATS, Prose, render_table
+from beepcheck.show.tables import LATEX_FORMATS, Prose, render_table
 from models.errors import Exit, unknown_name
 from models.trace import Trace
 from verify.exact.quantity import Quantity
@@ -55,8 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.prog = "python -m verify.wakeup"
     parser.add_argument("studies", nargs="+", metavar="STUDY", help=", ".join(STUDIES))
     parser.add_argument("--full", action="store_true", help="the full sizes, which take longer")
-    parser.add_argument("--format", choices=TABLE_FORMATS, default="text")
-    add_tex_option(parser)
+    output.add_table_options(parser)
     return run_command(parser, _act, arguments)
 
 
@@ -64,14 +63,13 @@ def _act(options: argparse.Namespace) -> int:
     for name in options.studies:
         if name not in STUDIES:
             raise unknown_name("study", name, STUDIES)
-    require_tex_path(options.tex)
     for index, name in enumerate(options.studies):
         table = partial(tabulated, STUDIES[name](quick=not options.full), study=name)
-        print("\n" * bool(index) + table(options.format))
+        print("\n" * bool(index) + table(options.format or "text"))
         if len(options.studies) == 1:
-            save_tex(options.tex, table)
+            output.save_tex(options.tex, table)
         else:
-            save_tex(options.tex, **{name: table})
+            output.save_tex(options.tex, **{name: table})
     return Exit.OK
 
 

@@ -7,7 +7,7 @@ from beepcheck.show.sweep import NOT_APPLICABLE
 from beepcheck.show.tables import Prose, render_table
 from models.text import PathLike
 from simulate.compare.measurements import CRASHED_SHARE, Comparison, Measurement
-from simulate.statistics import Estimate
+from simulate.statistics import UNKNOWN, Estimate
 
 _PANELS = {
     "rounds": "rounds until stable",
@@ -34,7 +34,7 @@ def _has_mis(comparison: Comparison) -> bool:
     return any(row.mis_size is not None for row in comparison.rows)
 
 
-def table(comparison: Comparison, format: str) -> str:
+def comparison_table(comparison: Comparison, format: str) -> str:
     """At the largest size."""
     largest = max(row.nodes for row in comparison.rows)
 
@@ -71,7 +71,7 @@ def _legend(row: Measurement) -> str:
 
 
 def _figure(row: Measurement, field: str) -> Estimate:
-    return getattr(row, field) or Estimate(None, None, None)
+    return getattr(row, field) or UNKNOWN
 
 
 def save_plot(comparison: Comparison, path: PathLike) -> None:

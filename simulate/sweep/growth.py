@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from simulate.statistics import CONFIDENCE, Estimate
+from simulate.statistics import CONFIDENCE, UNKNOWN, Estimate
 
 Verdict = Literal["polylog", "power", "no-growth", "undecided"]
 
@@ -18,7 +18,6 @@ _POWER_EXPONENTS = np.geomspace(0.1, 4, 2000)
 _CLEAR_POWER = 0.25
 _MARGIN = 9
 """Between two sums of squared standard errors. It amounts to three standard deviations."""
-_UNKNOWN = Estimate(None, None, None)
 _Floats = NDArray[np.float64]
 
 
@@ -29,8 +28,8 @@ class Growth:
     sizes: tuple[int, ...]
     verdict: Verdict
     reason: str
-    log_exponent: Estimate = _UNKNOWN
-    power_exponent: Estimate = _UNKNOWN
+    log_exponent: Estimate = UNKNOWN
+    power_exponent: Estimate = UNKNOWN
     log_factor: float | None = None
     power_factor: float | None = None
 

@@ -1,11 +1,11 @@
 """What `sweep` returns."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from models.text import PathLike
-from simulate.statistics import Estimate
+from simulate.statistics import json_of
 from simulate.sweep.cells import Record
 from simulate.sweep.summary import Curve, curves_of
 
@@ -59,8 +59,7 @@ class SweepResult:
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
-        curves = [_plain(asdict(curve)) for curve in self.curves]
-        return {"seed": self.seed, "curves": curves, "notes": self.notes}
+        return {"seed": self.seed, "curves": json_of(self.curves), "notes": self.notes}
 
     def __str__(self) -> str:
         from beepcheck.show.sweep import describe
@@ -74,11 +73,3 @@ class SweepResult:
         from beepcheck.show.sweep import describe_in_html
 
         return describe_in_html(self)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Estimate):
-        return value._asdict()
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value

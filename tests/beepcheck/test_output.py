@@ -52,6 +52,10 @@ def test_a_replaced_file_keeps_its_permissions(tmp_path):
         ("verify.fuzz --algo wakeup-counter --param inner=mine.py:A --html mine.py", "an input"),
         ("verify.bmc --algo synch --graph g.txt#1 --trace g.txt", "an input"),
         ("verify.bmc --algo synch --nodes 2 --trace new --html new", "--trace too"),
+        (
+            "simulate.sweep --algo a --family path --sizes 4 --out a.tex --tex a.tex",
+            "--out too",
+        ),
     ],
 )
 def test_an_output_never_replaces_an_input_or_another_output(tmp_path, monkeypatch, line, cause):
@@ -61,6 +65,19 @@ def test_an_output_never_replaces_an_input_or_another_output(tmp_path, monkeypat
     (tmp_path / "link.txt").symlink_to("g.txt")
     assert cause in refusal(line)
     assert {file.read_text() for file in tmp_path.iterdir()} == {"1 2\n"}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "verify.fuzz --algo gone --html",
+        "verify.exact --algo gone --plot",
+        "simulate.run --algo gone --graph path:2 --node-times",
+        "simulate.lowerbound --algo gone --save-schedule",
+    ],
+)
+def test_an_output_that_cannot_be_written_is_refused_first(line, tmp_path):
+    assert "there is no folder" in refusal(line, tmp_path / "none" / "a.svg")
 
 
 def test_outputs_may_share_a_device():

@@ -95,7 +95,7 @@ def test_the_printed_schedule_pastes_back(when):
         ("--crash 1,2", "--crash gives 2 rounds"),
         ("--crash 1,x,2", "--crash takes rounds"),
         ("--wake 0,5,0 --crash never,5,never", "not after it wakes"),
-        ("--schedule wave:1 --crash 9,9,9", "--crash goes with --wake"),
+        ("--schedule wave:1 --crash 9,9,9", "either --crash or --schedule"),
         ("--param k_max=6 --start-states x", "gives 1 states"),
     ],
 )

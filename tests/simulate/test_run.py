@@ -158,7 +158,7 @@ def test_faults_in_a_users_algorithm_surface_from_the_threads():
         ("--crash-mis nan", "--crash-mis"),
         ("--wake 0,1", "2 rounds"),
         ("--wake never,never,never", "no node ever wakes"),
-        ("--wake 0,0,0 --schedule wave:1", "not allowed with"),
+        ("--wake 0,0,0 --schedule wave:1", "either --wake or --schedule"),
         ("--schedule unifrom:3", "did you mean 'uniform'"),
         ("--schedule uniform", "uniform:W"),
         ("--schedule uniform:0", "at least 1"),

@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import networkx
 import numpy as np
 import pandas
 import pytest
 
+from beepcheck import run
 from models.adversaries import Adversary
 from models.errors import InputError
 from models.graphs import load_graph
@@ -53,6 +56,13 @@ def test_an_illegal_schedule_runs_only_on_request(options, objection):
     line = f"simulate.run --graph path:3 --trials 1 --max-rounds 200 {options}"
     assert objection in refusal(line)
     assert command(f"{line} --allow-illegal-schedule").code in (0, 3)
+
+
+def test_a_file_with_the_name_of_a_family_is_checked_too(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("growing").write_text("0,0\n1,1\n")
+    with pytest.raises(InputError, match="no old neighbour"):
+        run("synch", graph="path:2", schedule=Path("growing"), adversary="simple", trials=1)
 
 
 def test_typed_numbers():
