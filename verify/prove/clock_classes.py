@@ -8,8 +8,9 @@ for some integer, so every run follows a path through the classes, and an invari
 between classes keeps is true in every round. Some paths belong to no run. That can cost a proof,
 so the list of rounds is still tried afterwards, if it is short enough.
 
-Any other use of t turns the shortcut off. What cannot be seen is a test such as `type(t) is int`:
-against that, each recorded row is only compared with the row for one real integer of its class.
+Any other use of t turns the shortcut off. No object can notice the operator `is`, as in
+`t % k is slot` or `type(t) is int`. Against that, each class's row is compared with the row for one
+real integer of the class, and for a user's algorithm with the rows of the first rounds too.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,16 +21,17 @@ from math import lcm
 from typing import Any, NamedTuple, cast
 
 from models.budget import Budget
-from models.errors import DefinitionError, LimitError
+from models.errors import DefinitionError, InputError, LimitError
 from models.guard import place_of, quote
 from models.table import MAX_FINITE_ROWS, MAX_PERIOD, Row, Table
 from verify.explicit.pairs import MAX_STATES_PER_PHASE
-from verify.prove.congruences import Answers, Congruence, answers, representatives
+from verify.prove.congruences import Answers, Congruence, answers, representatives, require_few
 from verify.prove.recorded_round import Recording
 
 NAME = "clock-classes"
 MAX_CLASSES = 500
-_MAX_QUESTIONS = 1_000
+_COMPARED_ROUNDS = 260  # `is` can be true of two equal integers up to 256
+_OTHER_USE = "it uses t other than to compare a remainder"
 
 
 class Behaviour(NamedTuple):
@@ -37,6 +39,9 @@ class Behaviour(NamedTuple):
 
     questions: set[Congruence]
     cases: dict[Answers, tuple[int, Row]]
+
+    def row(self, t: int) -> Row:
+        return self.cases[answers(self.questions, t)][1]
 
 
 @dataclass(frozen=True)
@@ -52,10 +57,7 @@ class ClockClasses:
     @cached_property
     def by_class(self) -> Table:
         """The table, with the number of a class in the place of t."""
-        rows = {
-            state: [cases[answers(questions, t)][1] for t in self.rounds]
-            for state, (questions, cases) in self.behaviours.items()
-        }
+        rows = {state: list(map(own.row, self.rounds)) for state, own in self.behaviours.items()}
         return cast(Table, _RowsByClass(self.table, rows))
 
     @cached_property
@@ -125,7 +127,7 @@ def find_clock_classes(table: Table, budget: Budget) -> ClockClasses:
             behaviours[state] = _behaviour(table, state, budget)
             queue += [s for _, row in behaviours[state].cases.values() for s in _targets(row)]
     questions = {q for behaviour in behaviours.values() for q in behaviour.questions}
-    _require_few(questions)
+    require_few(questions)
     classes = representatives(questions)
     if len(classes) > MAX_CLASSES:
         raise LimitError(f"its rounds fall into over {MAX_CLASSES:,} classes")
@@ -146,19 +148,25 @@ def _behaviour(table: Table, state: int, budget: Budget) -> Behaviour:
             budget.check()
             rows[t], asked = _recorded_row(table, state, t)
             questions |= asked
-            _require_few(questions)
+            require_few(questions)
         if len(questions) == known:
-            return Behaviour(questions, {yes: (t, rows[t]) for yes, t in cases.items()})
+            break
+    behaviour = Behaviour(questions, {yes: (t, rows[t]) for yes, t in cases.items()})
+    compared = min(table.periods[state] or _COMPARED_ROUNDS, _COMPARED_ROUNDS) * table.watched
+    if any(table.fresh_row(state, t) != behaviour.row(t) for t in range(compared)):
+        raise LimitError(_OTHER_USE)
+    return behaviour
 
 
 def _recorded_row(table: Table, state: int, t: int) -> tuple[Row, set[Congruence]]:
     row, recording = table.row(state, t), Recording(t)
     try:
         recorded = table.fresh_row(state, recording.clock())
-    except DefinitionError:
+    except (InputError, TypeError):  # the second if the error's message tries to show t
         recorded = None
+    require_few(recording.questions)
     if recording.other_use:
-        raise LimitError(f"it uses t other than to compare a remainder ({recording.other_use})")
+        raise LimitError(f"{_OTHER_USE} ({recording.other_use})")
     if recorded == row:
         return row, recording.questions
     if (period := table.periods[state]) and table.fresh_row(state, t) != row:
@@ -166,12 +174,7 @@ def _recorded_row(table: Table, state: int, t: int) -> tuple[Row, set[Congruence
             f"{place_of(table.algorithm.step)}: the period {period} is wrong: the state "
             f"{quote(table.states[state])} acts differently in rounds {t % period} and {t}"
         )
-    raise LimitError("it uses t other than to compare a remainder")
-
-
-def _require_few(questions: set[Congruence]) -> None:
-    if len(questions) > _MAX_QUESTIONS:
-        raise LimitError(f"it asks over {_MAX_QUESTIONS:,} questions about t")
+    raise LimitError(_OTHER_USE)
 
 
 def _targets(row: Row) -> list[int]:

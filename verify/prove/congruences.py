@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from models.errors import LimitError
 
+MAX_QUESTIONS = 1_000
 MAX_COMBINATIONS = 20_000
 
 
@@ -20,6 +21,11 @@ Answers = frozenset[Congruence]
 
 def answers(questions: Iterable[Congruence], t: int) -> Answers:
     return frozenset(q for q in questions if t % q.modulus == q.remainder)
+
+
+def require_few(questions: Collection[Congruence]) -> None:
+    if len(questions) > MAX_QUESTIONS:
+        raise LimitError(f"it asks over {MAX_QUESTIONS:,} questions about t")
 
 
 def representatives(questions: Collection[Congruence]) -> dict[Answers, int]:

@@ -10,8 +10,10 @@ from functools import partial
 from models.adversaries import Adversary
 from models.formulas import (
     ALWAYS,
+    Atom,
     Formula,
     Junction,
+    OverNeighbours,
     OverNodes,
     OverValues,
     Quantifier,
@@ -50,9 +52,13 @@ class PairInduction:
                 yield Obligation(f"waking keeps the pairs, phase {t}", partial(self._waking, t))
             yield Obligation(f"a round keeps the pairs, phase {t}", partial(self._round, t))
 
-    def fits(self, rule: Property) -> bool:
-        """Whether the graph in which a violation would show is small enough to be checked."""
-        return sum(self._small_graph(rule)[1:]) <= MAX_SMALL_GRAPH
+    def obstacle(self, rule: Property) -> str:
+        """Why no small graph can stand for all in which the rule may be violated, if none can."""
+        if kind := next(_unknown_kinds(rule.violation, self.table), None):
+            return f"The proof for every size knows no formula of the kind {kind}."
+        if sum(self._small_graph(rule)[1:]) > MAX_SMALL_GRAPH:
+            return f"It can take over {MAX_SMALL_GRAPH} nodes to show a violation of this property."
+        return ""
 
     def of_property(self, rule: Property) -> Iterator[Obligation]:
         small_graph = self._small_graph(rule)
@@ -138,6 +144,21 @@ class _InCore(Formula):
 def _cases(formula: OverValues, table: Table) -> list[Formula]:
     values = {table.measure(formula.measure, state) for state in range(len(table.states))}
     return [formula.case(value) for value in values]
+
+
+def _unknown_kinds(formula: Formula, table: Table) -> Iterator[str]:
+    """The classes of formula that a user has written, which may look at any number of nodes."""
+    parts: Sequence[Formula] = ()
+    if type(formula) is Junction:
+        parts = formula.parts
+    elif type(formula) is OverNeighbours or type(formula) is OverNodes:
+        parts = [formula.body]
+    elif type(formula) is OverValues:
+        parts = _cases(formula, table)
+    elif type(formula) is not Atom:
+        yield type(formula).__name__
+    for part in parts:
+        yield from _unknown_kinds(part, table)
 
 
 def _witnesses(formula: Formula, table: Table) -> int:

@@ -94,15 +94,11 @@ def prove(
             chosen = _choose_properties(table, properties, coverage)
             prover = attempt(table, clock)
             found = prover.decide(chosen)
-            undecided = {
-                rule.name
-                for rule, findings in zip(chosen, found, strict=True)
-                if findings["verdict"] is Verdict.UNKNOWN
-            }
+            undecided = any(findings["verdict"] is Verdict.UNKNOWN for findings in found)
             if undecided and table.params != short.params:
                 with suppress(LimitError):
                     lower = attempt(short, find_clock_classes(short, job.budget))
-                    if again := lower.decide_if_classes_are_to_blame(short_rules, undecided):
+                    if again := lower.decide_if_classes_are_to_blame(short_rules, found):
                         table, chosen, prover, found = short, short_rules, lower, again
             met, lists_rounds = prover.met, prover.lists_rounds
         except StoppedError as error:

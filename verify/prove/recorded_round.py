@@ -6,7 +6,7 @@ It is no `int`, because compiled code would read one unseen.
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
-from verify.prove.congruences import Congruence
+from verify.prove.congruences import MAX_QUESTIONS, Congruence
 
 FEW = 8
 """A remainder with at most this many values is a plain integer, at one question for each value."""
@@ -25,6 +25,8 @@ class Recording:
 
     def ask(self, modulus: int, remainder: int) -> bool:
         self.questions.add(Congruence(modulus, remainder % modulus))
+        if len(self.questions) > MAX_QUESTIONS:  # as in `t % k in range(...)`, which may never end
+            self.refuse("further answer")
         return (self.t - remainder) % modulus == 0
 
     def refuse(self, use: str) -> NoReturn:

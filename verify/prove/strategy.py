@@ -1,6 +1,6 @@
 """How a property is decided: by an invariant, else by a real counterexample, else `unknown`."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +20,7 @@ from verify.prove.class_pairs import find_class_invariant
 from verify.prove.clock_classes import ClockClasses
 from verify.prove.connected_graphs import graphs_needed
 from verify.prove.coverage import Coverage, network_name
-from verify.prove.every_size import MAX_SMALL_GRAPH, PairInduction
+from verify.prove.every_size import PairInduction
 from verify.prove.obligations import Induction, Obligation
 from verify.prove.one_size import MAX_CHECKED, ReachableInduction
 from verify.prove.reachable import Reachable, explore
@@ -59,29 +59,30 @@ class Strategy:
         ]
 
     def decide_if_classes_are_to_blame(
-        self, rules: Sequence[AnyProperty], undecided: Collection[str]
+        self, rules: Sequence[AnyProperty], higher: Sequence[Findings]
     ) -> list[Findings] | None:
         """For a lower cap than one that left some rules undecided: the findings to give instead.
 
         None unless each of these rules fails with classes here too, and is proved from the list of
         rounds. A rule that fails only at the higher cap may be false there, and must stay open.
+        None also if any other rule would get another verdict than it has in `higher`.
         """
+        verdicts = [findings["verdict"] for findings in higher]
+        undecided = [r for r, v in zip(rules, verdicts, strict=True) if v is Verdict.UNKNOWN]
 
         def implied(rule: AnyProperty, pairs: PairInduction | None) -> bool:
-            if not (isinstance(rule, Property) and pairs and pairs.fits(rule)):
+            if not (isinstance(rule, Property) and pairs and not pairs.obstacle(rule)):
                 return False
             return all(map(self._is_met, pairs.of_property(rule)))
 
-        if not all(
-            not implied(rule, self._class_pairs) and implied(rule, self._pairs)
-            for rule in rules
-            if rule.name in undecided
-        ):
+        if any(implied(r, self._class_pairs) or not implied(r, self._pairs) for r in undecided):
             return None
         found = self.decide(rules)
         self._job.budget.check()
-        for rule, findings in zip(rules, found, strict=True):
-            if rule.name in undecided and findings["verdict"] is Verdict.PROVED:
+        for verdict, findings in zip(verdicts, found, strict=True):
+            if verdict not in (Verdict.UNKNOWN, findings["verdict"]):
+                return None
+            if verdict is Verdict.UNKNOWN and findings["verdict"] is Verdict.PROVED:
                 why = "Its proof needs the list of rounds, so this whole report has a lower cap."
                 findings["remark"] = f"{why} {findings['remark']}".strip()
         return found
@@ -98,7 +99,7 @@ class Strategy:
     def _by_pairs(self, rule: Property, pairs: PairInduction | None) -> Findings | None:
         # The pairs know only the start states of the degrees that were asked for.
         reach = self._coverage.reach if "degree" in self._table.inputs else "every size"
-        proof = self._proof(rule, pairs, reach) if pairs and pairs.fits(rule) else None
+        proof = self._proof(rule, pairs, reach) if pairs and not pairs.obstacle(rule) else None
         if proof and self._clock and (rounds := self._clock.rounds_to_longest_period):
             period = self._clock.longest_period
             caps = [key for key, value in self._table.params.items() if value == period]
@@ -130,8 +131,8 @@ class Strategy:
         if not self._coverage.bounds_inputs(self._table):
             return "The algorithm reads its degree, so its start states cannot all be listed."
         pairs = self._class_pairs if self._clock else self._pairs
-        if pairs and not pairs.fits(rule):
-            return f"It can take over {MAX_SMALL_GRAPH} nodes to show a violation of this property."
+        if pairs and (obstacle := pairs.obstacle(rule)):
+            return obstacle
         advice = " A short declared period, as from a lower cap, gives a more exact invariant."
         return "No proof was found from the states of two neighbours." + advice * (
             not self.lists_rounds

@@ -9,11 +9,13 @@ from models.adversaries import ADVERSARIES, choose_adversary
 from models.automaton import Channel, Setting
 from models.formulas import (
     ALWAYS,
+    Formula,
     after,
     count_neighbours,
     count_nodes,
     every_node,
     some_neighbour,
+    some_node,
     with_value,
 )
 from models.graphs import load_graph
@@ -56,6 +58,26 @@ def test_a_count_that_only_a_larger_graph_exceeds_is_not_proved(count):
     assert verdict(Idle(), anyone.at_most(6), nodes=3) == "proved"
     assert verdict(Idle(), nobody.at_most(6)) == "proved"
     assert verdict(Idle(), anyone.at_least(6).implies(anyone.at_least(5))) == "proved"
+
+
+class Crowded(Formula):
+    """A user's own kind of formula: the node has over five neighbours."""
+
+    def __init__(self, positive=True):
+        self.positive = positive
+
+    def evaluate(self, world, node):
+        crowded = world.quantify(True, ALWAYS, world.neighbours(node), 6)
+        return crowded if self.positive else world.logic.negate(crowded)
+
+    def __invert__(self):
+        return Crowded(not self.positive)
+
+
+@pytest.mark.parametrize("conclusion", [~Crowded(), some_node(~Crowded())])
+def test_a_formula_of_an_unknown_kind_is_not_proved_for_every_size(conclusion):
+    assert verdict(Idle(), conclusion, graph="complete:7", adversary="simultaneous") == "violated"
+    assert verdict(Idle(), conclusion) == "unknown"
 
 
 def test_each_counted_witness_brings_its_own_further_nodes():

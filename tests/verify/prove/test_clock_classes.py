@@ -300,6 +300,69 @@ def test_another_use_of_t_falls_back_to_the_list(algorithm, unguarded):
     assert report and "clock-classes" not in report.shortcuts
 
 
+class Beeps(Counts):
+    """It ends a round in the state 1 if it has beeped, which its expression in t decides."""
+
+    properties = (Property(name="quiet", conclusion=after(lambda node: node.state == 0)),)
+    period, depth = 24, 24
+
+    def __init__(self, when):
+        self.when = when
+
+    def beep(self, state, t):
+        return eval(self.when, {"t": t, "slot": 17, "whole": int.__index__})
+
+    def step(self, state, observation, t):
+        return int(observation.beeped)
+
+
+@pytest.mark.parametrize(
+    "when",
+    [
+        "t % 24 // 17",  # raises an error on a recorded round, which the algorithm does not catch
+        "whole(t) % 24 == 17",  # the same, with no use that can be noted
+        "t % 24 is slot",  # true of small integers, and asks no question
+        "type(t) is int and t % 24 == 17",
+    ],
+)
+def test_what_a_recorded_round_cannot_follow_is_decided_from_the_list(when):
+    result = prove(Beeps(when), nodes=1, properties="quiet")["quiet"]
+    assert (result.verdict, result.rounds) == ("violated", 18)
+
+
+def test_endless_questions_in_one_call_are_cut_short(unguarded):
+    with pytest.raises(LimitError, match="over 1,000 questions"):
+        classes_of(Beeps("t % 10**12 in range(1, 10**12)"))
+
+
+@dataclass(frozen=True)
+class CountsTwice(Counts):
+    """Its second counter stops at a cap, which is lower for a list of rounds."""
+
+    cap: int | None = None
+    depth = 4
+
+    def period(self, state):
+        return 12 if self.cap == 2 else 12 * 10**9
+
+    def fit(self, setting):
+        return replace(self, cap=self.cap or (3 if setting.long_periods else 2))
+
+    def start(self):
+        return 0, 0
+
+    def step(self, state, observation, t):
+        return super().step(state[0], observation, t), min(state[1] + 1, self.cap)
+
+
+def test_a_lower_cap_never_hides_a_counterexample_that_was_found(unguarded):
+    needs_list = Property(name="low", conclusion=after(lambda node: node.state[0] < 12))
+    needs_cap = Property(name="capped", conclusion=after(lambda node: node.state[1] < 3))
+    assert prove(CountsTwice(), properties=needs_list).params["cap"] == 2
+    report = prove(CountsTwice(), properties=[needs_list, needs_cap])
+    assert (report["capped"].verdict, report.params["cap"]) == ("violated", 3)
+
+
 def test_a_wrong_period_that_spot_checks_miss_is_refused():
     class Rare(Counts):
         def beep(self, state, t):
