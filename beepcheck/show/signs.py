@@ -13,20 +13,6 @@ from models.network import Step
 from models.ordering import with_sorted_sets
 from models.table import Table
 
-ACTION_SIGNS = {
-    Observation.SILENCE: ".",
-    Observation.BEEP: "h",
-    Observation.COLLISION: "H",
-    Observation.SENT: "B",
-    Observation.SENT_AND_HEARD: "X",
-}
-ACTION_WORDS = {
-    Observation.SILENCE: "hears silence",
-    Observation.BEEP: "hears a beep",
-    Observation.COLLISION: "hears a collision",
-    Observation.SENT: "beeps",
-    Observation.SENT_AND_HEARD: "beeps and hears a beep",
-}
 STATUS_SIGNS = "icM"
 OTHER_OUTPUT = "*"
 """The sign that outputs share once the letters have run out."""
@@ -48,10 +34,15 @@ class Action(NamedTuple):
 MISS = Action("m", "misses a beep (noise)", noisy=True)
 PHANTOM = Action("p", "hears a phantom beep (noise)", hears=True, noisy=True)
 ACTIONS = (
-    *(Action(ACTION_SIGNS[o], ACTION_WORDS[o], o.beeped, o.heard) for o in Observation),
+    Action(".", "hears silence"),
+    Action("h", "hears a beep", hears=True),
+    Action("H", "hears a collision", hears=True),
+    Action("B", "beeps", beeps=True),
+    Action("X", "beeps and hears a beep", beeps=True, hears=True),
     MISS,
     PHANTOM,
 )
+"""An `Observation` is the index of its action."""
 
 
 def action_for(table: Table, state: int, t: int, observation: Observation, target: int) -> Action:

@@ -22,6 +22,7 @@ from models.automaton import Observation, Status
 from models.errors import InputError, unknown_name
 from models.table import Table
 from models.text import PathLike
+from models.words import counted
 
 FORMATS = ("dot", "svg", "png", "pdf")
 MAX_PHASES = 1_024
@@ -177,9 +178,8 @@ def _explore(table: Table, max_states: int | None) -> dict[int, dict[Move, set[i
         moves = found[state] = defaultdict(set)
         for t in _phases(table, state):
             rows += 1
-            for observation, outcomes in zip(
-                Observation, table.row(state, t).outcomes, strict=True
-            ):
+            row = table.row(state, t)
+            for observation, outcomes in zip(Observation, row.outcomes, strict=True):
                 for target, chance in outcomes:
                     action = action_for(table, state, t, observation, target)
                     moves[observation, action, target, chance].add(t)
@@ -216,13 +216,7 @@ def _box(table: Table, states: list[int], group: str | None) -> Box:
     output = outputs.pop() if len(outputs) == 1 else None
     inputs = _starting_inputs(table, states)
     if group is not None:
-        return Box(
-            group,
-            (f"{len(states):,} state{'s' * (len(states) > 1)}", *inputs),
-            status,
-            start,
-            output,
-        )
+        return Box(group, (counted(len(states), "state"), *inputs), status, start, output)
     name = state_text(table.states[states[0]])
     if status is not None and str(status) not in name.split():
         name = f"{name} ({status})"
@@ -275,7 +269,8 @@ def _arrows(
         for (observation, *_), rounds in moves[state].items():
             possible[observation] |= rounds
     for state in states:
-        for (observation, action, target, chance), rounds in moves[state].items():
+        by_box = _into_boxes(moves[state], place, elsewhere)
+        for (observation, action, box, chance), rounds in by_box.items():
             way = Fraction(1), ""
             if timed:
                 # Name the exact rounds, unless that is harder to read than a test which also
@@ -285,7 +280,7 @@ def _arrows(
                     for among in (set(_phases(table, state)), possible[observation])
                 ]
                 way = chance, min(conditions, key=complexity)
-            ways[place.get(target, elsewhere)].setdefault(way, set()).add(action)
+            ways[box].setdefault(way, set()).add(action)
     ways.pop(source, None)
     for target, by_way in ways.items():
         labels: list[str] = []
@@ -295,6 +290,20 @@ def _arrows(
             else:
                 labels += [_qualified(a.words, chance, condition) for a in ACTIONS if a in seen]
         yield Arrow(source, target, (labels[0], *(f"or {label}" for label in labels[1:])))
+
+
+def _into_boxes(
+    moves: dict[Move, set[int]], place: dict[int, int], elsewhere: int
+) -> dict[Move, set[int]]:
+    """The moves with boxes as their targets. The chances of states that share a box add up."""
+    chances: dict[tuple[Observation, Action, int, int], Fraction] = defaultdict(Fraction)
+    for (observation, action, target, chance), rounds in moves.items():
+        for t in rounds:
+            chances[observation, action, place.get(target, elsewhere), t] += chance
+    merged: dict[Move, set[int]] = defaultdict(set)
+    for (observation, action, box, t), chance in chances.items():
+        merged[observation, action, box, chance].add(t)
+    return merged
 
 
 def _qualified(words: str, chance: Fraction, condition: str) -> str:

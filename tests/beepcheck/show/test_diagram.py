@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from beepcheck.show.diagram.conditions import clock_condition
 from beepcheck.show.diagram.layers import lay_out
-from beepcheck.show.signs import ACTION_WORDS
+from beepcheck.show.signs import ACTIONS
 from models.automaton import Observation, Setting, Status
 from tests.automata import automata
 from tests.support import command, refusal
@@ -47,10 +47,22 @@ def test_the_arrows_say_what_the_table_does(model):
                 said = {}
                 for target, label in labels:
                     parts = re.fullmatch(r"(?:or )?(.*?)(?: \(p=(.*)\))?(?: at (.*))?", label)
-                    if parts[1] in (ACTION_WORDS[seen], "in any case") and passes(label, t):
+                    if parts[1] in (ACTIONS[seen].words, "in any case") and passes(label, t):
                         said[states[target]] = Fraction(parts[2] or 1)
                 if outcomes:
                     assert said == {s: chance for s, chance in outcomes if s != state}
+
+
+def test_the_chances_of_states_that_are_not_drawn_add_up():
+    class Forks(Endless):
+        def beep(self, state):
+            return 0
+
+        def step(self, state, observation):
+            return {state: Fraction(1, 2), (1, ""): Fraction(1, 4), (2, ""): Fraction(1, 4)}
+
+    (arrow,) = diagram(Forks, max_states=1).arrows
+    assert arrow.labels == ("in any case (p=1/2)",)
 
 
 def test_synch_reads_like_its_definition():

@@ -4,7 +4,7 @@ import pytest
 
 from beepcheck.show.page import MAX_NODES, MAX_ROUNDS, page_html, save_page
 from beepcheck.show.placement import GAP, place_nodes
-from beepcheck.show.signs import ACTION_SIGNS, ACTION_WORDS
+from beepcheck.show.signs import ACTIONS
 from models.graphs import load_graph
 from models.schedule import Schedule
 from tests.beepcheck.show.browser import Browser
@@ -97,9 +97,9 @@ def test_every_round_agrees_with_the_reference_without_colour(show, algorithm):
         letters = ["icM"[trace.table.statuses[s]] if s >= 0 else ["x", ""][s] for s in step.after]
         assert page.texts("#graph .letter") == letters
         does = page.texts("#nodes td:nth-child(2)")
-        assert [text for text in does if text[:3] != "is "] == [ACTION_WORDS[o] for o in seen]
+        assert [text for text in does if text[:3] != "is "] == [ACTIONS[o].words for o in seen]
         cells = page.texts("#timeline td.current:not(.asleep, .crashed)")
-        assert [text[0] for text in cells] == [ACTION_SIGNS[o] for o in seen]
+        assert [text[0] for text in cells] == [ACTIONS[o].sign for o in seen]
         assert len(page.texts("#graph .ring")) == 2 * sum(o.beeped for o in seen)
         assert len(page.texts("#graph .badge")) == sum(o.heard for o in seen)
         page.press("ArrowRight")
