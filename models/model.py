@@ -52,6 +52,8 @@ class Model:
 
     def table_as_given(self, algorithm: Any, *, sorts: bool | None = None) -> Table:
         """A table with no parameter chosen. `sorts` overrides the order that it would have."""
+        layers = _layers(algorithm)
+        keeps_order = all(is_shipped_class(type(a)) or declared(a).keeps_order for a in layers)
         return Table(
             algorithm,
             name=self.name,
@@ -59,8 +61,9 @@ class Model:
             channel=self.channel,
             any_start=self.any_start,
             noise=self.noise,
-            watched=not _is_shipped(algorithm),
-            sorts=not _keeps_order(algorithm) if sorts is None else sorts,
+            # The tests put shipped algorithms under the guard's watch, so runs need not.
+            watched=not all(is_shipped_class(type(layer)) for layer in layers),
+            sorts=not keeps_order if sorts is None else sorts,
         )
 
 
@@ -117,22 +120,14 @@ def _fitted(fit: Callable[[Setting], Algorithm], setting: Setting) -> Algorithm:
         ) from error
 
 
-def _keeps_order(algorithm: Any) -> bool:
+def _layers(algorithm: Any) -> list[Any]:
+    """The algorithm, and each one that it wraps."""
     inner = declared(algorithm).inner
-    own = is_shipped_class(type(algorithm)) or declared(algorithm).keeps_order
-    return own and (inner is None or _keeps_order(inner))
+    return [algorithm] if inner is None else [algorithm, *_layers(inner)]
 
 
 def _warn_of_misspellings(algorithm: Any) -> None:
-    for name, right in dict(misspellings(algorithm)).items():
-        message = f"{type(algorithm).__name__}.{name} is ignored; did you mean `{right}`?"
-        warnings.warn(message, SpellingWarning, stacklevel=3)
-    if (inner := declared(algorithm).inner) is not None:
-        _warn_of_misspellings(inner)
-
-
-def _is_shipped(algorithm: Any) -> bool:
-    """The tests put shipped algorithms under the guard's watch, so runs need not."""
-    inner = declared(algorithm).inner
-    own = is_shipped_class(type(algorithm))
-    return own and (inner is None or _is_shipped(inner))
+    for layer in _layers(algorithm):
+        for name, right in dict(misspellings(layer)).items():
+            message = f"{type(layer).__name__}.{name} is ignored; did you mean `{right}`?"
+            warnings.warn(message, SpellingWarning, stacklevel=3)

@@ -2,7 +2,6 @@
 
 import threading
 from collections import deque
-from types import TracebackType
 from typing import Self
 
 
@@ -32,9 +31,7 @@ class Progress:
             self._painter.start()
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.finished.set()
         if self._shown:
             self._painter.join()

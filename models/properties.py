@@ -3,10 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from models.formulas import (
-    ALWAYS,
-    Formula,
-)
+from models.formulas import ALWAYS, Formula
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -32,9 +32,8 @@ _MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_COMMENT = re.compile(
-    r"\s*[#%](?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
-)  # not a failed formula
+# A spreadsheet's failed formula is no comment.
+_COMMENT = re.compile(r"\s*[#%](?!DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _MINUS_SIGNS = "\u2212\u2013\uff0d"
 _MINUS = re.compile(  # at the start of a number or of its exponent, and not inside a name
@@ -232,10 +231,8 @@ def _read_bytes(name: str) -> bytes:
                 data = _drain(name, packed)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"{name}: the compressed file is damaged or cut short ({error})") from None
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")) or data[257:263] in (
-        b"ustar\0",
-        b"ustar ",
-    ):
+    is_tar = data[257:263] in (b"ustar\0", b"ustar ")
+    if is_tar or data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{name} is an archive or a workbook; unpack it, or save it as CSV")
     return data
 

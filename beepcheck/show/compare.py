@@ -3,8 +3,7 @@
 from itertools import cycle
 
 from beepcheck.show.plots import MARKERS, new_figure, plain_label, save_figure
-from beepcheck.show.sweep import NOT_APPLICABLE
-from beepcheck.show.tables import Prose, render_table
+from beepcheck.show.tables import NOT_APPLICABLE, Prose, render_table
 from models.text import PathLike
 from simulate.compare.measurements import CRASHED_SHARE, Comparison, Measurement
 from simulate.statistics import UNKNOWN, Estimate
@@ -51,15 +50,9 @@ def comparison_table(comparison: Comparison, format: str) -> str:
             *(NOT_APPLICABLE if figure is None else figure for figure in of_mis),
         )
 
-    headers = (
-        "algorithm",
-        "assumes",
-        "rounds",
-        "beeps per node",
-        "MIS size",
-        "conflict",
-        "recovery",
-    )[: None if _has_mis(comparison) else 4]
+    headers = ["algorithm", "assumes", "rounds", "beeps per node"]
+    if _has_mis(comparison):
+        headers += ["MIS size", "conflict", "recovery"]
     rows = [cells(row)[: len(headers)] for row in comparison.rows if row.nodes == largest]
     title = "Algorithms compared on ", comparison.family, Prose(_setting(comparison))
     widths = (24, 16, 14, 14, 14, 14, 14)[: len(headers)]

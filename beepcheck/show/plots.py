@@ -19,11 +19,8 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 """Okabe and Ito's palette, which colour-blind readers can tell apart, with grey for yellow."""
 MARKERS = "os^DvPX*<"
 
-_UNDATED: dict[str, dict[str, None]] = {
-    "png": {},
-    "svg": {"Date": None},
-    "pdf": {"CreationDate": None},
-}
+UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""By format, the metadata that keeps the time of saving out of a file."""
 _STYLE: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
@@ -61,7 +58,7 @@ def plain_label(text: str) -> str:
 def require_plot_path(path: PathLike) -> str:
     """The format that the name asks for. Call it before the work, to refuse a bad path early."""
     format = Path(path).suffix.lower().removeprefix(".")
-    if format not in _UNDATED:
+    if format not in UNDATED:
         raise InputError(f"cannot write {path}: a plot's name ends in .png, .svg or .pdf")
     require_writable(path)
     return format
@@ -74,5 +71,5 @@ def save_figure(figure: "Figure", path: PathLike) -> None:
     format = require_plot_path(path)
     content = io.BytesIO()
     with matplotlib.rc_context(_STYLE):
-        figure.savefig(content, format=format, metadata=_UNDATED[format])
+        figure.savefig(content, format=format, metadata=UNDATED[format])
     write_atomically(path, content.getvalue())

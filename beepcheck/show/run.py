@@ -9,7 +9,7 @@ import numpy as np
 
 from beepcheck.show.signs import output_text
 from beepcheck.show.tables import printable, render_table
-from models.schedule import MAX_ROUND, NEVER
+from models.schedule import MAX_ROUND
 from models.start_states import start_states_text
 from models.words import counted
 from simulate.run.experiment import Experiment
@@ -131,11 +131,7 @@ def _schedule(experiment: Experiment) -> str:
     """In a form that the command takes back."""
     name, schedule, adversary = experiment.schedule_name, experiment.schedule, experiment.adversary
     if name == UNNAMED and len(schedule.wake) <= _MOST_LISTED:
-        name = " ".join(
-            f"--{kind} " + ",".join("never" if r == NEVER else str(r) for r in rounds.tolist())
-            for kind, rounds in (("wake", schedule.wake), ("crash", schedule.crash))
-            if (rounds != NEVER).any()
-        )
+        name = " ".join(schedule.options)
     if adversary.delta is not None:  # some families are drawn to fit it
         name += f" --adversary {adversary.name} --delta {adversary.delta}"
     return name

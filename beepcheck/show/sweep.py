@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
-from beepcheck.show.tables import LATEX_FORMATS, Prose, printable, render_table
+from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, Prose, printable, render_table
 from models.text import PathLike
 from simulate.statistics import Estimate, number_text
 from simulate.sweep.result import SweepResult
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NAMES = ("algorithm", "family", "schedule")
-NOT_APPLICABLE = "n/a"
 
 
 def describe(result: SweepResult) -> str:

@@ -14,6 +14,7 @@ from models.errors import unknown_name
 FLOAT = "latex-float"
 LATEX_FORMATS = ("latex", FLOAT)
 TABLE_FORMATS = ("text", "markdown", *LATEX_FORMATS, "csv", "html")
+NOT_APPLICABLE = "n/a"
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*_\[\]|$~]")

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 from beepcheck.store.files import require_writable
 from models.errors import InputError
 from models.text import PathLike
+from models.words import counted
 from simulate.sweep.cells import Record
 
 FORMAT, VERSION = "beepcheck-sweep", 2
@@ -48,7 +49,7 @@ def open_store(path: PathLike | None) -> Iterator[tuple[list[Record], Callable[[
 
 def explain_reruns(path: PathLike | None, reasons: Mapping[str, int]) -> None:
     for reason, count in reasons.items():
-        cells = f"{count:,} cell{'s' * (count > 1)}"
+        cells = counted(count, "cell")
         print(f"note: running {cells} of {path} again, because {reason}", file=sys.stderr)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from models.adversaries import choose_adversary
 from models.algorithms import SHIPPED
@@ -72,10 +73,14 @@ def compare(
     timeout: float | None = None,
     progress: bool = False,
 ) -> Comparison:
-    """`family` is a graph with `{n}` for the size. All algorithms get the same graphs.
+    """Simulate each algorithm on the same graphs, with all nodes waking in round 0.
 
-    `source` is the label of the source node, for the algorithms that ask for one. After `timeout`
-    seconds it raises LimitError.
+    `algorithms` are given as `model` takes or returns them. `family` is a graph with `{n}` for its
+    size, and one graph is drawn for each of the `sizes`. `source` is the label of the source node,
+    for the algorithms that ask for one. `trials`, `seed`, `jobs` and `progress` are as in `run`.
+
+    The result has a row for each algorithm and size. An algorithm with a `status` is also timed in
+    its recovery from a crash of a quarter of the MIS. After `timeout` seconds it raises LimitError.
     """
     with Budget(timeout, plain_interrupt=True):
         seed, models = choose_seed(seed), [model(algorithm) for algorithm in algorithms]
@@ -102,7 +107,8 @@ def compare(
 def _measure(
     chosen: Model, table: Table, graph: Graph, trials: int, seed: int, jobs: int | None
 ) -> Measurement:
-    first = run(chosen, graph=graph, trials=trials, seed=seed, jobs=jobs, max_rounds=_MAX_ROUNDS)
+    play = partial(run, chosen, graph=graph, trials=trials, seed=seed, jobs=jobs)
+    first = play(max_rounds=_MAX_ROUNDS)
     measured = Measurement(
         algorithm=table.name,
         title=str(table),
@@ -118,15 +124,7 @@ def _measure(
     if not table.has_status:
         return measured
     slowest = max(rounds or 1 for rounds in first.rounds)
-    crashed = run(
-        chosen,
-        graph=graph,
-        trials=trials,
-        seed=seed,
-        jobs=jobs,
-        crash_mis=CRASHED_SHARE,
-        max_rounds=(1 + _RECOVERY_PATIENCE) * slowest,
-    )
+    crashed = play(crash_mis=CRASHED_SHARE, max_rounds=(1 + _RECOVERY_PATIENCE) * slowest)
     recovery = crashed.recovery or []
     return replace(
         measured,

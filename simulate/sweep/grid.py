@@ -123,13 +123,7 @@ def sweep(
     with budget, open_store(out) as (stored, store):
         seed = stored[-1]["sweep_seed"] if stored and seed is None else fresh_seed
         cells, reuse = grid(seed), Reuse(stored)
-        found = {}
-        with Progress(shown=progress and bool(stored)) as bar:
-            for done, cell in enumerate(cells):
-                poll()
-                bar.update("checking the stored cells", done, len(cells))
-                if record := reuse.find(cell):
-                    found[cell.key()] = record
+        found = reuse.find_all(cells, progress=progress and bool(stored))
         explain_reruns(out, reuse.refusals)
         missing = sorted((cell for cell in cells if cell.key() not in found), key=lambda c: c.size)
         reused = len(found)

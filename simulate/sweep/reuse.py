@@ -4,15 +4,17 @@ import ast
 import hashlib
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from models.adversaries import choose_adversary
 from models.algorithms import SHIPPED
 from models.automaton import Setting
+from models.budget import poll
 from models.errors import InputError
 from models.loading import USER_MODULE_PREFIX, load_from_file
 from models.model import Model
+from models.progress import Progress
 from models.table import Table
 from simulate.run.scope import has_own_goal
 from simulate.sweep.behaviour import behaves_as
@@ -34,7 +36,18 @@ class Reuse:
             self._stored[repr([record.get(name) for name in _PLACE])].append(record)
         self._latest: tuple[tuple[str, Setting], Table] | None = None
 
-    def find(self, cell: Cell) -> Record | None:
+    def find_all(self, cells: Sequence[Cell], *, progress: bool) -> dict[str, Record]:
+        """The records that can be reused, by the keys of their cells."""
+        found = {}
+        with Progress(shown=progress) as bar:
+            for done, cell in enumerate(cells):
+                poll()
+                bar.update("checking the stored cells", done, len(cells))
+                if record := self._find(cell):
+                    found[cell.key()] = record
+        return found
+
+    def _find(self, cell: Cell) -> Record | None:
         """The newest record that a new run of the cell would only repeat."""
         records = self._stored[repr([getattr(cell, name) for name in _PLACE])]
         for record in reversed(records):
@@ -49,6 +62,7 @@ class Reuse:
         return None
 
     def still_holds(self, cell: Cell, record: Record) -> bool:
+        """Whether the cell has the record's settings, and its algorithm behaves as it did."""
         try:
             if "behaviour" not in record:
                 return self._holds_from_version_1(cell, record)

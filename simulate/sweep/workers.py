@@ -2,6 +2,7 @@
 
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -27,21 +28,20 @@ _budgets: "WeakSet[_CellBudget]" = WeakSet()
 def play_locally(cells: Sequence[Cell], jobs: int) -> Generator[Record, None, None]:
     """Cores share a cell where it has trials for them all, which keeps few graphs in memory."""
     per_cell = max(min(jobs, cells[0].trials // _TRIALS_PER_CORE), jobs // len(cells), 1)
-    waiting, lock, stop = iter(cells), threading.Lock(), threading.Event()
+    waiting, stop = deque(cells), threading.Event()
     outcomes: queue.SimpleQueue[Record | BaseException] = queue.SimpleQueue()
 
     def work() -> None:
-        while not stop.is_set():
-            with lock:
-                cell = next(waiting, None)
-            if cell is None:
-                return
-            try:
-                outcomes.put(cell.play(per_cell, stop))
-            except BaseException as error:
-                outcomes.put(error)
+        with suppress(IndexError):  # no cell is left
+            while not stop.is_set():
+                cell = waiting.popleft()
+                try:
+                    outcomes.put(cell.play(per_cell, stop))
+                except BaseException as error:
+                    outcomes.put(error)
 
     try:
+        # Daemons, and so no executor: Ctrl-C must not wait for the compiler.
         for _ in range(min(-(-jobs // per_cell), len(cells))):
             threading.Thread(target=under_budget(work), daemon=True).start()
         for _ in cells:

@@ -18,6 +18,7 @@ from matplotlib.textpath import text_to_path
 
 from beepcheck.show.diagram.layers import Size, Spot, lay_out
 from beepcheck.show.diagram.states import Box, Diagram
+from beepcheck.show.plots import UNDATED
 from models.automaton import Status
 
 INK, LINE = "#1b1f24", "#59616b"
@@ -34,7 +35,6 @@ _LOOKS: dict[Status | None, dict[str, Any]] = {
     Status.MIS: {"facecolor": "#17497a", "boxstyle": "square,pad=0"},
     None: {"facecolor": "white", "boxstyle": "square,pad=0", "linestyle": "--"},
 }
-_UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 Line = tuple[str, str]
 """Text, and the weight of its font."""
@@ -48,7 +48,7 @@ def draw_figure(diagram: Diagram, format: str) -> bytes:
         figure = _figure(diagram)
         output = io.BytesIO()
         dpi = min(144, MAX_PIXELS / max(figure.get_size_inches()))
-        figure.savefig(output, format=format, dpi=dpi, metadata=_UNDATED.get(format))
+        figure.savefig(output, format=format, dpi=dpi, metadata=UNDATED[format])
     return output.getvalue()
 
 
