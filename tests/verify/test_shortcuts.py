@@ -31,7 +31,7 @@ from tests.automata import (
 )
 from tests.support import command
 from verify.bmc.shortcuts import dead_states, wait_filter, wait_survey
-from verify.exact import orbits
+from verify.exact import twins
 from verify.explicit import isomorphism
 from verify.fuzz.legal import legal_schedule
 from verify.prove.connected_graphs import graphs_needed
@@ -183,7 +183,7 @@ def dead_without_proof(self, t, covered, candidates):
         ("bmc", dead_states.DeadStates, "_proved_dead", dead_without_proof),
         ("bmc", wait_filter._Phase, "allows", lambda self, wait: wait < 2),
         ("prove", isomorphism, "all_graphs", lambda nodes: [load_graph(f"edges:{nodes}")]),
-        ("exact", orbits, "twin_classes", twins_by_degree),
+        ("exact", twins, "twin_classes", twins_by_degree),
     ],
 )
 def test_an_unsound_shortcut_is_caught(engine, owner, name, unsound, monkeypatch):

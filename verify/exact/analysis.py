@@ -14,13 +14,13 @@ from models.table import Table
 from verify.exact.arithmetic import Arithmetic, Bounds
 from verify.exact.cases import Scenario, case_of, first_configurations, start_choices
 from verify.exact.chain import SINKS, Chain
-from verify.exact.events import EVENTS
+from verify.exact.events import events_of
 from verify.exact.ever import solve_ever
 from verify.exact.explore import Explorer
 from verify.exact.horizon import solve_within
 from verify.exact.limits import MAX_FRACTION_STATES, SizeLimit
-from verify.exact.orbits import Symmetry
 from verify.exact.scheduled import ScheduledStates
+from verify.exact.twins import TwinGraph
 from verify.shortcuts import Shortcuts
 
 RELATIVE_WIDTH = 1e-6
@@ -105,27 +105,24 @@ def _is_narrow(lower: float, upper: float) -> bool:
 
 
 def _worst_on(question: Question, graph: Graph, tell: Tell) -> WorstCase:
-    scheduled, symmetry = (
-        ScheduledStates(question.table),
-        Symmetry(graph.adjacency, question.shortcuts),
-    )
+    scheduled, twins = ScheduledStates(question.table), TwinGraph(graph, question.shortcuts)
     limit = SizeLimit(question.max_states, question.advice)
     schedule = question.schedule or Schedule.simultaneous(graph.nodes)
     starts = start_choices(question.table, graph, question.start_states)
     firsts = first_configurations(
-        scheduled, symmetry, starts, schedule, question.window, question.average, limit
+        scheduled, twins, starts, schedule, question.window, question.average, limit
     )
     arithmetic = Arithmetic(question.floats)
-    event = EVENTS[question.event](question.table.problem)
-    explorer = Explorer(scheduled, symmetry, event, arithmetic, limit, tell, question.shortcuts)
-    chain, states = explorer.explore(firsts, question.within)
+    event = events_of(question.table.problem)[question.event].formula
+    explorer = Explorer(scheduled, twins, event, question.within, arithmetic, limit, tell)
+    chain, states = explorer.explore(firsts, question.shortcuts)
     roots, first_of = np.unique(states, return_index=True)
     if question.within is None:
         solved = list(solve_ever(chain, roots, tell))
     else:
         solved = [solve_within(chain, roots, question.within, tell)]
     which, figures = _worst(Bounds(*map(np.stack, zip(*solved, strict=True))), question.event)
-    case = case_of(firsts[:, first_of[which]], graph, scheduled, symmetry)
+    case = case_of(firsts[:, first_of[which]], graph, scheduled, twins)
     return WorstCase(case, chain, int(roots[which]), figures, chain.size - SINKS)
 
 

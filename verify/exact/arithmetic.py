@@ -66,17 +66,3 @@ def widened(numbers: Numbers, roundings: int, scale: float = 1) -> Bounds:
     share = (roundings + 3) * 2.0**-52
     lost = UNDERFLOW * max(scale, 1)
     return Bounds(np.maximum(numbers * (1 - share) - lost, 0), numbers * (1 + share) + lost)
-
-
-def ranked(keys: Integers) -> tuple[list[int], Integers]:
-    """The distinct keys in rising order, and each key's place among them."""
-    least, span = int(keys.min()), int(keys.max()) - int(keys.min()) + 1
-    if span > 1000 + 8 * keys.size:  # otherwise a table of the whole span beats a sort
-        distinct, inverse = np.unique(keys, return_inverse=True)
-        return distinct.tolist(), inverse.astype(np.int32).reshape(keys.shape)
-    shifted = np.subtract(keys, least, dtype=np.intp)
-    places = np.zeros(span, np.int32)
-    places[shifted] = 1
-    present = np.flatnonzero(places)
-    places[present] = np.arange(len(present))
-    return (present + least).tolist(), places[shifted]

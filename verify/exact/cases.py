@@ -17,8 +17,8 @@ from simulate.schedules import ScheduleLike, make_schedule
 from verify.exact.arithmetic import Arithmetic, Integers
 from verify.exact.draws import Draw, Drawer
 from verify.exact.limits import MAX_ROUNDS, SizeLimit
-from verify.exact.orbits import Symmetry
 from verify.exact.scheduled import NEVER_WAKES, ScheduledState, ScheduledStates
+from verify.exact.twins import TwinGraph
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ def start_choices(table: Table, graph: Graph, given: StartStatesLike) -> list[tu
 
 def first_configurations(
     scheduled: ScheduledStates,
-    symmetry: Symmetry,
+    twins: TwinGraph,
     starts: Sequence[tuple[int, ...]],
     schedule: Schedule,
     window: int | None,
@@ -81,11 +81,9 @@ def first_configurations(
             listed = [NEVER_WAKES]
         return Draw((scheduled.number(entry), Fraction(1, len(listed))) for entry in listed)
 
-    draws = [
-        options(int(schedule.wake[u]), int(schedule.crash[u]), starts[u]) for u in symmetry.order
-    ]
+    draws = [options(int(schedule.wake[u]), int(schedule.crash[u]), starts[u]) for u in twins.order]
     keys = np.array([[draws.index(draw)] for draw in draws])
-    drawer = Drawer(symmetry.follows_twin, Arithmetic(floats=True), limit)
+    drawer = Drawer(twins.follows_twin, Arithmetic(floats=True), limit)
     batches = []
     for outcomes in drawer.outcomes(keys, draws.__getitem__):
         limit.require_states(limit.outcomes)
@@ -94,10 +92,10 @@ def first_configurations(
 
 
 def case_of(
-    configuration: Integers, graph: Graph, scheduled: ScheduledStates, symmetry: Symmetry
+    configuration: Integers, graph: Graph, scheduled: ScheduledStates, twins: TwinGraph
 ) -> Scenario:
     table = scheduled.table
-    listed = [scheduled.listed[number] for number in configuration[np.argsort(symmetry.order)]]
+    listed = [scheduled.listed[number] for number in configuration[np.argsort(twins.order)]]
     starts = tuple(None if m.state is None else table.states[m.state] for m in listed)
     positions = tuple(
         0 if m.state is None else table.starts_at(graph, u).index(m.state)

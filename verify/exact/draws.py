@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verify.exact.arithmetic import Arithmetic, Integers, Numbers, ranked
+from verify.exact.arithmetic import Arithmetic, Integers, Numbers
 from verify.exact.limits import SizeLimit
+from verify.explicit.configurations import ranked
 
 BATCH_CELLS = 1 << 20
 """Nodes times configurations in one array, which keeps memory flat."""

@@ -140,7 +140,7 @@ def exact(
         conditions=table.conditions,
         scope=_scope(question, graphs, nodes, source),
         event=event,
-        event_text=events_of(table.problem)[event],
+        event_text=events_of(table.problem)[event].text,
         within=within and int(within),
         probability=probability,
         expected_rounds=expected[0] if expected else None,

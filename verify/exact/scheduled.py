@@ -9,9 +9,14 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
+import numpy as np
+
 from models.compiled import SIGNALS, CompiledTable
+from models.network import ASLEEP
 from models.table import Table
+from verify.exact.arithmetic import Flags, Integers
 from verify.exact.draws import Draw
+from verify.explicit.configurations import Configurations, ranked
 
 _CERTAIN = Fraction(1)
 
@@ -62,6 +67,14 @@ class ScheduledStates:
             self._numbers[entry] = len(self.listed)
             self.listed.append(entry)
         return self._numbers[entry]
+
+    def unpack(self, batch: Integers) -> tuple[Configurations, Flags]:
+        """The batch in the table's own states, and for each column whether its schedule is over."""
+        present, ranks = ranked(batch)
+        listed = [self.listed[number] for number in present]
+        states = np.array([ASLEEP if e.state is None else e.state for e in listed], np.int32)
+        pending = np.array([entry.pending for entry in listed])
+        return Configurations.ageless(states[ranks]), np.asarray(~pending[ranks].any(axis=0))
 
     def act(self, number: int, t: int) -> Draw:
         state = self.listed[number].state

@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from math import prod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.automaton import Measure
+from models.compiled import BEEPED
 from models.errors import LimitError
 from models.formulas import Formula, Moment, World
 from models.graphs import Graph
@@ -33,11 +33,17 @@ class Configurations:
     """If a search follows it: by configuration, the wait of its run, or one of the marks above."""
 
     @classmethod
-    def all_asleep(cls, nodes: int) -> "Configurations":
-        return cls(np.full((nodes, 1), ASLEEP, np.int32), np.zeros((nodes, 1), np.int32))
+    def ageless(cls, states: NDArray[Any]) -> "Configurations":
+        return cls(states, np.zeros(states.shape, np.int32))
+
+    @classmethod
+    def all_asleep(cls, nodes: int, copies: int = 1) -> "Configurations":
+        return cls.ageless(np.full((nodes, copies), ASLEEP, np.int32))
 
     @classmethod
     def joined(cls, parts: Sequence["Configurations"]) -> "Configurations":
+        if len(parts) == 1:
+            return parts[0]
         states, ages = np.hstack([p.states for p in parts]), np.hstack([p.ages for p in parts])
         waits = [p.waits for p in parts if p.waits is not None]
         return cls(states, ages, np.concatenate(waits) if waits else None)
@@ -56,19 +62,50 @@ class Configurations:
         return found
 
     def codes(self, states: Sequence[int], oldest: int = 0) -> Numbers:
-        """A number for each configuration, given a rising list of the states that may occur."""
-        digits, radix = self.digits(states, oldest)
-        return np.asarray(reduce(lambda code, digit: code * radix + digit, digits))
+        """A number for each configuration, given a rising list of the states that may occur.
 
-    def digits(self, states: Sequence[int], oldest: int) -> tuple[Numbers, int]:
-        """Each node's state and age as a digit, and the radix. `oldest` = 0 leaves ages out."""
+        Each node's state and age are one digit. `oldest` = 0 leaves the ages out.
+        """
         rank = np.zeros(max(states, default=0) + 3, np.int64)
         rank[[CRASHED, ASLEEP, *states]] = range(len(states) + 2)
         radix = (len(states) + 2) * (oldest + 1)
-        if prod([radix] * len(self.states)) >= 2**63:
+        if radix ** len(self.states) >= 2**63:
             raise LimitError("the configurations are too many to number")
-        digits = rank[self.states]
-        return digits * (oldest + 1) + self.ages if oldest else digits, radix
+        digits = rank[self.states] * (oldest + 1) + self.ages if oldest else rank[self.states]
+        return np.asarray(reduce(lambda code, digit: code * radix + digit, digits))
+
+
+def count_neighbours(graph: Graph, flags: Truths) -> NDArray[np.int16]:
+    """By node and configuration, how many of the node's neighbours are flagged."""
+    counts = np.empty(flags.shape, np.int16)
+    total = flags.sum(axis=0, dtype=np.int16)
+    for u, near in enumerate(graph.adjacency):
+        if 2 * len(near) <= graph.nodes:
+            counts[u] = flags[near].sum(axis=0, dtype=np.int16)
+        else:  # the other nodes are fewer to add up
+            others = list(set(range(graph.nodes)).difference(near))
+            counts[u] = total - flags[others].sum(axis=0, dtype=np.int16)
+    return counts
+
+
+def signals(graph: Graph, beeps: Truths) -> NDArray[np.int16]:
+    """By node and configuration, the signal that selects a target in the compiled table."""
+    heard = np.minimum(count_neighbours(graph, beeps), BEEPED - 1)
+    return np.asarray(heard + np.int16(BEEPED) * beeps)
+
+
+def ranked(keys: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
+    """The distinct keys in rising order, and each key's place among them."""
+    least, span = int(keys.min()), int(keys.max()) - int(keys.min()) + 1
+    if span > 1000 + 8 * keys.size:  # otherwise a table of the whole span beats a sort
+        distinct, inverse = np.unique(keys, return_inverse=True)
+        return distinct.tolist(), inverse.astype(np.int32).reshape(keys.shape)
+    shifted = np.subtract(keys, least, dtype=np.intp)
+    places = np.zeros(span, np.int32)
+    places[shifted] = 1
+    present = np.flatnonzero(places)
+    places[present] = np.arange(len(present))
+    return (present + least).tolist(), places[shifted]
 
 
 def number_copies(copies: Numbers) -> tuple[Numbers, Numbers]:
@@ -97,39 +134,52 @@ class Arrays:
 
 
 class Snapshots(World[Truths]):
-    """A batch as a world for formulas about one moment, such as a problem's goal."""
+    """A batch as a world for formulas about one moment, such as a problem's goal.
+
+    It judges all nodes at once, so node 0 stands for every node. The value of a formula about a
+    node has a row for each node, and that of a formula about the network is a single row.
+    """
 
     def __init__(self, table: Table, graph: Graph, batch: Configurations) -> None:
         super().__init__(Arrays())
         self._table, self._graph, self._states = table, graph, batch.states
         self._present = batch.present()
         self._awake = batch.states >= 0
+        self._everyone, self._neighbours = [(0, self._awake)], [(0, self._awake)]
         self.truths: dict[Measure, Truths] = {}
 
     def satisfies(self, node: int, moment: Moment, predicate: Measure) -> Truths:
         if predicate not in self.truths:
             by_state = np.zeros(len(self._table.states) + 2, bool)
             by_state[self._present] = [self._table.measure(predicate, s) for s in self._present]
-            self.truths[predicate] = by_state[self._states]
-        return self.truths[predicate][node]
+            self.truths[predicate] = by_state.take(self._states)
+        return self.truths[predicate]
 
     def nodes(self) -> Iterable[tuple[int, Truths]]:
-        return enumerate(self._awake)
+        return self._everyone
 
     def neighbours(self, node: int) -> Iterable[tuple[int, Truths]]:
-        return ((v, self._awake[v]) for v in self._graph.adjacency[node])
+        return self._neighbours
 
     def values(self, measure: Measure) -> Iterable[Hashable]:
         return {self._table.measure(measure, state) for state in self._present}
+
+    def quantify(
+        self, exists: bool, body: Formula, among: Iterable[tuple[int, Truths]], count: int = 1
+    ) -> Truths:
+        witnesses = self._awake & (self.value(body, 0) == exists)
+        if among is self._everyone:
+            return (witnesses.sum(axis=0, dtype=np.int16) >= count) == exists
+        return (count_neighbours(self._graph, witnesses) >= count) == exists
 
 
 def state_classes(table: Table, states: Sequence[int], formulas: Iterable[Formula]) -> Numbers:
     """A number for each state. The formulas cannot tell states with the same number apart.
 
-    On an edge, with every state at its ends, a formula asks all the predicates that it has.
+    `Snapshots` skips no part of a formula, so a lone node in every state is asked every predicate.
     """
-    ends = np.array([states, states], np.int32)
-    world = Snapshots(table, Graph.from_edges(2, [(0, 1)]), Configurations(ends, ends * 0))
+    alone = Configurations.ageless(np.array([states], np.int32))
+    world = Snapshots(table, Graph.from_edges(1, []), alone)
     for formula in formulas:
         world.value(formula, 0)
     answers = np.array([np.ones(len(states), bool), *(t[0] for t in world.truths.values())])

@@ -1,42 +1,28 @@
-"""The breadth-first search over the configurations of one graph."""
+"""The breadth-first search over the configurations of one graph, for `bmc`, `prove` and `exact`."""
 
-import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
 
-from verify.explicit import single_moves
+from models.budget import poll
 from verify.explicit.configurations import Configurations
-from verify.explicit.stepping import Stepper
-from verify.job import Job
 
-Visit = Callable[[int, Configurations], Configurations]
-"""Given a round and configurations, it returns those from which the search is to go on."""
+Reached = TypeVar("Reached")
+"""Configurations that a round leads to, with whatever else an engine wants to know of the step."""
 
 
 def breadth_first(
-    stepper: Stepper,
-    batch: Configurations,
-    job: Job,
-    *,
-    before: Visit | None = None,
-    after: Visit | None = None,
-    depth: float = math.inf,
+    frontier: Configurations,
+    play: Callable[[int, Configurations], Iterable[Reached]],
+    visit: Callable[[int, Reached], Configurations],
 ) -> Iterator[Configurations]:
-    """The configurations after each round in turn, until none is left.
+    """The frontier after each round in turn, until it is empty.
 
-    `before` visits those that the adversary's move leaves, and must drop the ones that it has
-    seen. `after` visits those at the end of the round. The adversary moves up to the depth.
+    `play(t, frontier)` gives every outcome of round t, in one or more parts. `visit(t + 1, part)`
+    returns the configurations from which the search goes on, which are those that it has not met.
     """
     t = 0
-    while len(batch):
-        job.budget.check()
-        if before and t < depth and single_moves.apply_to(stepper, job.shortcuts):
-            batch = single_moves.all_moves(stepper, batch, partial(before, t))
-        else:
-            if t < depth:
-                batch = stepper.moves(batch, stepper.all_sets(), first_round=t == 0)
-            batch = before(t, batch) if before else batch
-        batch, _ = stepper.rounds(batch, t)
-        batch = after(t, batch) if after else batch
-        yield batch
+    while len(frontier):
+        poll()
+        frontier = Configurations.joined([visit(t + 1, part) for part in play(t, frontier)])
+        yield frontier
         t += 1

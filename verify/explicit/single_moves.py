@@ -15,16 +15,19 @@ from verify.shortcuts import Shortcuts
 NAME = "single-moves"
 
 
-def apply_to(stepper: Stepper, shortcuts: Shortcuts) -> bool:
-    independent = stepper.adversary.wakes_late and stepper.adversary.delta is None
-    return independent and stepper.graph.nodes > 1 and shortcuts.use(NAME)
-
-
-def all_moves(
-    stepper: Stepper, batch: Configurations, unseen: Callable[[Configurations], Configurations]
+def unseen_moves(
+    stepper: Stepper,
+    batch: Configurations,
+    t: int,
+    unseen: Callable[[Configurations], Configurations],
+    shortcuts: Shortcuts,
 ) -> Configurations:
-    singles = [movers for movers in stepper.all_sets() if sum(movers) == 1]
+    """What the adversary's move in round t can lead to. `unseen` drops what the search has met."""
+    adversary, nodes = stepper.adversary, stepper.graph.nodes
+    if not (adversary.wakes_late and adversary.delta is None and nodes > 1 and shortcuts.use(NAME)):
+        return unseen(stepper.moves(batch, t))
+    singles = [[v == u for v in range(nodes)] for u in reversed(range(nodes))]
     waves = [unseen(batch)]
     while len(waves[-1]):
-        waves.append(unseen(stepper.moves(waves[-1], singles, first_round=False)))
+        waves.append(unseen(stepper.moves(waves[-1], t, singles)))
     return Configurations.joined(waves)

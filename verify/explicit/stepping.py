@@ -1,12 +1,12 @@
 """The adversary's moves and the network's round, on a batch of configurations."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
 from models.adversaries import Adversary
-from models.compiled import BEEPED, BEEPS, SIGNALS, TOSSES, CompiledTable
+from models.compiled import BEEPS, SIGNALS, TOSSES, CompiledTable
 from models.errors import LimitError
 from models.graphs import Graph
 from models.network import ASLEEP, CRASHED
@@ -18,6 +18,7 @@ from verify.explicit.configurations import (
     Numbers,
     Truths,
     number_copies,
+    signals,
 )
 from verify.explicit.recent import RecentMoves, oldest_age
 
@@ -33,16 +34,20 @@ class Stepper:
         self._starts = [table.starts_at(graph, u) for u in range(graph.nodes)]
         self._compiled = CompiledTable(table)
 
-    def all_sets(self) -> list[tuple[bool, ...]]:
-        """Every choice of the nodes that move, the empty one first."""
-        return list(product((False, True), repeat=self.graph.nodes))
+    def play(self, t: int, batch: Configurations, depth: int = 0) -> list[Configurations]:
+        """Round t, for a search. It begins with the adversary's move if t is below the depth."""
+        return [self.rounds(self.moves(batch, t) if t < depth else batch, t)[0]]
 
     def moves(
-        self, batch: Configurations, movers: Iterable[tuple[bool, ...]], *, first_round: bool
+        self, batch: Configurations, t: int, movers: Sequence[Sequence[bool]] | None = None
     ) -> Configurations:
-        """A node that moves wakes if it is asleep, and crashes if it is awake. A wait restarts."""
-        movers = list(movers)
-        kind_of, legal = self._legal(batch, np.array(movers), first_round)
+        """Every legal move in round t, by one of the given sets of nodes or else by any set.
+
+        A node that moves wakes if it is asleep, and crashes if it is awake. A wait restarts.
+        """
+        if movers is None:
+            movers = list(product((False, True), repeat=self.graph.nodes))
+        kind_of, legal = self._legal(batch, np.array(movers), t == 0)
         parts = [batch.take(kind_of[:0])]
         for moving, allowed in zip(movers, legal, strict=True):
             if not allowed.any():
@@ -99,10 +104,8 @@ class Stepper:
             if len(source) > len(origin):
                 beeps, origin = beeps.take(source, axis=1), origin[source]
                 beeps[u] |= tossed == 1
-        sounds = np.array([beeps[list(near)].sum(axis=0) for near in self.graph.adjacency])
-        signals = np.minimum(sounds, BEEPED - 1) + BEEPED * beeps
         options = compiled.targets(rows).astype(np.int32)
-        targets = options.take(place[batch.states] * SIGNALS + signals)
+        targets = options.take(place[batch.states] * SIGNALS + signals(self.graph, beeps))
         for u in range(self.graph.nodes) if compiled.has_random_steps else ():
             lottery = np.maximum(~targets[u], 0)
             copies = np.where(targets[u] < 0, compiled.lotteries[lottery, 2], 1)

@@ -56,7 +56,7 @@ class Visited:
     def __init__(self, stepper: Stepper, shortcuts: Shortcuts) -> None:
         self._rules = range(len(stepper.table.states)), stepper.oldest, shortcuts
         self._shortcuts = shortcuts
-        nothing = Configurations.all_asleep(stepper.graph.nodes).take(np.arange(0))
+        nothing = Configurations.all_asleep(stepper.graph.nodes, copies=0)
         self._keys, self._ages = _keys_and_ages(nothing, *self._rules)
 
     def add(self, batch: Configurations) -> Configurations:

@@ -8,47 +8,100 @@ It is enough to follow one configuration of each orbit.
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from math import log2
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from models.budget import poll
 from models.graphs import Graph
 from models.table import Table
-from verify.explicit.configurations import Configurations, Numbers
+from verify.explicit.configurations import Configurations, Numbers, ranked
 from verify.shortcuts import Shortcuts
 
 NAME = "automorphisms"
 MAX_AUTOMORPHISMS = 5_040
 _SEARCH_STEPS = 200_000
+_EXACT_BITS = 52  # whole numbers of this size add and multiply exactly as floats
+_KEYS_AT_ONCE = 1 << 16
 
 
 def node_orders(table: Table, graph: Graph, shortcuts: Shortcuts) -> Numbers:
-    """A row for each automorphism, the identity first. With the shortcut off, it is alone."""
-    if not shortcuts.allows(NAME):
-        return np.arange(graph.nodes)[None]
+    """A row for each automorphism that keeps the source, if the algorithm has one."""
     near = [set(neighbours) for neighbours in graph.adjacency]
     source = graph.source if "source" in table.inputs else None
     colours = [(len(neighbours), u == source) for u, neighbours in enumerate(near)]
-    return np.array(automorphisms(near, colours), np.int64)
+    return np.array(allowed_automorphisms(near, colours, shortcuts), np.int64)
 
 
 def least_images(
     batch: Configurations, orders: Numbers, oldest: int, shortcuts: Shortcuts
 ) -> Configurations:
-    """Each configuration, renumbered into the least of its orbit."""
-    if len(orders) == 1:
+    """Each configuration, renumbered into the least of its orbit. Ages only break a tie."""
+    if len(orders) == 1 or not len(batch):
         return batch
-    digits, radix = batch.digits(batch.present(), oldest)
-    places = radix ** np.argsort(orders, axis=1)
-    best, least = np.zeros(len(batch), np.int64), np.einsum("u,uc", places[0], digits)
-    for index in range(1, len(places)):
-        codes = np.einsum("u,uc", places[index], digits)  # on integers, faster than `@`
-        best[codes < least] = index
-        np.minimum(least, codes, out=least)
-    if not best.any():
-        return batch
-    shortcuts.record(NAME)
-    sources = (orders.T * len(batch)).take(best, axis=1) + np.arange(len(batch))
-    return replace(batch, states=batch.states.take(sources), ages=batch.ages.take(sources))
+    nodes = len(batch.states)
+    if not oldest:
+        least, which = representatives(batch.states, orders, shortcuts)
+        return replace(batch, states=least.take(which, axis=1))
+    with_ages = np.vstack([batch.states, batch.ages]), np.hstack([orders, orders + nodes])
+    least, which = representatives(*with_ages, shortcuts)
+    states, ages = np.split(least.take(which, axis=1), 2)
+    return replace(batch, states=states, ages=ages)
+
+
+def representatives(
+    batch: NDArray[Any], orders: Numbers, shortcuts: Shortcuts
+) -> tuple[NDArray[np.int32], Numbers]:
+    """The distinct least images of the batch's columns, and which is each column's.
+
+    `orders` lists the orders of the rows that make up the group, the identity first.
+    """
+    present, ranks = ranked(batch)
+    if NAME not in shortcuts.acted and any((ranks[order] != ranks).any() for order in orders[1:]):
+        shortcuts.record(NAME)
+    # An image is packed into words, in which earlier rows weigh more.
+    radix = max(2, len(present))
+    digits = int(_EXACT_BITS / log2(radix))
+    word_of, place = np.divmod(np.arange(len(batch)), digits)
+    units = radix ** (digits - 1 - place)
+    packers = np.zeros((word_of[-1] + 1, *orders.shape))
+    packers[word_of, np.arange(len(orders))[:, None], orders] = units
+    words = _least_words(ranks, packers)
+    rising = np.argsort(words[0]) if len(words) == 1 else np.lexsort(words)
+    words = words[:, rising]
+    is_first = np.concatenate([[True], (words[:, 1:] != words[:, :-1]).any(axis=0)])
+    which = np.empty(len(rising), np.int64)
+    which[rising] = np.cumsum(is_first) - 1
+    least = words[:, is_first][word_of] // units[:, None] % radix
+    return np.array(present, np.int32)[least], which
+
+
+def _least_words(ranks: NDArray[np.int32], packers: NDArray[np.float64]) -> Numbers:
+    """Each column's least image. Its product with a packer gives one word of all its images."""
+    size = ranks.shape[1]
+    least = np.empty((len(packers), size), np.int64)
+    step = max(16, _KEYS_AT_ONCE // max(packers.shape[1:]))
+    for start in range(0, size, step):
+        poll()
+        part = ranks[:, start : start + step].astype(float)
+        beaten = None
+        for number, packer in enumerate(packers):
+            keys = packer @ part
+            if beaten is not None:
+                keys[beaten] = np.inf
+            best = least[number, start : start + step] = keys.min(axis=0)
+            if number + 1 < len(packers):
+                beaten = keys != best
+    return least
+
+
+def allowed_automorphisms(
+    near: Sequence[set[int]], colours: Sequence[Hashable], shortcuts: Shortcuts
+) -> list[list[int]]:
+    """The identity comes first. With the shortcut off, it is alone."""
+    return automorphisms(near, colours) if shortcuts.allows(NAME) else [list(range(len(near)))]
 
 
 def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list[list[int]]:

@@ -21,7 +21,7 @@ from models.table import Table
 from simulate.schedules import ScheduleLike
 from verify.exact.cases import schedule_for, start_choices
 from verify.exact.engine import table_for
-from verify.exact.events import EVENTS, events_of
+from verify.exact.events import events_of
 from verify.exact.explore import whole_period
 from verify.export.prism_terms import Clock, Labels, among, joined, probability, rounds_of_states
 from verify.sat.text import commented
@@ -65,7 +65,7 @@ def to_prism(
         events = schedule_for(schedule, network, table, seed)
         clock = Clock(events.last_event, within, 1 if within else whole_period(table))
         acting = rounds_of_states(table, events, clock)
-        events_asked = {name: EVENTS[name](table.problem) for name in events_of(table.problem)}
+        events_asked = {name: event.formula for name, event in events_of(table.problem).items()}
         rules = _Rules(table, clock, acting, starts, average)
     header = list(_header(table, network, within))
     if rules.least_chance < _RARE:

@@ -41,9 +41,8 @@ def find_trap(reachable: Reachable, budget: Budget) -> Trap | None:
     problem = reachable.stepper.table.problem
     solved = world.value(problem.solved, 0)
     if problem.settles and problem.member:
-        member = after(problem.member)
-        members = sum(world.value(member, u).astype(np.int64) << u for u, _ in world.nodes())
-        changes = np.take(members, sources) != np.take(members, targets)
+        members = np.packbits(world.value(after(problem.member), 0), axis=0)
+        changes = (members[:, sources] != members[:, targets]).any(axis=0)
     else:
         changes = solved[sources] != solved[targets]
     faulty = np.zeros(count, bool)
@@ -81,7 +80,7 @@ def _quiet_chain(
     states = range(len(stepper.table.states))
 
     def ageless(batch: Configurations) -> Configurations:
-        return Configurations(np.maximum(batch.states, ASLEEP), np.zeros_like(batch.ages))
+        return Configurations.ageless(np.maximum(batch.states, ASLEEP))
 
     batches, codes, first_rounds = [], [], []
     for batch, rounds in zip(reachable.phases, reachable.first_rounds, strict=True):

@@ -95,7 +95,7 @@ def _violation(
     circuit: Circuit,
     prefix: str,
 ) -> Literal:
-    ageless = Configurations(batch.states, np.zeros_like(batch.ages))  # no formula reads an age
+    ageless = Configurations.ageless(batch.states)  # no formula reads an age
     listed, _, world = _any_round(reachable, t, ageless, circuit, prefix)
     return circuit.both(listed, world.quantify(True, rule.violation, world.nodes()))
 

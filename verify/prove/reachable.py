@@ -1,14 +1,14 @@
 """All configurations that one graph can reach, at any depth."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from models.budget import poll
 from models.errors import LimitError
 from verify.explicit.configurations import Configurations, Numbers
 from verify.explicit.search import breadth_first
+from verify.explicit.single_moves import unseen_moves
 from verify.explicit.stepping import Stepper
 from verify.explicit.subsumption import Visited, without_subsumed
 from verify.explicit.symmetry import least_images, node_orders
@@ -17,7 +17,6 @@ from verify.prove.coverage import network_name
 from verify.shortcuts import Shortcuts
 
 MAX_CONFIGURATIONS = 20_000_000
-_BETWEEN_POLLS = 5_000
 
 
 @dataclass(frozen=True)
@@ -44,15 +43,10 @@ class Reachable:
         """Per phase, each of the `oldest` is one of these, renumbered by an automorphism."""
         stepper, shortcuts = self.stepper, self.shortcuts
         orders = node_orders(stepper.table, stepper.graph, shortcuts)
-
-        def reduced(batch: Configurations) -> Configurations:
-            parts = []
-            for part in np.array_split(np.arange(len(batch)), 1 + len(batch) // _BETWEEN_POLLS):
-                poll()
-                parts.append(least_images(batch.take(part), orders, 0, shortcuts))
-            return without_subsumed(Configurations.joined(parts), stepper.oldest, shortcuts)
-
-        return [reduced(batch) if len(orders) > 1 and batch else batch for batch in self.oldest]
+        if len(orders) == 1:
+            return self.oldest
+        least = (least_images(batch, orders, stepper.oldest, shortcuts) for batch in self.oldest)
+        return [without_subsumed(batch, stepper.oldest, shortcuts) for batch in least]
 
     @property
     def name(self) -> str:
@@ -83,9 +77,12 @@ def explore(stepper: Stepper, job: Job) -> Reachable:
             raise LimitError(f"a graph has over {MAX_CONFIGURATIONS:,} configurations")
         return fresh
 
-    for _ in breadth_first(stepper, Configurations.all_asleep(nodes), job, before=unseen):
+    def move(t: int, batch: Configurations) -> Configurations:
+        return unseen_moves(stepper, batch, t, partial(unseen, t), job.shortcuts)
+
+    for _ in breadth_first(move(0, Configurations.all_asleep(nodes)), stepper.play, move):
         pass
-    nothing = [(Configurations.all_asleep(nodes).take(np.arange(0)), 0)]
+    nothing = [(Configurations.all_asleep(nodes, copies=0), 0)]
     return Reachable(
         stepper,
         job.shortcuts,

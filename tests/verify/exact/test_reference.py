@@ -12,7 +12,7 @@ from models.model import model
 from models.schedule import Schedule
 from tests.automata import automata
 from tests.verify.exact.oracle import EVENTS, by_start, encloses, networks
-from verify.exact import draws, exact, explore, orbits
+from verify.exact import draws, exact, explore
 from verify.explicit import symmetry
 
 events = st.sampled_from(list(EVENTS))
@@ -118,7 +118,7 @@ def test_the_answer_survives_tiny_batches_long_keys_and_a_part_of_the_group(monk
     whole = exact("synch", **question)
     monkeypatch.setattr(draws, "BATCH_CELLS", 35)
     monkeypatch.setattr(explore, "BATCH_CELLS", 35)
-    monkeypatch.setattr(orbits, "_EXACT_BITS", 7)
+    monkeypatch.setattr(symmetry, "_EXACT_BITS", 7)
     split = exact("synch", **question)
     assert (split.probability, split.states) == (whole.probability, whole.states)
     monkeypatch.setattr(symmetry, "MAX_AUTOMORPHISMS", 3)

@@ -98,4 +98,4 @@ class Enumeration:
             return replace(batch, waits=np.where(conflict, HAD_CONFLICT, waits))
 
         start = replace(Configurations.all_asleep(graph.nodes), waits=np.array([NOT_WAITING]))
-        return breadth_first(stepper, start, self._job, after=count_waits, depth=self._scope.depth)
+        return breadth_first(start, lambda t, b: stepper.play(t, b, self._scope.depth), count_waits)
