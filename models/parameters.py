@@ -105,11 +105,11 @@ def _convert(key: str, value: Any, kind: Any) -> Any:
     elif isinstance(first, type) and issubclass(first, Enum):
         choices = {str(member): member for member in first} | dict(first.__members__)
     elif first in (bool, int, float, Fraction, str):
-        try:
-            return _WORDS[text.lower()] if first is bool else _READERS[first](text)
-        except (KeyError, ValueError):
-            wanted = {bool: "true or false", int: "a whole number"}.get(first, "a number")
-            raise InputError(f"parameter {key} must be {wanted}, not {quote(value)}") from None
+        for option in (first, *(wider for wider in options if wider in (float, Fraction))):
+            with suppress(KeyError, ValueError):
+                return _WORDS[text.lower()] if option is bool else _READERS[option](text)
+        wanted = {bool: "true or false", int: "a whole number"}.get(option, "a number")
+        raise InputError(f"parameter {key} must be {wanted}, not {quote(value)}")
     elif isinstance(value, str):
         try:
             return ast.literal_eval(text if {"'", '"'} & set(text) else plain_digits(text))
