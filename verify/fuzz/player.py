@@ -15,7 +15,7 @@ from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
 from models.inputs import with_source
 from models.model import ModelLike, model
-from models.network import ASLEEP, CRASHED, Choices
+from models.network import ASLEEP, Choices
 from models.schedule import Schedule
 from models.table import Table
 from models.trace import Trace
@@ -84,7 +84,7 @@ class Player:
                 f"{graph.nodes:,} nodes for {rounds:,} rounds are past the limit of "
                 f"{MAX_NODE_ROUNDS:,} node-rounds in one run"
             )
-        arcs = np.ones(len(graph.targets), np.int32), graph.targets, graph.offsets
+        arcs = np.ones(len(graph.targets), np.intp), graph.targets, graph.offsets
         adjacency = csr_array(arcs, shape=(graph.nodes, graph.nodes))
         wake = np.column_stack([case.schedule.wake for case in cases])
         crash = np.column_stack([case.schedule.crash for case in cases])
@@ -93,18 +93,23 @@ class Player:
         before, after = np.empty(shape, np.int32), np.empty(shape, np.int32)
         history = _History(before, after, np.empty(shape, bool), {}, starts)
         tossed, picked = _draws(cases, BEEP, rounds), None
-        states = np.full(shape[1:], ASLEEP, np.int32)
+        # A crashed node is kept as ASLEEP, since no formula tells the two apart.
+        states, compiled = np.full(shape[1:], ASLEEP), self._compiled
+        columns = FIRST_TARGET + np.minimum(np.arange(graph.nodes), BEEPED - 1)
         for t in range(rounds):
             if t in eventful:
-                states[crash == t] = CRASHED
+                states[crash == t] = ASLEEP
                 states = np.where(wake == t, woken, states)
             before[t] = states
-            rows, compiled = self._rows(states, t), self._compiled
+            rows = self._rows(states, t)
             beeps = np.less(tossed[t], compiled.chances.take(rows), out=history.beeps[t])
-            beeping = beeps.astype(np.int32)
-            signals = np.minimum(adjacency @ beeping, BEEPED - 1) + BEEPED * beeping
-            reached = compiled.rows.take(rows * (FIRST_TARGET + SIGNALS) + FIRST_TARGET + signals)
-            np.subtract(reached, 1, out=states, where=rows > 0)
+            beeping = beeps.astype(np.intp)
+            # Flat places in the compiled rows, worked out in place, as this loop is the hot one.
+            rows *= FIRST_TARGET + SIGNALS
+            rows += columns.take(adjacency @ beeping)
+            rows += BEEPED * beeping
+            reached = compiled.rows.take(rows)
+            states = reached - 1
             if compiled.has_random_steps and (is_random := reached < 0).any():
                 if picked is None:
                     picked = _draws(cases, PICK, rounds)
@@ -138,10 +143,10 @@ class Player:
             picks += np.take(column, which) <= draws
         return picks, self._compiled.lotteries[~targets + picks, 1] - 1
 
-    def _rows(self, states: NDArray[np.int32], t: int) -> NDArray[np.int32]:
+    def _rows(self, states: NDArray[np.intp], t: int) -> NDArray[np.intp]:
         present = state_marks(self.table)
         present[states] = True
-        numbers = np.zeros(len(present), np.int32)
+        numbers = np.zeros(len(present), np.intp)
         for state in present[:-2].nonzero()[0].tolist():
             numbers[state] = self._compiled.row(state, t)
         return numbers.take(states)
