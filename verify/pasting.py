@@ -10,6 +10,7 @@ from models.graphs.families import FAMILIES, edges_spec
 from models.schedule import Schedule
 from models.start_states import start_states_text
 from models.table import Table
+from models.trace import Trace
 
 SEEDED = " --graph-seed "
 """In a graph's name, it parts the spec of a random family from the seed."""
@@ -39,6 +40,14 @@ def case_options(
     for key, value in table.chosen.items():
         words += ["--param", f"{key}={value}"]
     return tuple(words)
+
+
+def scenario_options(trace: Trace) -> tuple[str, ...]:
+    """The words that give `run` or `exact` the trace's graph, schedule, source and start states."""
+    table, graph = trace.table, trace.graph
+    given = {u: c.starts.get(u, 0) for c in trace.rounds for u in c.wake}
+    starts = [given.get(u, 0) for u in range(graph.nodes)] if table.any_start else None
+    return case_options(table, graph, trace.schedule, starts)
 
 
 def graph_options(graph: Graph) -> list[str]:

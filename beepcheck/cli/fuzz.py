@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from beepcheck.cli import options as shared
 from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, run_command, warn
+from beepcheck.show.report import trace_texts
 from beepcheck.show.tables import printable
 from models.properties import STABILIZES
 from verify.fuzz.fuzzer import fuzz
@@ -54,12 +55,15 @@ def _fuzz(options: Namespace) -> int:
 
 
 def _print_cases(report: Report) -> None:
-    """Each case has one line, however long, so that it can be pasted."""
-    failed = [result for result in report.results if "options" in result.details]
-    if failed:
-        print("\nTo give a violation's network and schedule to exact or run, paste its options:")
-    for result in failed:
-        line = shell_line(result.details["options"])
+    """Each case has one line, however long, so that it can be pasted. A printed run has its own."""
+    printed, lines = trace_texts(report), []
+    for result in report.results:
+        line = shell_line(result.details.get("options", ()))
+        if not line or (result.trace in printed and printed[result.trace].endswith(line)):
+            continue
         if len(line) > _LONGEST_OPTIONS:
             line = 'they are too long to print here, and --json has them under "options"'
-        print(printable(f"  {result.property}: {line}"))
+        lines.append(printable(f"  {result.property}: {line}"))
+    if lines:
+        print("\nTo give a violation's network and schedule to exact or run, paste its options:")
+        print(*lines, sep="\n")

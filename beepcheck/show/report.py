@@ -28,11 +28,16 @@ def report_text(report: Report) -> str:
     if (more := report.appendix) and more.rows:
         blocks.append(render_table(more.headers, more.rows, widths=more.widths))
     blocks += ["\n".join(map(_wrapped, _explanations(report)))]
+    return "\n\n".join([*filter(None, blocks), *trace_texts(report).values()])
+
+
+def trace_texts(report: Report) -> dict[Trace, str]:
+    """The runs that are printed below a report."""
     shown = [r.trace for r in [*report.failures, *report.lower_bounds] if r.trace]
     trace = report.trace
     if not shown and trace and (trace.kind != "witness" or len(report.results) == 1):
         shown = [trace]
-    return "\n\n".join([*filter(None, blocks), *map(_trace_text, shown)])
+    return {trace: _trace_text(trace) for trace in shown}
 
 
 def verdict_table(report: Report, format: str = "text") -> str:

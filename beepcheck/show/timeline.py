@@ -19,7 +19,7 @@ from models.network import CRASHED, Step
 from models.table import Table
 from models.trace import Trace
 from models.words import counted
-from verify.pasting import case_options, shell_line
+from verify.pasting import scenario_options, shell_line
 
 WIDTH = 100
 MAX_NODES, MAX_ROUNDS, MAX_EDGES = 40, 400, 60
@@ -52,14 +52,6 @@ def headline(trace: Trace) -> str:
         return f"{name} is violated: from the end of this run, {words.never_settles}."
     ending = words.reached if trace.last_step.shows(problem.reached) else words.not_reached
     return f"A run of {counted(length, 'round')}, after which {ending}."
-
-
-def scenario_options(trace: Trace) -> tuple[str, ...]:
-    """The words that give `run` or `exact` the trace's graph, schedule, source and start states."""
-    table, graph = trace.table, trace.graph
-    given = {u: c.starts.get(u, 0) for c in trace.rounds for u in c.wake}
-    starts = [given.get(u, 0) for u in range(graph.nodes)] if table.any_start else None
-    return case_options(table, graph, trace.schedule, starts)
 
 
 def scenario_line(trace: Trace) -> str:

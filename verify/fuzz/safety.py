@@ -21,7 +21,7 @@ from verify.fuzz.search import search
 from verify.fuzz.shrink import Finding, shrink
 from verify.fuzz.strategies import random_schedule, random_tosses, tosses
 from verify.fuzz.subject import Subject
-from verify.pasting import case_options
+from verify.pasting import scenario_options
 from verify.results import Verdict
 
 _PACES_AFTER_LAST_MOVE = 2
@@ -86,7 +86,7 @@ class SafetySearch:
                 f"on {nodes:,} node{'s' * (nodes > 1)}",
                 "rounds": finding.rounds,
                 "trace": trace,
-                "details": {"nodes": nodes, "options": self._options(trace)},
+                "details": {"nodes": nodes, "options": list(scenario_options(trace))},
             }
         met, witness = self._premise_met[rule], self._witnesses.get(rule)
         return {
@@ -97,12 +97,6 @@ class SafetySearch:
             "trace": witness and self._trace(rule, witness, "witness"),
             "details": {"premise_met": met},
         }
-
-    def _options(self, trace: Trace) -> list[str]:
-        table, graph = trace.table, trace.graph
-        woken = {u: at for choices in trace.rounds for u, at in choices.starts.items()}
-        starts = [woken.get(u, 0) for u in range(graph.nodes)] if table.any_start else None
-        return list(case_options(table, graph, trace.schedule, starts))
 
     def _longest(self, table: Table) -> int:
         return self.subject.last_move(table) + _PACES_AFTER_LAST_MOVE * self.subject.pace(table)

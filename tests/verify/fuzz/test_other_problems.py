@@ -121,8 +121,16 @@ def test_noise_unseats_the_last_leader():
 @pytest.mark.parametrize("options", ["--algo synch --start any", "--algo fastmis --param c=1"])
 def test_a_violation_can_be_pasted(options):
     line = f"verify.fuzz {options} --property independence --seed 1 --examples 3 --max-nodes 5"
-    pasted = shlex.split(command(line).out.splitlines()[-1].removeprefix("  independence: "))
+    (printed,) = (text for text in command(line).out.splitlines() if "--graph" in text)
+    pasted = shlex.split(printed.removeprefix("As options for run and exact: "))
     (found,) = command(line, "--json").json["results"]
     assert pasted == found["options"]
     question = f"verify.exact {options} --json --event conflict --within {found['rounds']}"
     assert command(question, *pasted).json["probability"]["value"] > 0
+
+
+def test_a_violation_whose_run_is_not_printed_still_has_its_options():
+    out = command("verify.fuzz --algo synch --seed 1 --examples 3 --max-nodes 3 --bound 999").out
+    assert "\nindependence is violated in round" in out
+    assert "\n  independence: --graph" not in out
+    assert "\n  stable-stays: --graph" in out
