@@ -1,6 +1,6 @@
 """One question on each of some graphs: build the chain, solve it, and keep the worst case."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from verify.exact.events import events_of
 from verify.exact.ever import solve_ever
 from verify.exact.explore import Explorer
 from verify.exact.horizon import solve_within
-from verify.exact.limits import MAX_FRACTION_STATES, SizeLimit
+from verify.exact.limits import MAX_FRACTION_STATES, SizeLimit, Tell
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
 from verify.shortcuts import Shortcuts
@@ -26,8 +26,6 @@ from verify.shortcuts import Shortcuts
 RELATIVE_WIDTH = 1e-6
 NEGLIGIBLE = 1e-250
 """Bounds below this are close enough, whatever their ratio."""
-
-Tell = Callable[[str], None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +70,7 @@ def worst_case(question: Question, graphs: Sequence[Graph], tell: Tell) -> Worst
     worst = None
     for number, graph in enumerate(graphs, 1):
         place = f"graph {number} of {len(graphs)}, " * (len(graphs) > 1)
-        found = _precise_worst_case(question, graph, lambda text, at=place: tell(at + text))  # type: ignore[misc]
+        found = _precise_worst_case(question, graph, _prefixed(place, tell))
         if worst is not None:
             both = Bounds(*map(np.column_stack, zip(worst.figures, found.figures, strict=True)))
             which, figures = _worst(both, question.event)
@@ -81,6 +79,10 @@ def worst_case(question: Question, graphs: Sequence[Graph], tell: Tell) -> Worst
         worst = found
     assert worst is not None
     return worst
+
+
+def _prefixed(place: str, tell: Tell) -> Tell:
+    return lambda text: tell(place + text)
 
 
 def _precise_worst_case(question: Question, graph: Graph, tell: Tell) -> WorstCase:

@@ -12,6 +12,7 @@ import numpy as np
 
 from verify.exact.arithmetic import UNDERFLOW, Bounds, Flags, Numbers, widened
 from verify.exact.chain import Chain
+from verify.exact.limits import Tell
 
 _SETTLED = 1e-12
 _PLAIN_SWEEPS = 60
@@ -41,9 +42,7 @@ def certify(chain: Chain, unknown: Flags, guess: Numbers, gain: int, weights: Nu
     return Bounds(lower, upper)
 
 
-def guess_solution(
-    chain: Chain, unknown: Flags, gains: Numbers, tell: Callable[[str], None]
-) -> Numbers:
+def guess_solution(chain: Chain, unknown: Flags, gains: Numbers, tell: Tell) -> Numbers:
     """An approximate solution that is 0 outside `unknown`. Nothing rests on its being right."""
     blocks = [block for block in chain.blocks if unknown[block].any()]
 

@@ -1,6 +1,6 @@
 """The distribution of the round after which the event first holds, and its quantiles."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from models.errors import InputError
 from verify.exact.chain import Chain
 from verify.exact.horizon import arrivals
+from verify.exact.limits import Tell
 from verify.exact.quantity import Quantity
 
 QUANTILES = ("0.5", "0.9", "0.99", "0.999")
@@ -87,7 +88,7 @@ def read_levels(levels: Iterable[Fraction | float | str]) -> list[Fraction]:
 
 
 def list_points(
-    chain: Chain, root: int, rounds: int, floats: bool, tell: Callable[[str], None]
+    chain: Chain, root: int, rounds: int, floats: bool, tell: Tell
 ) -> Iterable[RoundChances]:
     for number, bounds in enumerate(islice(arrivals(chain, root), rounds), 1):
         tell(f"distribution: round {number:,}")

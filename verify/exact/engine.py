@@ -6,11 +6,10 @@ from fractions import Fraction
 from models.adversaries import choose_adversary
 from models.automaton import Algorithm, Setting
 from models.budget import Budget
-from models.declarations import declared
 from models.errors import InputError, require_range, unknown_name
 from models.graphs import Graph, GraphLike, load_graphs
 from models.graphs.graph import Label
-from models.inputs import with_each_source, with_source
+from models.inputs import with_source
 from models.model import ModelLike, model
 from models.progress import Progress
 from models.start_states import StartStatesLike, with_start_states
@@ -195,9 +194,7 @@ def _networks(
         if source is not None:
             raise InputError("--source needs a given --graph; --nodes tries each source")
         size = require_range("--nodes", nodes, 1, limits.MAX_NODES)
-        graphs, connected = isomorphism.every_graph(size, shortcuts), declared(algorithm).connected
-        meant = (each for each in graphs if not connected or each.is_connected)
-        return [network for each in meant for network in with_each_source(each, algorithm)]
+        return isomorphism.every_network(algorithm, size, shortcuts)
     given = [] if graph is None else graph if isinstance(graph, list) else [graph]
     if nodes is not None or not given:
         raise InputError("give either --graph, or --nodes for the worst graph of that size")

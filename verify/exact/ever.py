@@ -1,15 +1,13 @@
 """With no limit on the rounds: how likely a chain is to reach its goal, and how soon."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from verify.exact.arithmetic import UNDERFLOW, Bounds, Flags, Integers
 from verify.exact.certified import certify, guess_solution
 from verify.exact.chain import GOAL, Chain
-
-Tell = Callable[[str], None]
+from verify.exact.limits import Tell
 
 
 def solve_ever(chain: Chain, roots: Integers, tell: Tell = lambda _: None) -> tuple[Bounds, Bounds]:

@@ -1,7 +1,7 @@
 """From an algorithm on a graph to its Markov chain, by the search that the checkers use too."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,7 +15,7 @@ from verify.exact import periodic_clock
 from verify.exact.arithmetic import Arithmetic, Integers
 from verify.exact.chain import GOAL, SINKS, TOO_LATE, Chain
 from verify.exact.draws import BATCH_CELLS, Drawer, JointDraws
-from verify.exact.limits import SizeLimit
+from verify.exact.limits import SizeLimit, Tell
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
 from verify.explicit.configurations import Configurations, Snapshots, signals
@@ -40,7 +40,7 @@ class Explorer:
     within: int | None
     arithmetic: Arithmetic
     limit: SizeLimit
-    tell: Callable[[str], None]
+    tell: Tell
 
     def explore(self, roots: Integers, shortcuts: Shortcuts) -> tuple[Chain, Integers]:
         """The chain from these configurations, and the state that each of them is."""

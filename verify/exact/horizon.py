@@ -1,11 +1,12 @@
 """Round by round: forwards from one state for its distribution, backwards for many states."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from verify.exact.arithmetic import Bounds, Integers
 from verify.exact.chain import GOAL, SINKS, Chain
+from verify.exact.limits import Tell
 
 
 def arrivals(chain: Chain, root: int) -> Iterator[Bounds]:
@@ -42,7 +43,7 @@ def arrivals(chain: Chain, root: int) -> Iterator[Bounds]:
         roundings += int(counts.max())
 
 
-def solve_within(chain: Chain, roots: Integers, rounds: int, tell: Callable[[str], None]) -> Bounds:
+def solve_within(chain: Chain, roots: Integers, rounds: int, tell: Tell) -> Bounds:
     """From each root, the probability of the goal in so many moves or fewer."""
     windows = [slice(int(roots.min()), int(roots.max()) + 1)]
     while len(windows) < rounds:

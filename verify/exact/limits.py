@@ -1,5 +1,6 @@
 """The sizes at which the exact engine stops."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from models.budget import poll
@@ -12,6 +13,9 @@ MAX_FLOAT_STATES = 2_000_000
 MAX_DENSE_STATES = 2_000
 """With fractions: the most states in a part of the chain that elimination cannot thin out."""
 OUTCOMES_PER_STATE = 20
+
+Tell = Callable[[str], None]
+"""It shows what the engine is doing, and stops it if the time is up."""
 
 
 @dataclass

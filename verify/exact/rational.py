@@ -5,7 +5,7 @@ import pickle
 import subprocess
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from models.errors import LimitError
 from verify.exact.arithmetic import Flags, Numbers
 from verify.exact.chain import Chain
-from verify.exact.limits import MAX_DENSE_STATES
+from verify.exact.limits import MAX_DENSE_STATES, Tell
 
 Rows = dict[int, dict[int, Any]]
 
@@ -31,9 +31,7 @@ pickle.dump(solution.entries(), sys.stdout.buffer)
 """
 
 
-def solve_fractions(
-    chain: Chain, unknown: Flags, gains: Numbers, tell: Callable[[str], None]
-) -> Numbers:
+def solve_fractions(chain: Chain, unknown: Flags, gains: Numbers, tell: Tell) -> Numbers:
     """The solution, taken as 0 outside `unknown`. The chain must leave those states surely."""
     values = chain.arithmetic.full(chain.size, 0).tolist()
     offsets, targets, chances = (a.tolist() for a in (chain.offsets, chain.targets, chain.chances))

@@ -8,24 +8,26 @@ graph of every class.
 
 from itertools import combinations, compress, product
 
+from models.automaton import Algorithm
+from models.declarations import declared
 from models.errors import InputError
 from models.graphs import Graph, all_graphs
 from models.graphs.families import edges_spec
 from models.inputs import with_each_source
-from models.table import Table
 from verify.shortcuts import Shortcuts
 
 NAME = "isomorphism"
 MAX_NUMBERED_NODES = 6
 
 
-def every_network(table: Table, nodes: int, shortcuts: Shortcuts) -> list[Graph]:
+def every_network(algorithm: Algorithm, nodes: int, shortcuts: Shortcuts) -> list[Graph]:
     """What `--nodes` ranges over: the graphs that the algorithm is meant for, with each source."""
-    graphs = [g for g in every_graph(nodes, shortcuts) if not table.connected or g.is_connected]
-    return [network for graph in graphs for network in with_each_source(graph, table.algorithm)]
+    connected = declared(algorithm).connected
+    graphs = [g for g in _every_graph(nodes, shortcuts) if not connected or g.is_connected]
+    return [network for graph in graphs for network in with_each_source(graph, algorithm)]
 
 
-def every_graph(nodes: int, shortcuts: Shortcuts) -> list[Graph]:
+def _every_graph(nodes: int, shortcuts: Shortcuts) -> list[Graph]:
     if nodes < 3 or shortcuts.use(NAME):  # below 3 nodes, a class has one graph
         return all_graphs(nodes)
     if nodes > MAX_NUMBERED_NODES:

@@ -56,7 +56,7 @@ class Coverage:
         assert self.nodes is not None
         if self.graph:
             return with_each_source(self.graph, table.algorithm)
-        return every_network(table, self.nodes, shortcuts)
+        return every_network(table.algorithm, self.nodes, shortcuts)
 
     @property
     def reach(self) -> str:

@@ -72,7 +72,7 @@ class Enumeration:
         if scope.graph:
             graphs = with_each_source(scope.graph, scope.table.algorithm)
         else:
-            graphs = every_network(scope.table, scope.nodes, self._job.shortcuts)
+            graphs = every_network(scope.table.algorithm, scope.nodes, self._job.shortcuts)
         try:
             for batches in zip(*map(self._search, graphs), strict=True):
                 if sum(map(len, batches)) > _MAX_PER_ROUND:
