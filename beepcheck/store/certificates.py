@@ -96,7 +96,7 @@ def check_certificate(
             line = Timeline.cycle(proof.table, proof.late, budget)
         else:
             line = Timeline.unrolled(proof.table, proof.late, proof.within, budget)
-        Violations(proof.rule, proof.table, line.steps(), budget)
+        Violations(proof.rule, proof.table, line.changes, budget)
     # An edit that leaves the claim true, such as a higher bound, passes all of the above.
     if document.get("sha256") != digest(document):
         raise RejectedError("it was changed after it was written (its sha256 does not match)")

@@ -1,6 +1,6 @@
 """The pair invariant over classes of rounds, found with Boolean matrices.
 
-It follows the rules of `verify/explicit/pairs.py`, for all pairs at once. No proof trusts it.
+It plays the same round as `verify/explicit/pairs.py`, for all pairs at once. No proof trusts it.
 """
 
 from itertools import product
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from models.budget import Budget
 from models.errors import LimitError
+from verify.explicit.pair_round import PairRound
 from verify.explicit.pairs import PairInvariant
 from verify.prove.clock_classes import ClockClasses
 
@@ -24,7 +25,7 @@ def find_class_invariant(clock: ClockClasses, *, wakes_late: bool, budget: Budge
     if count * len(states) ** 2 > MAX_CLASS_PAIRS:
         raise LimitError(f"two neighbours may have over {MAX_CLASS_PAIRS:,} states")
     places = {state: place for place, state in enumerate(states)}
-    steps = [_steps(clock, places, phase) for phase in range(count)]
+    steps = [_steps(PairRound(clock.by_class), places, phase) for phase in range(count)]
     fresh = np.array([*(state in clock.table.starts for state in states), True])
     pairs = np.zeros((count, len(fresh), len(fresh)), bool)
     pairs[0] = np.outer(fresh, fresh)
@@ -49,24 +50,21 @@ def find_class_invariant(clock: ClockClasses, *, wakes_late: bool, budget: Budge
     )
 
 
-def _steps(clock: ClockClasses, places: dict[int, int], phase: int) -> Relation:
-    """By whether a node beeps and how many of its neighbours do, the steps that it can take."""
-    steps = np.zeros((2, 3, len(places) + 1, len(places) + 1), bool)
-    steps[0, :, -1, -1] = True
-    for beeps, sounds in product(range(2), range(3)):
-        observation = clock.table.channel.observe(bool(beeps), sounds)
-        for state, place in places.items():
-            for target, _ in clock.by_class.row(state, phase).outcomes[observation]:
-                steps[beeps, sounds, place, places[target]] = True
+def _steps(round: PairRound, places: dict[int, int], phase: int) -> Relation:
+    """A node's steps, by whether it beeps, its partner does, and it is exposed to other beeps."""
+    steps = np.zeros((2, 2, 2, len(places) + 1, len(places) + 1), bool)
+    steps[0, :, :, -1, -1] = True
+    for (state, place), other, exposed in product(places.items(), range(2), range(2)):
+        for beeps, reaction in round.reactions(state, phase, bool(other), bool(exposed)).items():
+            for target in reaction.states:
+                steps[int(beeps), other, exposed, place, places[target]] = True
     return steps
 
 
 def _round(pairs: Relation, steps: Relation) -> Relation:
-    exposed = (pairs & steps[1, 0].any(axis=1)).any(axis=1, keepdims=True)
-    moves = {
-        (own, other): steps[own, other] | (exposed & steps[own, other:].any(axis=0))
-        for own, other in product(range(2), repeat=2)
-    }
+    can_beep = steps[1, 0, 0].any(axis=1)
+    exposed = (pairs & can_beep).any(axis=1, keepdims=True)
+    moves = np.where(exposed, steps[:, :, 1], steps[:, :, 0])
     reached = np.zeros_like(pairs)
     for first, second in ((0, 0), (0, 1), (1, 1)):
         reached |= _image(moves[second, first], _image(moves[first, second], pairs).T)

@@ -15,9 +15,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from models.errors import LimitError
-from verify.risk.game import Game, Pair, get, pairs, put
+from verify.risk.game import Game, Layers, Pair, Solution, as_fractions, get, pairs, put
 from verify.risk.rounding import leading_bits
-from verify.risk.solution import Solution, as_fractions
 
 MAX_WORK = 8_000_000
 """Evaluations of a pair, for one drift."""
@@ -31,7 +30,7 @@ Listing = list[dict[Pair, list[Pair]]]
 
 
 class TooWideError(LimitError):
-    """Too many pairs of states matter."""
+    """Too many states, or pairs of states, matter."""
 
 
 def list_pairs(game: Game, most: int) -> Listing | None:
@@ -109,12 +108,12 @@ class Sweeper:
     def _sources(self, a: int, b: int, t: int, most: int) -> Iterable[Pair] | None:
         if self.listing:
             return self.listing[t][a, b] if most >= 0 else None
-        sources = self.game.timeline.sources(t - 1)
+        sources = self.game.timeline.sources((t - 1) % self.period)
         left, right = sources.get(a, ()), sources.get(b, ())
         return pairs(left, right) if len(left) * len(right) <= most else None
 
     def solution(self, found: Sweep, rounds: int) -> Solution:
-        def layers() -> list[dict[Pair, Fraction]]:
+        def layers() -> Layers:
             listed = as_fractions(found.values, found.one)
             if self.listing is None:
                 return listed
@@ -145,7 +144,7 @@ def solve_drift(sweeper: Sweeper, rounds: int, chance: Fraction, length: int) ->
                 break
             best, bound, drift = found, found.bound(rounds), found.drift
     if best is None or bound >= 1:
-        nothing: list[dict[Pair, Fraction]] = [{} for _ in range(sweeper.period)]
+        nothing: Layers = [{} for _ in range(sweeper.period)]
         return Solution(game=sweeper.game, bound=Fraction(1), layers=lambda: nothing, elsewhere=1)
     return sweeper.solution(best, rounds)
 

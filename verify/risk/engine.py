@@ -8,20 +8,18 @@ from fractions import Fraction
 from models.adversaries import choose_adversary
 from models.automaton import Setting
 from models.budget import Budget
-from models.errors import DefinitionError, InputError, LimitError, require_range
+from models.errors import InputError, LimitError, NotFiniteError, require_range
 from models.loading import select_properties
 from models.model import Model, ModelLike, model
 from models.problems import safety_properties
 from models.progress import Progress
 from models.properties import LIVENESS, Property, PropertyLike
 from models.table import MAX_FINITE_ROWS, Table
-from verify.risk.certificate import RiskCertificate
 from verify.risk.drift import Sweeper, TooWideError, list_pairs, solve_drift
 from verify.risk.edge import edge_property
-from verify.risk.game import Game
+from verify.risk.game import Game, Solution
 from verify.risk.result import RiskResult
 from verify.risk.rounds import count_pairs, live_states, solve_rounds
-from verify.risk.solution import Solution
 from verify.risk.timeline import Timeline, TooLongError
 from verify.risk.witness import find_run
 from verify.shortcuts import Shortcuts, ShortcutsLike
@@ -113,7 +111,7 @@ class RiskQuestion:
             rule = chosen_property(table, self._rule)
             try:
                 solution, quickest = self._by_drift(table, rule, late, shortcuts)
-            except (TooWideError, EndlessError) as error:
+            except TooWideError as error:
                 advice = _what_fits(prepared, rule, late, self.within, self._budget)
                 raise LimitError(f"{too_long}, and {error}; {advice}") from None
         self._bar.update(f"{table}: looking for a real run")
@@ -133,7 +131,7 @@ class RiskQuestion:
             method="drift" if line.period else "rounds",
             run=find_run(solution.game, self.within, solution.bound, quickest) if run else None,
             shortcuts=shortcuts.acted,
-            certificate=_certify(solution, self.within) if certificate else None,
+            certificate=solution.certificate(self.within) if certificate else None,
         )
 
     def _by_rounds(self, game: Game, shortcuts: Shortcuts, keep: bool) -> Solution:
@@ -171,10 +169,6 @@ class RiskQuestion:
         return solve_drift(Sweeper(game, listing), self.within, chance, len(quickest)), quickest
 
 
-class EndlessError(LimitError):
-    """The table has too many states for a drift."""
-
-
 def chosen_property(table: Table, wanted: PropertyLike | None) -> Property:
     """The property to bound. It refuses any question that the game cannot answer."""
     if "degree" in table.inputs:
@@ -202,13 +196,10 @@ def scope_text(table: Table, late: bool, caps: Sequence[str] = ()) -> str:
 def _require_finite(table: Table) -> None:
     try:
         table.require_finite()
-    except DefinitionError as error:
-        if "but this needs" not in str(error):
-            raise
-        cause = str(error).partition(", but this needs")[0]
-        if "seem endless" in cause:
-            cause = f"{table} has over {MAX_FINITE_ROWS:,} rows, the most that fit"
-        raise EndlessError(f"a drift needs a finite table, but {cause}") from None
+    except NotFiniteError as error:
+        too_large = f"{table} has over {MAX_FINITE_ROWS:,} rows, the most that fit"
+        cause = too_large if error.too_many_rows else error.cause
+        raise TooWideError(f"a drift needs a finite table, but {cause}") from None
 
 
 def _first_attempt(game: Game, most_rounds: int) -> tuple[list[list[int]], Fraction]:
@@ -236,19 +227,3 @@ def _what_fits(prepared: Model, rule: Property, late: bool, within: int, budget:
                 break
     smaller = "lower the algorithm's constants or caps (--param)"
     return f"--within {fits} would fit, or {smaller}" if fits else smaller
-
-
-def _certify(solution: Solution, within: int) -> RiskCertificate:
-    game = solution.game
-    return RiskCertificate(
-        table=game.table,
-        rule=game.rule,
-        late=game.timeline.late,
-        within=within,
-        upper=Fraction(solution.bound),
-        drift=solution.drift,
-        cyclic=bool(game.timeline.period),
-        elsewhere=solution.elsewhere,
-        layers=solution.layers(),
-        origins=game.timeline.origins,
-    )

@@ -4,17 +4,23 @@ Before each round the adversary may wake either node, and decides how many beeps
 outside. Then the two toss their coins. The adversary wins if the round shows a violation. It never
 gains by a crash, after which the edge shows nothing. The two nodes run the same algorithm, so a
 pair of states has no order. At most one of them is the source.
+
+The adversary must choose before it sees the coins. That is why the game is not built on
+`verify/explicit/pair_round.py`, which lists what can follow for each fall of the coins apart.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from math import lcm
 from typing import NamedTuple
 
 from models.budget import Budget
+from models.compiled import BEEPED
 from models.properties import Property
+from verify.risk.certificate import RiskCertificate
 from verify.risk.edge import Violations
 from verify.risk.timeline import Timeline
 
@@ -24,6 +30,7 @@ OUTSIDE_BEEPS = (0, 1, 2)
 Pair = tuple[int, int]
 Values = Mapping[int, Mapping[int, int]]
 """`values[a][b]`, in both orders, in units of some power of two. What is missing is 0."""
+Layers = list[dict[Pair, Fraction]]
 
 Branches = tuple[tuple[int, int, int], ...]
 """Next states, each with its weight and the kind of the change."""
@@ -43,14 +50,14 @@ class Side(NamedTuple):
 
 
 class Game:
-    """This class alone reads the table's rows for the searches."""
+    """The moves of each state, and what a round is worth to a pair of states."""
 
     def __init__(self, timeline: Timeline, rule: Property, budget: Budget) -> None:
         self.timeline, self.table, self.rule, self.budget = timeline, timeline.table, rule, budget
-        violations = Violations(rule, self.table, timeline.steps(), budget)
+        violations = Violations(rule, self.table, timeline.changes, budget)
         self._kind, self.partners = violations.kind, violations.partners
         self.openings = pairs(timeline.first, timeline.first_unless_source)
-        self._sides: dict[tuple[int, int], Side] = {}
+        self._sides: dict[Hashable, Side] = {}
         self._suspects: dict[int, dict[frozenset[int], list[int]]] = {}
 
     def side(self, state: int, t: int) -> Side:
@@ -117,24 +124,28 @@ class Game:
                 yield left, right
 
     def _awake(self, state: int, t: int) -> Side:
-        row, observe = self.table.row(state, t), self.table.channel.observe
-        chances = (1 - row.beep, row.beep)
-        steps = lcm(*(p.denominator for outcomes in row.outcomes for _, p in outcomes))
-        denominator = row.beep.denominator * steps
-
-        def branches(beeps: int, heard: int) -> Branches:
-            weight: Fraction = chances[beeps] * denominator
-            outcomes = row.outcomes[observe(bool(beeps), heard)] if weight else ()
-            return tuple((s, int(weight * p), self._kind[state, s]) for s, p in outcomes)
-
-        known = {(own, n): branches(own, n) for own in (0, 1) for n in range(3)}
-        return _side(
-            denominator,
-            (
-                tuple(known[own, min(2, outside + other)] for own in (0, 1) for other in (0, 1))
-                for outside in OUTSIDE_BEEPS
-            ),
+        compiled = self.timeline.compiled
+        row = compiled.row(state, t)
+        beep = compiled.beeps[row]
+        by_signal = list(map(compiled.outcomes, compiled.targets(row).tolist()))
+        steps = lcm(*(p.denominator for outcomes in by_signal for _, p in outcomes))
+        listens, beeps = (beep.denominator - beep.numerator) * steps, beep.numerator * steps
+        branches = [
+            tuple(
+                (target, weight * p.numerator // p.denominator, self._kind[state, target])
+                for target, p in outcomes
+            )
+            for weight, outcomes in zip(
+                [listens] * BEEPED + [beeps] * BEEPED, by_signal, strict=True
+            )
+        ]
+        moves = (
+            tuple(
+                branches[own + min(2, outside + other)] for own in (0, BEEPED) for other in (0, 1)
+            )
+            for outside in OUTSIDE_BEEPS
         )
+        return _side(listens + beeps, moves)
 
     def _asleep(self, sleep: int, t: int) -> Side:
         woken = [self.side(start, t) for start in self.timeline.wakes_in[sleep]]
@@ -150,6 +161,32 @@ class Game:
         return _side(denominator, moves)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """A bound with the values that prove it. `RiskCertificate` explains the fields."""
+
+    game: Game
+    bound: Fraction
+    layers: Callable[[], Layers]
+    drift: Fraction = Fraction(0)
+    elsewhere: int = 0
+
+    def certificate(self, within: int) -> RiskCertificate:
+        line = self.game.timeline
+        return RiskCertificate(
+            table=line.table,
+            rule=self.game.rule,
+            late=line.late,
+            within=within,
+            upper=self.bound,
+            drift=self.drift,
+            cyclic=bool(line.period),
+            elsewhere=self.elsewhere,
+            layers=self.layers(),
+            origins=line.origins,
+        )
+
+
 _NONE: Mapping[int, int] = {}
 
 
@@ -163,6 +200,13 @@ def put(values: dict[int, dict[int, int]], a: int, b: int, value: int) -> None:
 
 def get(values: Values, a: int, b: int) -> int:
     return values.get(a, _NONE).get(b, 0)
+
+
+def as_fractions(layers: Sequence[Values], one: int) -> Layers:
+    return [
+        {(a, b): Fraction(v, one) for a, row in layer.items() for b, v in row.items() if a <= b}
+        for layer in layers
+    ]
 
 
 def _side(denominator: int, moves: Iterable[Move]) -> Side:

@@ -13,8 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from verify.risk.game import MIRRORED, Game, Side
-from verify.risk.solution import Layers, Solution
+from verify.risk.game import MIRRORED, Game, Layers, Side, Solution
 
 _FLOOR, _LEAST_WEIGHT, _LEAST_ANSWER = 1e-220, 1e-40, 1e-195
 _KEPT_ROUNDS = 200

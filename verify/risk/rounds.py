@@ -2,9 +2,8 @@
 
 from fractions import Fraction
 
-from verify.risk.game import Game, Values, get, pairs, put
+from verify.risk.game import Game, Solution, Values, as_fractions, get, pairs, put
 from verify.risk.rounding import leading_bits
-from verify.risk.solution import Solution, as_fractions
 from verify.risk.timeline import TooLongError
 
 SIGNIFICANT_BITS = 64

@@ -1,10 +1,11 @@
 """The states that one node can be in, round by round, whatever it hears."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable
 
 from models.budget import Budget
-from models.errors import DefinitionError, LimitError
+from models.compiled import CompiledTable
+from models.errors import LimitError, NotFiniteError
 from models.network import ASLEEP
 from models.table import Table
 from verify.risk.certificate import SOURCE_ASLEEP
@@ -33,6 +34,7 @@ class Timeline:
 
     def __init__(self, table: Table, late: bool, period: int | None) -> None:
         self.table, self.late, self.period = table, late, period
+        self.compiled = CompiledTable(table)
         self.wakes_in = {ASLEEP: table.starts_for(0, source=False)}
         """For each kind of sleeping node, its start states."""
         if "source" in table.inputs:
@@ -43,7 +45,9 @@ class Timeline:
         self.frames: dict[int, set[int]] = defaultdict(set)
         self._layers: list[set[int]] = []
         self._earliest: dict[int, int] = {}
-        self._successors: dict[tuple[int, int], Collection[int]] = {}
+        self.changes: set[tuple[int, int]] = set()
+        """Every change of state that an awake node can make."""
+        self._successors: dict[Hashable, Collection[int]] = {}
         self._sources: dict[int, dict[int, list[int]]] = {}
 
     @classmethod
@@ -82,8 +86,6 @@ class Timeline:
             for state in layer:
                 budget.check()
                 line._earliest.setdefault(state, t)
-                if table.trusts_period and state >= 0:
-                    table.row(state, t)  # the table compares the round with the declared period
                 following.update(line.successors(state, t))
             if growing:
                 following -= line.frames[0]
@@ -104,10 +106,11 @@ class Timeline:
             return self._layers[t].intersection(states)
         return {state for state in states if self._earliest[state] <= t}
 
-    def key(self, state: int, t: int) -> tuple[int, int]:
+    def key(self, state: int, t: int) -> Hashable:
         """Equal for the rounds in which the state surely acts alike."""
-        period = self.table.periods[state] if state >= 0 else None
-        return state, t % period if period else self.frame(t)
+        if state >= 0:
+            return self.compiled.row(state, t)
+        return state, *(self.compiled.row(start, t) for start in self.wakes_in[state])
 
     def successors(self, state: int, t: int) -> Collection[int]:
         key = self.key(state, t)
@@ -125,23 +128,19 @@ class Timeline:
                     found[target].append(state)
         return self._sources[frame]
 
-    def steps(self) -> set[tuple[int, int]]:
-        """Every change of state that an awake node can make."""
-        listed = self._successors.items()
-        return {(s, target) for (s, _), targets in listed if s >= 0 for target in targets}
-
     def _explore(self, state: int, t: int) -> Collection[int]:
         if state < 0:
             return {state}.union(*(self.successors(start, t) for start in self.wakes_in[state]))
         for observation, outcomes in enumerate(self.table.row(state, t).outcomes):
             for position, (target, _) in enumerate(outcomes):
                 self.origins.setdefault(target, (state, t, observation, position))
+                self.changes.add((state, target))
         return self.table.successors(state, t)
 
 
 def _is_finite(table: Table) -> bool:
     try:
         table.require_finite()
-    except DefinitionError:  # a true fault comes up again when the cycle is built
+    except NotFiniteError:
         return False
     return True
