@@ -2,32 +2,36 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from beepcheck.cli.options import (
     add_model_options,
     add_shortcuts_option,
     add_timeout_option,
+    keywords,
     model_from,
     parse_params,
 )
-from beepcheck.cli.output import add_tex_option, save_tex
-from beepcheck.cli.paths import require_tex_path
+from beepcheck.cli.output import add_table_options, save, save_tex
 from beepcheck.cli.shell import Parser, note, print_json, run_command
-from beepcheck.show.plots import require_plot_path
-from beepcheck.show.risk import above, exact_command, least_conclusion, least_heading
-from beepcheck.show.tables import TABLE_FORMATS, printable
+from beepcheck.show.risk import (
+    confirmation_json,
+    confirmation_text,
+    exact_command,
+    least_conclusion,
+    least_heading,
+)
+from beepcheck.show.tables import printable
 from beepcheck.store.certificates import check_certificate, save_certificate
 from beepcheck.store.files import require_writable, write_atomically
 from models.adversaries import ADVERSARIES
-from models.errors import Exit, InputError, require_range, unknown_name
+from models.errors import Exit, InputError, require_range
 from models.loading import names_a_file
 from models.numbers import whole_number
 from verify.risk.checker import RejectedError
-from verify.risk.engine import MAX_EDGES, risk, scope_text
+from verify.risk.engine import MAX_EDGES, risk
 from verify.risk.least import VALUES, least_parameter
-from verify.risk.rounding import upper_json
 
 _MODEL = ("algo", "param", "channel", "noise", "start", "allow_small_bound")
 _BOUND = (*_MODEL, "within", "edges", "shortcuts", "format", "tex")
@@ -65,8 +69,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--plot", metavar="FILE", help="for --least: save a picture, as .png, .pdf or .svg")
     add("--lemma-on-k", action="store_true", help="for synch and wakeup: how large can k get?")
     add("--up-to", type=whole_number, metavar="K", help="for --lemma-on-k: the largest k to list")
-    add("--format", help=f"print only the table, as {', '.join(TABLE_FORMATS)}")
-    add_tex_option(parser)
+    add_table_options(parser, "print only the table, as")
     add_timeout_option(parser)
     add_shortcuts_option(parser)
     return run_command(parser, lambda options: _act(parser, options), arguments)
@@ -83,11 +86,8 @@ def _act(parser: Parser, options: Namespace) -> int:
             raise InputError(f"{_flag(name)} {relation}")
     if missing := [_flag(name) for name in needed if name not in given]:
         raise InputError(f"{_flag(mode) if mode else 'risk'} needs {' and '.join(missing)}")
-    if options.format not in (None, *TABLE_FORMATS):
-        raise unknown_name("table format", options.format, TABLE_FORMATS)
     if options.format and options.json:
         raise InputError("give either --format or --json")
-    require_tex_path(options.tex)
     options.property, *others = options.property or [None]
     if others:
         raise InputError("risk takes one --property at a time")
@@ -98,38 +98,36 @@ def _flag(name: str) -> str:
     return "--no-shortcuts" if name == "shortcuts" else "--" + name.replace("_", "-")
 
 
-def _keywords(options: Namespace, *more: str) -> dict[str, Any]:
-    names = ("within", "edges", "timeout", "shortcuts", *more)
-    return {name: getattr(options, name) for name in names} | {"progress": True}
+def _keywords(options: Namespace, more: str) -> dict[str, Any]:
+    return keywords(options, f"within edges timeout shortcuts {more}") | {"progress": True}
 
 
-def _bound(options: Namespace) -> int:
-    for path in (options.certificate, options.out):
-        if path is not None:
-            require_writable(path)
-    prepared = model_from(options)
-    if options.out is not None:
-        from verify.export.game import game_to_prism
-
-        asked = {
-            name: vars(options)[name] for name in ("within", "property", "adversary", "timeout")
-        }
-        write_atomically(options.out, game_to_prism(prepared, **asked))
-        note([f"saved {options.out}"])
-    keywords = _keywords(options, "property", "adversary")
-    result = risk(prepared, certificate=options.certificate is not None, **keywords)
+def _show(options: Namespace, result: Any, notes: list[str], **more_json: Any) -> None:
+    """The `notes` say what a bare table leaves out."""
     if options.json:
-        print_json(result.to_json() | {"exact_command": exact_command(result)})
+        print_json(result.to_json() | more_json)
     elif options.format:
-        note([f"{result.title}: {result.scope}"])
+        note(notes)
         print(result.table(options.format))
     else:
         print(result)
     save_tex(options.tex, result.table)
+
+
+def _bound(options: Namespace) -> int:
+    prepared = model_from(options)
+    if options.out is not None:
+        from verify.export.game import game_to_prism
+
+        require_writable(options.out)
+        game = game_to_prism(prepared, **keywords(options, "within property adversary timeout"))
+        save(options.out, lambda path: write_atomically(path, game))
+    certificate = options.certificate is not None
+    result = risk(prepared, certificate=certificate, **_keywords(options, "property adversary"))
+    _show(options, result, [f"{result.title}: {result.scope}"], exact_command=exact_command(result))
     if result.certificate:
         file = options.property if names_a_file(options.property or "") else None
-        save_certificate(result.certificate, options.certificate, property_file=file)
-        note([f"saved {options.certificate}"])
+        save(options.certificate, partial(save_certificate, result.certificate, property_file=file))
     return Exit.OK
 
 
@@ -138,10 +136,7 @@ def _check(options: Namespace) -> int:
         require_range("--edges", options.edges, 1, MAX_EDGES)
     try:
         proof, obligations = check_certificate(
-            options.check,
-            algorithm=options.algo,
-            property=options.property,
-            timeout=options.timeout,
+            options.check, algorithm=options.algo, **keywords(options, "property timeout")
         )
     except RejectedError as error:
         if options.json:
@@ -149,45 +144,21 @@ def _check(options: Namespace) -> int:
         else:
             print(printable(f"rejected: {options.check}: {error}"))
         return Exit.VIOLATED
-    table, scope = proof.table, scope_text(proof.table, proof.late)
-    network = min(proof.upper * (options.edges or 1), Fraction(1))
     if options.json:
-        claim = {"property": proof.rule.name, "within": proof.within, "scope": scope}
-        print_json(
-            {"confirmed": True, "algorithm": table.name, "params": table.params, **claim}
-            | table.conditions
-            | upper_json("upper", proof.upper)
-            | (upper_json("network_upper", network) if options.edges else {})
-            | {"obligations": obligations}
-        )
-        return Exit.OK
-    print(printable(f"confirmed, by {obligations:,} obligations: {table}: {scope}"))
-    print(printable(f"The chance that {proof.rule.name} is violated"), end=" ")
-    print(f"within {proof.within:,} rounds is\n  at most   {above(proof.upper)} on any one edge")
-    if options.edges:
-        print(f"  at most   {above(network)} in a network of {options.edges:,} edges")
+        print_json(confirmation_json(proof, obligations, options.edges))
+    else:
+        print(confirmation_text(proof, obligations, options.edges))
     return Exit.OK
 
 
 def _least(options: Namespace) -> int:
     if options.least in parse_params(options.param):
         raise InputError(f"--least varies {options.least}, so leave it out of --param")
-    if options.plot is not None:
-        require_plot_path(options.plot)
     values = VALUES if options.values is None else _values(options.values)
-    keywords = _keywords(options, "property", "adversary", "tolerate")
-    found = least_parameter(model_from(options), options.least, values=values, **keywords)
-    if options.json:
-        print_json(found.to_json())
-    elif options.format:
-        note([least_heading(found), least_conclusion(found)])
-        print(found.table(options.format))
-    else:
-        print(found)
-    save_tex(options.tex, found.table)
-    if options.plot is not None:
-        found.plot(options.plot)
-        note([f"saved {options.plot}"])
+    asked = _keywords(options, "property adversary tolerate")
+    found = least_parameter(model_from(options), options.least, values=values, **asked)
+    _show(options, found, [least_heading(found), least_conclusion(found)])
+    save(options.plot, found.plot)
     return Exit.UNKNOWN if found.least is None else Exit.OK
 
 
@@ -204,12 +175,5 @@ def _lemma(options: Namespace) -> int:
     from beepcheck.paper.lemma_on_k import lemma_on_k
 
     lemma = lemma_on_k(model_from(options), **_keywords(options, "up_to"))
-    if options.json:
-        print_json(lemma.to_json())
-    elif options.format:
-        note([lemma.heading])
-        print(lemma.table(options.format))
-    else:
-        print(lemma)
-    save_tex(options.tex, lemma.table)
+    _show(options, lemma, [lemma.heading])
     return Exit.OK

@@ -24,7 +24,7 @@ from models.problems.mis import in_mis
 from models.progress import Progress
 from models.properties import Property
 from verify.risk.engine import MAX_WITHIN, RiskQuestion
-from verify.risk.rounding import upper_json
+from verify.risk.rounding import for_network, upper_json
 from verify.shortcuts import ShortcutsLike
 
 MAX_K = {Synch: 6_144, Wakeup: 1_024}
@@ -53,10 +53,9 @@ class LemmaOnK:
 
     def chance(self, k: int) -> Fraction:
         """A bound on the chance that any node of the network reaches `k` or more in time."""
-        values = list(self.per_edge)
         # No k lies between two of these, so reaching one in between means reaching the next.
-        shares = [self.per_edge[value] for value in values if value // 2 < k]
-        return min(Fraction(1), self.edges * min(shares, default=Fraction(1)))
+        shares = (share for value, share in self.per_edge.items() if value // 2 < k)
+        return for_network(min(shares, default=Fraction(1)), self.edges)
 
     def table(self, format: str = "text") -> str:
         rows = [(k, above(share), above(self.chance(k))) for k, share in self.per_edge.items()]

@@ -1,7 +1,8 @@
 """Bounds on risk as text, tables and a plot. Upper bounds are rounded up, and lower ones down."""
 
+import re
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from beepcheck.show.plots import new_figure, plain_label, save_figure
 from beepcheck.show.tables import printable, render_table
@@ -11,13 +12,14 @@ from models.errors import InputError
 from models.model import STARTS, model
 from models.problems.mis import INDEPENDENCE
 from models.text import PathLike
+from models.words import counted
 from verify.exact.limits import MAX_ROUNDS
 from verify.pasting import shell_line
-from verify.risk.rounding import log10, text_above, text_below
-
-if TYPE_CHECKING:
-    from verify.risk.least import LeastParameter
-    from verify.risk.result import RiskResult
+from verify.risk.certificate import RiskCertificate
+from verify.risk.engine import scope_text
+from verify.risk.least import LeastParameter
+from verify.risk.result import RiskResult
+from verify.risk.rounding import for_network, log10, text_above, text_below, upper_json
 
 SHOWN_DIGITS = 6
 _LONG_RUN = 3_000
@@ -32,14 +34,48 @@ def above(chance: Fraction) -> str:
     return text_above(chance, SHOWN_DIGITS)
 
 
-def risk_text(result: "RiskResult") -> str:
+def _bound_lines(rule: str, within: int, bound: Fraction, edges: int | None) -> list[str]:
     lines = [
-        f"{result.title}: {result.scope}",
-        f"The chance that {result.rule} is violated within {result.within:,} rounds is",
-        f"  at most   {above(result.bound)} on any one edge",
+        f"The chance that {rule} is violated within {within:,} rounds is",
+        f"  at most   {above(bound)} on any one edge",
     ]
-    if result.network_bound is not None:
-        lines.append(f"  at most   {above(result.network_bound)} in {_network_text(result)}")
+    if edges:
+        lines.append(f"  at most   {above(for_network(bound, edges))} in {_network_text(edges)}")
+    return lines
+
+
+def _network_text(edges: int) -> str:
+    return f"a network of {counted(edges, 'edge')}"
+
+
+def confirmation_text(proof: RiskCertificate, obligations: int, edges: int | None) -> str:
+    scope = scope_text(proof.table, proof.late)
+    lines = [f"confirmed, by {obligations:,} obligations: {proof.table}: {scope}"]
+    lines += _bound_lines(proof.rule.name, proof.within, proof.upper, edges)
+    return "\n".join(map(printable, lines))
+
+
+def confirmation_json(
+    proof: RiskCertificate, obligations: int, edges: int | None
+) -> dict[str, Any]:
+    table = proof.table
+    return {
+        "confirmed": True,
+        "algorithm": table.name,
+        "params": table.params,
+        "property": proof.rule.name,
+        "within": proof.within,
+        "scope": scope_text(table, proof.late),
+        **table.conditions,
+        **upper_json("upper", proof.upper),
+        **(upper_json("network_upper", for_network(proof.upper, edges)) if edges else {}),
+        "obligations": obligations,
+    }
+
+
+def risk_text(result: RiskResult) -> str:
+    lines = [f"{result.title}: {result.scope}"]
+    lines += _bound_lines(result.rule, result.within, result.bound, result.edges)
     if run := result.run:
         starts = f" in the states {' and '.join(run.starts)}" if run.starts else ""
         starts += f", and node {run.source} is the source" * (run.source is not None)
@@ -60,7 +96,7 @@ def risk_text(result: "RiskResult") -> str:
     return "\n".join(map(printable, lines))
 
 
-def exact_command(result: "RiskResult") -> str | None:
+def exact_command(result: RiskResult) -> str | None:
     """The lower bound as a question for `exact`, whose only violation is a conflict."""
     run = result.run
     if run is None or result.rule != INDEPENDENCE.name or run.within > MAX_ROUNDS:
@@ -82,7 +118,7 @@ def exact_command(result: "RiskResult") -> str | None:
     return shell_line([*words, "--within", str(run.within), *["--float"] * (run.within > 100)])
 
 
-def least_table(found: "LeastParameter", format: str = "text") -> str:
+def least_table(found: LeastParameter, format: str = "text") -> str:
     rows = [
         (
             value,
@@ -100,10 +136,10 @@ def least_table(found: "LeastParameter", format: str = "text") -> str:
     )
 
 
-def risk_table(result: "RiskResult", format: str = "text") -> str:
+def risk_table(result: RiskResult, format: str = "text") -> str:
     rows = [("any one edge", f"{result.within:,}", "at most", above(result.bound))]
-    if result.network_bound is not None:
-        rows.append((_network_text(result), *rows[0][1:3], above(result.network_bound)))
+    if result.edges:
+        rows.append((_network_text(result.edges), *rows[0][1:3], above(_network(result))))
     if run := result.run:
         chance = text_below(run.chance, SHOWN_DIGITS)
         rows.append((run.graph, f"{run.within:,}", "at least", chance))
@@ -113,20 +149,16 @@ def risk_table(result: "RiskResult", format: str = "text") -> str:
     return render_table(headers, rows, format, caption=caption, label="risk")
 
 
-def _network_text(result: "RiskResult") -> str:
-    return f"a network of {result.edges:,} edge" + "s" * (result.edges != 1)
-
-
-def least_heading(found: "LeastParameter") -> str:
+def least_heading(found: LeastParameter) -> str:
     last = found.tried[max(found.tried)]
     return printable(f"{_title(found)}: {last.scope}")
 
 
-def least_text(found: "LeastParameter") -> str:
+def least_text(found: LeastParameter) -> str:
     return f"{least_heading(found)}\n{least_table(found)}\n{least_conclusion(found)}"
 
 
-def least_conclusion(found: "LeastParameter") -> str:
+def least_conclusion(found: LeastParameter) -> str:
     name, first, last = found.parameter, min(found.tried), max(found.tried)
     result = found.tried[last]
     goal = (
@@ -136,13 +168,15 @@ def least_conclusion(found: "LeastParameter") -> str:
     if found.least is None:
         stopped = f" The search stopped: {found.stopped}." * bool(found.stopped)
         return printable(f"No {name} from {first} to {last} is shown to bound {goal}.{stopped}")
+    all_between = len(found.tried) > last - first
+    tried = "Every smaller one was tried" if all_between else "Only the listed ones were tried"
     return printable(
-        f"{name}={last} is the least value from {first} on that is shown to bound {goal}. Every "
-        "smaller one was tried. Larger ones were not, and the bound need not keep falling."
+        f"{name}={last} is the least value from {first} on that is shown to bound {goal}. {tried}. "
+        "Larger ones were not, and the bound need not keep falling."
     )
 
 
-def save_least_plot(found: "LeastParameter", path: PathLike) -> None:
+def save_least_plot(found: LeastParameter, path: PathLike) -> None:
     """The exponents are drawn on a linear axis, since a float cannot hold every bound."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -171,10 +205,10 @@ def save_least_plot(found: "LeastParameter", path: PathLike) -> None:
         save_figure(figure, path)
 
 
-def _network(result: "RiskResult") -> Fraction:
-    return result.bound if result.network_bound is None else result.network_bound
+def _network(result: RiskResult) -> Fraction:
+    return for_network(result.bound, result.edges or 1)
 
 
-def _title(found: "LeastParameter") -> str:
-    last = found.tried[max(found.tried)]
-    return last.title.replace(f"{found.parameter}={max(found.tried)}", f"{found.parameter} varies")
+def _title(found: LeastParameter) -> str:
+    name, value = found.parameter, max(found.tried)
+    return re.sub(rf"\b{name}={value}\b", f"{name} varies", found.tried[value].title)

@@ -209,6 +209,10 @@ class Strategy:
         except LimitError:
             self._job.budget.check()
             return None
+        # The obligations cover one lap of the phases, and cannot tell whether that is a period.
+        periods = {self._table.periods[state] for beside in invariant.phases for state in beside}
+        if not all(period and len(invariant.phases) % period == 0 for period in periods):
+            raise AssertionError("the invariant's phases do not fill the clock's period")
         return PairInduction(self._table, self._adversary, invariant)
 
     @cached_property

@@ -7,7 +7,7 @@ from typing import Any
 
 from models.model import Model
 from verify.risk.certificate import RiskCertificate
-from verify.risk.rounding import float_above, float_below, text_below, upper_json
+from verify.risk.rounding import float_above, float_below, for_network, text_below, upper_json
 from verify.risk.witness import RealRun
 
 
@@ -46,7 +46,7 @@ class RiskResult:
     @property
     def network_bound(self) -> Fraction | None:
         """On the chance of a violation anywhere in a network of `edges` edges."""
-        return None if self.edges is None else min(Fraction(1), self.edges * self.bound)
+        return None if self.edges is None else for_network(self.bound, self.edges)
 
     @property
     def network_upper(self) -> float | None:

@@ -29,6 +29,11 @@ def text_below(chance: Fraction, digits: int = DIGITS) -> str:
     return _text(chance, digits, ROUND_FLOOR)
 
 
+def for_network(per_edge: Fraction, edges: int) -> Fraction:
+    """A bound on the chance that something happens on any of the edges."""
+    return min(Fraction(1), edges * per_edge)
+
+
 def log10(chance: Fraction) -> float:
     return math.log10(chance.numerator) - math.log10(chance.denominator) if chance else -math.inf
 

@@ -23,6 +23,7 @@ from models.properties import Property
 from tests import broken, explicit_search
 from tests.automata import adversaries, automata
 from tests.support import command, cvc5_says, refusal
+from verify.explicit.pairs import PairInvariant
 from verify.prove import prove, strategy
 from verify.prove.obligations import Obligation
 
@@ -131,6 +132,16 @@ def test_an_invariant_with_a_gap_is_rejected_by_both_solvers(scope, tmp_path, mo
     monkeypatch.setattr(Obligation, "is_met", lambda o, b: "impl" not in o.name or honest(o, b))
     assert command(line, file).code == 0
     assert cvc5_says(file.read_text()) == "sat"
+
+
+def test_an_invariant_that_ends_before_the_period_does_is_rejected(monkeypatch):
+    def one_phase(table, **_):
+        states = set(range(len(table.states)))
+        return PairInvariant([dict.fromkeys(states, states)])
+
+    monkeypatch.setattr(strategy, "find_pair_invariant", one_phase)
+    with pytest.raises(AssertionError, match="do not fill the clock's period"):
+        prove(model("synch", {"k_max": 6}), properties="lone-mis-stays", shortcuts=False)
 
 
 def formulas():

@@ -62,6 +62,8 @@ def test_a_bound_that_is_not_monotone_still_gives_the_least_value():
 
     found = least_parameter(Odd, "c", tolerate="1/1000", within=13, edges=2, values=range(1, 10))
     assert found.least == 3
+    sparse = least_parameter(Odd, "c", tolerate="1/1000", within=13, edges=2, values=[1, 9])
+    assert ["Every smaller one was tried" in str(f) for f in (found, sparse)] == [True, False]
     assert risk(model(Odd, {"c": 4}), within=13).bound > Fraction(1, 1000)
 
 

@@ -85,3 +85,23 @@ def test_a_wrong_period_is_not_believed():
 
     with pytest.raises(DefinitionError, match=r"period .* is wrong"):
         risk(Late(k_max=6), within=400)
+
+
+def test_a_wrong_period_of_a_state_that_only_waking_leads_to_is_not_believed():
+    class JoinsLate:
+        period = 1
+
+        def start(self):
+            return Status.COMPETING
+
+        def status(self, state):
+            return state
+
+        def beep(self, state, t):
+            return 0
+
+        def step(self, state, observation, t):
+            return Status.MIS if state is Status.COMPETING and t == 301 else Status.INACTIVE
+
+    with pytest.raises(DefinitionError, match="period 1 is wrong"):
+        risk(JoinsLate(), within=400)
