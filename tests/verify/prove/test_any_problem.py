@@ -182,7 +182,7 @@ def compare_with_plain_search(seeds):
 
 
 def test_random_goals_inputs_and_noise_agree_with_plain_search(monkeypatch):
-    monkeypatch.setattr("models.model._is_shipped", lambda _: True)
+    monkeypatch.setattr("models.model.is_shipped_class", lambda _: True)
     seen = compare_with_plain_search(range(12))
     wanted = ["proved", "violated", "proved anywhere", "settles: True", "settles: False"]
     assert all(seen[kind] for kind in wanted), seen

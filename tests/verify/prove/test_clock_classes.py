@@ -128,7 +128,7 @@ def random_clocked(rng):
 
 @pytest.fixture
 def unguarded(monkeypatch):
-    monkeypatch.setattr("models.model._is_shipped", lambda _: True)
+    monkeypatch.setattr("models.model.is_shipped_class", lambda _: True)
 
 
 def test_classes_cover_every_row_step_and_pair_of_the_list_of_rounds(unguarded):
