@@ -52,8 +52,6 @@ class Model:
 
     def table_as_given(self, algorithm: Any, *, sorts: bool | None = None) -> Table:
         """A table with no parameter chosen. `sorts` overrides the order that it would have."""
-        layers = _layers(algorithm)
-        keeps_order = all(is_shipped_class(type(a)) or declared(a).keeps_order for a in layers)
         return Table(
             algorithm,
             name=self.name,
@@ -61,9 +59,8 @@ class Model:
             channel=self.channel,
             any_start=self.any_start,
             noise=self.noise,
-            # The tests put shipped algorithms under the guard's watch, so runs need not.
-            watched=not all(is_shipped_class(type(layer)) for layer in layers),
-            sorts=not keeps_order if sorts is None else sorts,
+            watched=not _is_shipped(algorithm),
+            sorts=not _keeps_order(algorithm) if sorts is None else sorts,
         )
 
 
@@ -124,6 +121,15 @@ def _layers(algorithm: Any) -> list[Any]:
     """The algorithm, and each one that it wraps."""
     inner = declared(algorithm).inner
     return [algorithm] if inner is None else [algorithm, *_layers(inner)]
+
+
+def _is_shipped(algorithm: Any) -> bool:
+    """The tests put shipped algorithms under the guard's watch, so runs need not."""
+    return all(is_shipped_class(type(layer)) for layer in _layers(algorithm))
+
+
+def _keeps_order(algorithm: Any) -> bool:
+    return all(is_shipped_class(type(a)) or declared(a).keeps_order for a in _layers(algorithm))
 
 
 def _warn_of_misspellings(algorithm: Any) -> None:
