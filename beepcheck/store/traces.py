@@ -18,7 +18,7 @@ from models.automaton import Setting, Status
 from models.budget import Budget
 from models.errors import DefinitionError, InputError
 from models.graphs.graph import Graph
-from models.guard import quote
+from models.guard import FaultError, fingerprint, quote
 from models.loading import names_a_file
 from models.model import ModelLike, model
 from models.network import ASLEEP, CRASHED, Choices, Step
@@ -111,15 +111,35 @@ def _new_outputs(step: Step) -> list[list[Any]]:
     if table.has_status and not table.has_output:
         return []
     return [
-        [u, _output_text(table.outputs[step.after[u]])]
+        [u, quote(_frozen(table.outputs[step.after[u]]))]
         for u, _ in step.nodes()
         if u in step.choices.wake or table.outputs[step.before[u]] != table.outputs[step.after[u]]
     ]
 
 
-def _output_text(output: Any) -> str:
-    """The same in every process, which the order of a set is not."""
-    return quote(frozenset(output) if type(output) is set else output)
+def _frozen(output: Any) -> Any:
+    """`quote` lists a frozenset in the same order in every process."""
+    return frozenset(output) if type(output) is set else output
+
+
+def _gives_outputs(step: Step, recorded: Any) -> bool:
+    new = _new_outputs(step)
+    if not isinstance(recorded, list) or len(recorded) != len(new):
+        return False
+    for (u, text), pair in zip(new, recorded, strict=True):
+        compared = 2 if _prints_alike(step.table.outputs[step.after[u]]) else 1
+        if not isinstance(pair, list) or pair[:compared] != [u, text][:compared]:
+            return False
+    return True
+
+
+def _prints_alike(output: Any) -> bool:
+    """What could be a state does so in every process. A dict, say, may follow a set's order."""
+    try:
+        fingerprint(_frozen(output))
+    except FaultError:
+        return False
+    return True
 
 
 def _trace_from_json(
@@ -177,10 +197,10 @@ def _trace_from_json(
             "chosen again to give the recorded beeps and statuses",
             stacklevel=3,
         )
-    has_outputs = document["version"] > 1 and (table.has_output or not table.has_status)
-    for step, entry in zip(trace.steps(), recorded, strict=True) if has_outputs else ():
-        if _new_outputs(step) != entry.get("outputs", []):
-            raise InputError(f"round {step.t} ends in other outputs than the recorded ones")
+    if document["version"] > 1 and (table.has_output or not table.has_status):
+        for step, entry in zip(trace.steps(), recorded, strict=True):
+            if not _gives_outputs(step, entry.get("outputs", [])):
+                raise InputError(f"round {step.t} ends in other outputs than the recorded ones")
     return trace if today.sorts == table.sorts else in_order_of(today, trace)
 
 

@@ -110,6 +110,32 @@ def test_a_file_is_the_same_under_every_hash_seed():
     assert len(texts) == 1
 
 
+class Tells(Listed):
+    """Outputs in which the order of a set shows, by the node's colour."""
+
+    def output(self, colour):
+        slots = {8, 1, 16}  # which Python lists in this order
+        return {"white": slots, "grey": (frozenset(slots),), "black": dict.fromkeys(slots)}[colour]
+
+
+def test_outputs_that_are_sets_are_shown_and_saved_in_order(tmp_path):
+    (trace := trials(Tells).trace(0)).save(path := tmp_path / "run.json")
+    assert "frozenset({1, 8, 16})" in str(trace) and "{8, 1, 16}" not in str(trace)
+    saved = path.read_text()
+    assert '"frozenset({1, 8, 16})"' in saved and '"(frozenset({1, 8, 16}),)"' in saved
+    path.write_text(saved.replace("{1, 8, 16}", "{1, 8}"))
+    with pytest.raises(InputError, match="other outputs"):
+        replay(path)
+
+
+def test_a_dict_that_another_process_saved_in_another_order_replays(tmp_path):
+    (trace := trials(Tells).trace(0)).save(path := tmp_path / "run.json")
+    saved = path.read_text()
+    assert "8: None, 1: None" in saved
+    path.write_text(saved.replace("8: None, 1: None", "1: None, 8: None"))
+    assert states_of(replay(path)) == states_of(trace)
+
+
 @pytest.fixture
 def version_1(tmp_path):
     """A trace with positions in the order of `Listed.colours`, and its states."""
