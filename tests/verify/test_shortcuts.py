@@ -53,7 +53,7 @@ def small_automata_take_shortcuts(monkeypatch):
     """These thresholds only say where a shortcut pays. The guard has tests of its own."""
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
     monkeypatch.setattr(wait_survey, "_CELLS_FOR_SYMMETRY", 0)
-    monkeypatch.setattr("models.model.is_shipped_class", lambda _: True)
+    monkeypatch.setattr("models.model._is_shipped", lambda _: True)
     monkeypatch.setattr(RandomAutomaton, "properties", (TWO_KINDS,), raising=False)
 
 
