@@ -16,9 +16,7 @@ from models.errors import InputError
 from models.loading import file_and_name, names_a_file
 
 
-def require_tex_path(path: str | None) -> None:
-    if path is None:
-        return
+def _require_tex_path(path: str) -> None:
     if Path(path).suffix != ".tex":
         raise InputError(f"--tex takes a file name that ends in .tex, not {path!r}")
     require_writable(path)
@@ -31,7 +29,7 @@ _OUTPUTS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(_FILES, require_writable),
     "out": lambda path: None,  # a file or a folder, so its command checks it
     "plot": require_plot_path,
-    "tex": require_tex_path,
+    "tex": _require_tex_path,
 }
 
 
