@@ -36,7 +36,7 @@ def above(chance: Fraction) -> str:
 
 def _bound_lines(rule: str, within: int, bound: Fraction, edges: int | None) -> list[str]:
     lines = [
-        f"The chance that {rule} is violated within {within:,} rounds is",
+        f"The chance that {rule} is violated within {counted(within, 'round')} is",
         f"  at most   {above(bound)} on any one edge",
     ]
     if edges:
@@ -81,7 +81,8 @@ def risk_text(result: RiskResult) -> str:
         starts += f", and node {run.source} is the source" * (run.source is not None)
         lines.append(
             f"  at least  {text_below(run.chance, SHOWN_DIGITS)} on {run.graph}, within "
-            f"{run.within:,} rounds, if the nodes wake in rounds 0 and {run.wake[1]}{starts}"
+            f"{counted(run.within, 'round')}, if the nodes wake in rounds 0 and {run.wake[1]}"
+            + starts
         )
         if command := exact_command(result):
             far = ", which may need a larger --max-states" * (run.within > _LONG_RUN)

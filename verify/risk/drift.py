@@ -22,6 +22,8 @@ MAX_WORK = 8_000_000
 """Evaluations of a pair, for one drift."""
 SPARE_WORK = 120_000
 """Evaluations that may go into improving a bound that has been found."""
+MAX_WORK_PER_PAIR = 50_000
+"""Past this, the values of a small game only creep upwards, and a larger drift is taken."""
 _SIGNIFICANT_BITS = 36
 _UNKNOWN_SCALE = Fraction(1, 1 << 1000)
 
@@ -59,8 +61,14 @@ class Sweep:
     start: Fraction = Fraction(0)
     rounds: int = 0
     work: int = 0
+    pairs: int = 0
+    """Those that have a value."""
     settled: bool = False
     """No value is too low. Only then do the values prove anything."""
+
+    @property
+    def creeps(self) -> bool:
+        return self.work > MAX_WORK_PER_PAIR * self.pairs > 0
 
     def bound(self, rounds: int) -> Fraction:
         return self.start + self.drift * rounds
@@ -72,7 +80,7 @@ class Sweeper:
         self.period = len(game.timeline.frames)
 
     def sweep(self, drift: Fraction, most_start: Fraction, most_work: int) -> Sweep:
-        """Gives up once the start's value passes `most_start`, or the work `most_work`."""
+        """Gives up if the start's value passes `most_start`, the work `most_work`, or it creeps."""
         game, period = self.game, self.period
         one = 1 << (int(1 / (drift or _UNKNOWN_SCALE)).bit_length() + _SIGNIFICANT_BITS)
         units = int(drift * one)
@@ -85,6 +93,8 @@ class Sweeper:
                 near = pairs(left, right)
                 stale[t] |= near & self.listing[t].keys() if self.listing else near
         while any(stale.values()):
+            if found.creeps:
+                return found
             for t in reversed(range(period)):
                 values, later = found.values[t], found.values[(t + 1) % period]
                 due, earlier = stale.pop(t, ()), stale[(t - 1) % period]
@@ -92,8 +102,9 @@ class Sweeper:
                     game.budget.check()
                     found.work += 1
                     value = game.value(a, b, t, later, one) - units
-                    if value <= get(values, a, b):
+                    if value <= (old := get(values, a, b)):
                         continue
+                    found.pairs += not old
                     put(values, a, b, leading_bits(value, _SIGNIFICANT_BITS))
                     if t == 0 and (a, b) in game.openings:
                         found.start = max(found.start, Fraction(values[a][b], one))
@@ -167,6 +178,8 @@ def _sustainable(sweeper: Sweeper, rounds: int, chance: Fraction, length: int) -
         found = sweeper.sweep(drift, head_start * drift, work)
         if found.settled:
             return found
+        if found.creeps:
+            return _descend(sweeper, rounds, head_start)
         work -= found.work
         if work < MAX_WORK // 4:
             raise TooWideError(f"the game needs over {MAX_WORK:,} evaluations of a pair of states")
@@ -175,7 +188,7 @@ def _sustainable(sweeper: Sweeper, rounds: int, chance: Fraction, length: int) -
 
 
 def _descend(sweeper: Sweeper, rounds: int, head_start: int) -> Sweep | None:
-    """With no guess at all, lower the drift for as long as the values settle."""
+    """With no guess that is of use, lower the drift for as long as the values settle."""
     best, bits = None, rounds.bit_length() + 4
     while 1 << bits < 1 / _UNKNOWN_SCALE:
         drift = Fraction(1, 1 << bits)

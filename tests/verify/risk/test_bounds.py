@@ -194,6 +194,21 @@ def test_a_single_try_does_not_grow_with_the_horizon():
     assert Fraction(1, 100) <= risk(OneTry, within=10**12).bound < Fraction(101, 10_000)
 
 
+def test_a_small_game_whose_values_only_creep_still_gets_a_bound(monkeypatch):
+    class Patient(OneTry):
+        def beep(self, state):
+            return Fraction(state is Status.COMPETING, 10**9)
+
+        def step(self, state, observation):
+            return Status.MIS if observation.beeped else state
+
+    monkeypatch.setattr("verify.risk.drift.MAX_WORK_PER_PAIR", 500)
+    result = risk(Patient, within=10**6, certificate=True)
+    both_join = (1 - (1 - 1e-9) ** 10**6) ** 2
+    assert both_join < result.upper < 0.1
+    confirm(result.certificate)
+
+
 def test_what_cannot_happen_has_the_bound_zero_and_a_cap_is_named():
     result = risk("synch", within=10**6, property="no-late-join")
     assert (result.bound, result.upper, result.run) == (0, 0, None)
