@@ -30,7 +30,7 @@ from tests.automata import (
     with_eviction,
 )
 from tests.support import command
-from verify.bmc.shortcuts import dead_states, wait_filter, wait_survey
+from verify.bmc.shortcuts import dead_states, wait_filter
 from verify.exact import twins
 from verify.explicit import isomorphism
 from verify.fuzz.legal import legal_schedule
@@ -52,7 +52,6 @@ TWO_KINDS = Property(
 def small_automata_take_shortcuts(monkeypatch):
     """These thresholds only say where a shortcut pays. The guard has tests of its own."""
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
-    monkeypatch.setattr(wait_survey, "_CELLS_FOR_SYMMETRY", 0)
     monkeypatch.setattr("models.model._is_shipped", lambda _: True)
     monkeypatch.setattr(RandomAutomaton, "properties", (TWO_KINDS,), raising=False)
 

@@ -83,7 +83,7 @@ class StabilizationCheck:
                     f"{counted(scope.nodes, 'node')} are too many to search; asking the solver"
                 )
             too_long = wait_filter.WaitFilter(scope, job, invariant)
-            dear = upper.many_states and scope.adversary.wakes_late  # the circuit is far larger
+            dear = upper.has_counters and scope.adversary.wakes_late  # the circuit is far larger
             conflicts = _CONFLICTS_WITHIN_REACH // 5 if dear else _CONFLICTS_WITHIN_REACH
             if not (upper.too_many and self._is_within_reach(too_long, conflicts)):
                 self._find_longest_wait(too_long)

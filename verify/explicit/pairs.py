@@ -58,10 +58,7 @@ class PairInvariant:
         nodes: Sequence[States],
     ) -> Literal:
         """An awake node must be in exactly one of its `States`."""
-        beside, breaches = self.at(t), []
-        alike: dict[frozenset[int], list[int]] = defaultdict(list)
-        for state, near in beside.items():
-            alike[frozenset(near)].append(state)
+        beside, alike, breaches = self.at(t), by_neighbours(self.at(t)), []
         inside = [[_among(circuit, node, set(group)) for group in alike.values()] for node in nodes]
         fitting = [[_among(circuit, node, near) for near in alike] for node in nodes]
         for u, states in enumerate(nodes):
@@ -70,6 +67,14 @@ class PairInvariant:
                 misfits = (circuit.both(x, -y) for x, y in zip(inside[u], fitting[v], strict=True))
                 breaches.append(circuit.both(edge, awake[u], awake[v], circuit.any(misfits)))
         return -circuit.any(breaches)
+
+
+def by_neighbours(beside: Beside) -> dict[frozenset[int], list[int]]:
+    """The states, grouped by the states that may stand beside them."""
+    alike: dict[frozenset[int], list[int]] = defaultdict(list)
+    for state, near in beside.items():
+        alike[frozenset(near)].append(state)
+    return alike
 
 
 def _among(circuit: Circuit, node: States, states: Set[int]) -> Literal:

@@ -88,7 +88,7 @@ def test_random_automata_on_three_nodes(automaton, graph, adversary):
     compare(automaton, depth=4, **where, **adversary)
 
 
-def compare_on_a_random_problem(seed):
+def compare_on_a_random_problem(seed, switches=None):
     """Goals, inputs, noise and a random property, with a random half of the shortcuts or all."""
     rng = Random(seed)
     size, nodes = rng.randint(2, 3), rng.choice([1, 2, 2, 3, 3])
@@ -104,7 +104,9 @@ def compare_on_a_random_problem(seed):
         depth=3 if nodes == 3 else 5,
         adversary=adversary,
         delta=rng.randint(0, 2) if adversary == "simple" else None,
-        shortcuts=rng.random() < 0.3 or {name: rng.random() < 0.5 for name in SHORTCUTS},
+        shortcuts=switches
+        or rng.random() < 0.3
+        or {name: rng.random() < 0.5 for name in SHORTCUTS},
     )
 
 
@@ -112,7 +114,11 @@ def test_random_goals_inputs_and_noise(monkeypatch):
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
     monkeypatch.setattr("models.model._is_shipped", lambda _: True)  # the guard is slow
     seeds = range(400 if settings.default is settings.get_profile("long") else 40)
-    acted = {name for seed in seeds for name in compare_on_a_random_problem(seed)}
+    acted = set()
+    for seed in seeds:
+        acted.update(first := compare_on_a_random_problem(seed))
+        if "wait-bound" in first:  # it leaves `wait-filter` nothing to do
+            acted.update(compare_on_a_random_problem(seed, {"wait-bound": False}))
     assert acted >= set(SHORTCUTS) - {"pair-invariant"}  # see tests/verify/test_shortcuts.py
 
 

@@ -1,19 +1,25 @@
 """The search of all configurations, its lower bounds, and what is said while a check runs."""
 
+from contextlib import suppress
 from itertools import product
 from random import Random
 
 import networkx as nx
+import numpy as np
 import pytest
 
+from models.adversaries import choose_adversary
 from models.automaton import Channel
 from models.model import model
 from models.progress import Progress
 from tests.automata import random_automaton, with_eviction
 from tests.support import command
 from verify.bmc import bmc, stabilization
-from verify.bmc.shortcuts import wait_bound, wait_space, wait_survey
+from verify.bmc.scope import make_scope
+from verify.bmc.shortcuts import wait_bound, wait_cells, wait_sets, wait_space
+from verify.bmc.shortcuts.pair_invariant import conflict_free_invariant
 from verify.explicit import graph_masks
+from verify.job import start_job
 
 ADVERSARIES = ("simultaneous", "wake", "wake-crash")
 
@@ -34,11 +40,12 @@ def test_few_graphs_on_eight_nodes_are_listed_twice():
 def compare_on_random_automata(monkeypatch):
     """Returns the number of questions that the shortcut decided."""
     monkeypatch.setattr("models.model._is_shipped", lambda _: True)  # the guard is slow
-    monkeypatch.setattr(wait_survey, "_CELLS_FOR_SYMMETRY", 0)
     decided = 0
     for number, adversary, channel in product(range(2), ADVERSARIES, Channel):
         rng = Random(f"{number} {adversary} {channel}")
-        automaton = random_automaton(rng, 4, rng.randint(1, 2), random_steps=False, hasty=True)
+        automaton = random_automaton(
+            rng, 4, rng.randint(1, 2), random_steps=rng.random() < 0.3, hasty=True
+        )
         prepared = model(with_eviction(automaton) if number else automaton, channel=channel)
         where = rng.choice([{"nodes": 3}, {"nodes": 4}, {"graph": "path:4"}])
         options = {"depth": 6, "adversary": adversary, "properties": "stabilizes", **where}
@@ -62,10 +69,72 @@ def test_a_search_that_misses_graphs_is_caught(monkeypatch):
 
 
 def test_a_search_that_hears_no_beeps_is_caught(monkeypatch):
-    sounds = wait_space.Space.sounds
-    monkeypatch.setattr(wait_space.Space, "sounds", lambda self, graphs: sounds(self, graphs * 0))
+    monkeypatch.setattr(wait_sets, "at_least", lambda sets, count, parts: sets.any(()))
     with pytest.raises(AssertionError):
         compare_on_random_automata(monkeypatch)
+
+
+def test_a_search_that_misses_roots_is_caught(monkeypatch):
+    roots = wait_space.Space.roots
+    common_start = choose_adversary(model("synch").algorithm, "simultaneous", None)
+    monkeypatch.setattr(
+        wait_space.Space, "roots", lambda self, _, **awake: roots(self, common_start, **awake)
+    )
+    with pytest.raises(AssertionError, match="changed"):
+        compare_on_random_automata(monkeypatch)
+
+
+def compare_cells_with_diagrams():
+    """Graph by graph, on 4 to 6 nodes. Returns the ratings that were met, None for no bound."""
+    met = set()
+    for number, adversary, channel in product(range(3), ADVERSARIES, Channel):
+        rng = Random(f"cells {number} {adversary} {channel}")
+        automaton = random_automaton(rng, 4, rng.randint(1, 2), random_steps=False, hasty=True)
+        prepared = model(with_eviction(automaton) if number else automaton, channel=channel)
+        nodes, options = 4 + number, {"graph": None, "depth": 6, "delta": None}
+        with start_job((), True, None, False) as job:
+            scope = make_scope(prepared, nodes=nodes, adversary=adversary, **options)
+            pairs = conflict_free_invariant(scope, job) if rng.random() < 0.7 else None
+        space = wait_space.space_of(scope.table, pairs)
+        roots = space.roots(scope.adversary, all_awake=rng.random() < 0.5)
+        cells, diagrams = (
+            wait_cells.Cells(space, nodes, roots, 40),
+            wait_sets.Diagrams(space, nodes),
+        )
+        for near in rng.sample(list(graph_masks.one_of_each_class(nodes)), 5):
+            by_cells = by_sets = None
+            with suppress(wait_space.NoBoundError):
+                (by_cells,) = cells.task(near[None], np.zeros(1, np.uint8))()
+            with suppress(wait_space.NoBoundError):
+                by_sets = wait_sets.WaitSets(diagrams, near, roots, 40).rating(lambda: False)
+            assert by_cells == by_sets, "differ"
+            met.add(by_sets)
+    return met
+
+
+def test_the_compiled_loop_and_the_diagrams_rate_each_graph_alike():
+    met = compare_cells_with_diagrams()
+    assert None in met
+    assert len(met) >= 8
+
+
+def test_a_compiled_loop_that_hears_no_beeps_is_caught(monkeypatch):
+    sounds = wait_cells.Cells._sounds
+    monkeypatch.setattr(wait_cells.Cells, "_sounds", lambda self, graphs: sounds(self, graphs * 0))
+    with pytest.raises(AssertionError, match="differ"):
+        compare_cells_with_diagrams()
+
+
+def test_the_bound_of_counters_that_are_out_of_step():
+    report = bmc("fastmis", nodes=4, properties="stabilizes")
+    assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (44, True)
+
+
+@pytest.mark.parametrize("limit", ["_LARGEST_DIAGRAM", "_CAPACITY"])
+def test_diagrams_that_grow_too_large_leave_the_question_to_the_solver(monkeypatch, limit):
+    monkeypatch.setattr(wait_sets, limit, 3)
+    report = bmc("synch", nodes=3, properties="stabilizes")
+    assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (19, False)
 
 
 def test_the_compiled_search_finds_the_bound_on_seven_nodes():
@@ -76,8 +145,8 @@ def test_the_compiled_search_finds_the_bound_on_seven_nodes():
 
 @pytest.fixture
 def four_nodes_are_out_of_reach(monkeypatch):
-    monkeypatch.setattr(wait_bound, "_MOST_CELLS", 1_000)
-    monkeypatch.setattr(wait_bound, "_MOST_CELLS_AT_FIRST", 1_000)
+    monkeypatch.setattr(wait_bound, "_MOST_WORK", 1_000)
+    monkeypatch.setattr(wait_bound, "_MOST_WORK_AT_FIRST", 1_000)
     monkeypatch.setattr(stabilization, "_CONFLICTS_WITHIN_REACH", 1)
     monkeypatch.setattr(stabilization, "_HOPELESS_NODES", 4)
 

@@ -9,24 +9,22 @@ finds a real run that meets it. It is then the longest wait. If only the smaller
 searched, such a run is a lower bound.
 
 Here any node may wake in the start state of any input, which only adds configurations, so the
-source plays no part. The goal is evaluated on whole configurations. With random steps, and so with
-nearly any noise, the shortcut stands down.
+source plays no part. The goal is evaluated on whole configurations, and noise is in the table.
+
+`wait_space.py` says which configurations there are, and `wait_survey.py` goes through the networks.
 """
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
+from math import inf
 from typing import NamedTuple
+
+import numpy as np
 
 from models.network import ASLEEP, Configuration
 from verify.bmc.shortcuts import pair_invariant
-from verify.bmc.shortcuts.wait_kernel import ENDS_STABLE, PER_ROUND
-from verify.bmc.shortcuts.wait_space import space_of
-from verify.bmc.shortcuts.wait_survey import (
-    CELLS_TO_COMPILE,
-    EndlessWaitError,
-    Survey,
-    SurveyedGraph,
-)
+from verify.bmc.shortcuts.wait_space import ENDS_STABLE, PER_ROUND, NoBoundError, space_of
+from verify.bmc.shortcuts.wait_survey import Survey, SurveyedGraph
 from verify.bmc.waits import Waits
 from verify.explicit.pairs import PairInvariant
 from verify.job import Job
@@ -34,10 +32,10 @@ from verify.sat.circuit import Literal
 from verify.sat.solver import Assignment
 
 NAME = "wait-bound"
-_MOST_CELLS = 10**9
-_MANY_STATES, _MOST_CELLS_WITH_PATIENCE = 17, 15 * 10**9  # Z3 is hopeless on long counters
-_MOST_CELLS_AT_FIRST = 200_000_000
-_FEW_NODES, _TRIED = 6, 4
+_MANY_STATES = 17
+_MOST_WORK_AT_FIRST, _MOST_WORK, _MOST_WORK_FOR_COUNTERS = 200_000_000, 10**9, 15 * 10**9
+"""In configurations, summed over the networks of one size."""
+_TRIED = 4
 
 Find = Callable[..., Assignment | None]
 
@@ -58,7 +56,8 @@ class WaitBound:
         self._pairs = invariant if job.shortcuts.allows(pair_invariant.NAME) else None
         space = space_of(scope.table, self._pairs) if job.shortcuts.allows(NAME) else None
         self._survey = Survey(scope, space, horizon, job) if space else None
-        self.many_states = space is not None and space.radix >= _MANY_STATES
+        self.has_counters = space is not None and space.radix >= _MANY_STATES
+        """Nodes have many states, which on more than a few nodes is hopeless for Z3."""
         self._progress = job.progress
         self.is_met = False
         """The last of the slow runs meets the upper bound for all networks."""
@@ -69,27 +68,24 @@ class WaitBound:
         """Ever slower real runs: from the small networks at once, and then from the large ones."""
         if (survey := self._survey) is None:
             return
-        cells = max(map(survey.cells, survey.sizes))
-        fits = cells <= (_MOST_CELLS_WITH_PATIENCE if patient and self.many_states else _MOST_CELLS)
-        scope = self._waits.runs.scope
-        # From a common start on a few nodes, Z3 is done before the compiler has loaded.
-        easy = not (scope.adversary.wakes_late or self.many_states) and scope.nodes <= _FEW_NODES
-        if (scope.graph and not fits) or (easy and cells > CELLS_TO_COMPILE):
+        work = {survey.work(size) for size in survey.sizes}
+        limit = (inf if patient else _MOST_WORK_FOR_COUNTERS) if self.has_counters else _MOST_WORK
+        fits, met = max(work) < limit, -1
+        if self._waits.runs.scope.graph and not fits:
             return
-        met = -1
-        for most_cells in [_MOST_CELLS_AT_FIRST, *[cells] * fits]:
-            if most_cells > _MOST_CELLS:
+        later = sorted(w for w in work if fits and w > _MOST_WORK_AT_FIRST)
+        for most_work in [_MOST_WORK_AT_FIRST, *later]:
+            if most_work > _MOST_WORK:
                 known = f" is at least {met // PER_ROUND + 1}, and" * (met > 0)
-                self._progress.announce(
-                    f"stabilizes: the least bound{known} may take minutes to find"
-                )
+                self._progress.announce(f"stabilizes: the least bound{known} may take long to find")
             tried = len(survey.slowest), survey.best
             try:
-                survey.search(most_cells)
-            except EndlessWaitError:
+                survey.search(most_work)
+                is_news = survey.best > met and (len(survey.slowest), survey.best) != tried
+                run = self._real_run(survey) if is_news else None
+            except (NoBoundError, MemoryError):
                 return
-            is_news = survey.best > met and (len(survey.slowest), survey.best) != tried
-            if is_news and (run := self._real_run(survey)):
+            if run:
                 met = survey.best
                 yield run
         self.is_met, self.too_many = fits and met == survey.best >= 0, not fits
@@ -111,7 +107,8 @@ def _run_on(
     network: SurveyedGraph, survey: Survey, waits: Waits, find: Find, horizon: int
 ) -> SlowRun | None:
     """Z3 looks for the rounds that lead to one of the network's slowest roots."""
-    runs, circuit, rated = waits.runs, waits.runs.circuit, survey.rated(network)
+    runs, circuit, sets = waits.runs, waits.runs.circuit, survey.sets(np.array(network.near))
+    slowest = sets.slowest()
     edges = (
         (runs.links[u].get(v), network.near[i] >> j & 1)
         for (i, u), (j, v) in combinations(enumerate(network.members), 2)
@@ -123,17 +120,18 @@ def _run_on(
         return runs.is_in(tuple(states.get(u, ASLEEP) for u in runs.nodes), t)
 
     for last_move in waits.last_moves[: max(0, horizon - survey.wait)]:
-        phase = last_move % rated.space.period
-        starts = {root: is_in(root, last_move) for at, root in rated.roots if at == phase}
+        world = runs.round(last_move)
+        nodes = [world.before[u] for u in network.members]
         solution = find(
             on_its_graph,
+            *(up if u in network.members else -up for u, up in enumerate(world.awake)),
             waits.at_least(last_move, 0),
             waits.no_conflict_before(last_move),
-            circuit.any(starts.values()),
+            sets.literal(slowest[0], circuit, last_move, nodes),
         )
         if solution:
-            start = next(root for root, there in starts.items() if solution[there])
-            run = enumerate(rated.slowest_run(last_move, start, survey.wait), last_move)
+            start = tuple(next(s for s, there in node.items() if solution[there]) for node in nodes)
+            run = enumerate(sets.run_within(slowest, last_move, start), last_move)
             guide = circuit.all([on_its_graph, *(is_in(c, t) for t, c in run)])
             return SlowRun(survey.wait, last_move, guide)
     return None

@@ -1,46 +1,38 @@
-"""The inner loop of `wait-bound`: the longest wait from any root, by a depth-first search.
+"""The inner loop of `wait_cells.py`: the longest wait from any root, by a depth-first search."""
 
-A run's *rating* is twice its wait, plus one if it then reaches the goal. A *root* is a
-configuration in which a wait may start. `wait_space.py` explains cells, halves and the tables.
-Small searches run this function as it stands, and large ones have Numba compile it.
-"""
+from simulate.kernels.jit import Array, compiled
+from verify.bmc.shortcuts.wait_space import ENDS_IN_CONFLICT, ENDS_STABLE, PER_ROUND
 
-from typing import Any
-
-ENDS_IN_CONFLICT, ENDS_STABLE, PER_ROUND, UNRATED = 0, 1, 2, 2**16 - 1
+UNRATED = 2**16 - 1
 SURE, TOSSING, KINDS, LOW_BASE = range(4)
 """The columns of a half's facts."""
 
 
+@compiled
 def rate(
-    near: Any,
-    no_lower: Any,
-    sounds: Any,
-    endings: Any,
-    beside: Any,
-    choices: Any,
-    fresh: int,
-    high_facts: Any,
-    low_facts: Any,
-    high_next: Any,
-    low_next: Any,
-    bests: Any,
-    slowest: Any,
-    ratings: Any,
-    stack: Any,
-    digits: Any,
-    stop: Any,
-) -> int:
-    """Give each graph the best rating of its roots. Returns -1 if a wait outgrows the stack.
+    near: Array,
+    sounds: Array,
+    endings: Array,
+    beside: Array,
+    choices: Array,
+    fresh: Array,
+    high_facts: Array,
+    low_facts: Array,
+    high_next: Array,
+    low_next: Array,
+    bests: Array,
+    ratings: Array,
+    stack: Array,
+    digits: Array,
+    stop: Array,
+) -> bool:
+    """Give each graph the best rating of its roots. Returns False if a wait outgrows the stack.
 
-    By graph and node, `near` has the neighbours, and `no_lower` the earlier nodes whose digit a
-    root's may not be below. A root's digits are below `choices[phase]`, one of them is below
-    `fresh`, and neighbours' digits fit `beside`.
-
-    For the last graph, `slowest` gets best roots, and their number is returned. `ratings` is left
-    with, by cell, the best rating of the runs from a round that ends there, that round included.
+    By graph and node, `near` has the neighbours. A root's digits are below `choices[phase]`, one
+    of them is below `fresh[phase]`, and neighbours' digits fit `beside`. By cell, `ratings` keeps
+    the best rating of the runs from a round that ends there, that round included.
     """
-    period, radix, nodes, found = beside.shape[0], beside.shape[1], near.shape[1], 0
+    period, radix, nodes = beside.shape[0], beside.shape[1], near.shape[1]
     lows = low_facts.shape[0] // period
     for g in range(near.shape[0]):
         for cell in range(len(ratings)):
@@ -51,21 +43,19 @@ def rate(
             u, digits[0, 0], digits[0, 1], digits[0, 2] = 0, -1, phase, 0
             while u >= 0 and not stop[0]:
                 digit = digits[u, 0] = digits[u, 0] + 1
-                last = u == nodes - 1
-                if digit >= choices[phase] or (last and digit >= fresh and not digits[u, 2]):
+                last, is_fresh = u == nodes - 1, digit < fresh[phase]
+                if digit >= choices[phase] or (last and not is_fresh and not digits[u, 2]):
                     u -= 1
                     continue
-                fits, adjacent, floors = True, near[g, u], no_lower[g, u]
+                fits = True
                 for v in range(u):
-                    other = digits[v, 0]
-                    fits &= beside[phase, digit, other] >= (adjacent >> v & 1)
-                    fits &= digit >= other * (floors >> v & 1)
+                    fits &= beside[phase, digit, digits[v, 0]] >= (near[g, u] >> v & 1)
                 if not fits:
                     continue
                 root = digits[u, 1] * radix + digit
                 if not last:
                     digits[u + 1, 0], digits[u + 1, 1] = -1, root
-                    digits[u + 1, 2] = digits[u, 2] | (digit < fresh)
+                    digits[u + 1, 2] = digits[u, 2] | is_fresh
                     u += 1
                     continue
 
@@ -98,7 +88,7 @@ def rate(
                             break
                         heads = (heads - 1) & tossing
                     if top + best // PER_ROUND + 1 >= stack.shape[0]:
-                        return -1
+                        return False
                     if rating == UNRATED:
                         stack[top, 0], stack[top, 1], stack[top, 2] = cell, heads, best
                         top, cell, heads, best = top + 1, following, -1, 0
@@ -112,11 +102,6 @@ def rate(
                         ends = endings[0, g, kinds >> 3] | endings[1, g, kinds >> 3]
                         if not ends >> (kinds & 7) & 1:
                             ratings[cell] = best + PER_ROUND
-
-                if best > record:
-                    record, found = best, 0
-                if best == record and found < len(slowest):
-                    slowest[found] = root
-                    found += 1
+                record = max(record, best)
         bests[g] = record
-    return found
+    return True

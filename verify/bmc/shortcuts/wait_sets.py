@@ -1,0 +1,271 @@
+"""The longest wait on one graph, by following sets of configurations as binary decision diagrams.
+
+A set is a Boolean function of the clock's phase and of each node's state, both written in binary.
+A round is a relation between two copies of these variables. Starting from all roots at once, each
+round keeps the configurations that have neither a conflict nor the goal, until none is left.
+Nodes that count in step make millions of configurations, but only small diagrams.
+"""
+
+import os
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from functools import cache, reduce
+from itertools import combinations, permutations, takewhile
+from operator import and_, or_
+from typing import NamedTuple, cast
+
+import numpy as np
+from oxidd.bcdd import BCDDFunction as Set
+from oxidd.bcdd import BCDDManager, BCDDSubstitution
+from oxidd.util import BooleanOperator
+
+from models.automaton import Measure
+from models.budget import poll
+from models.formulas import Moment, World
+from models.logic import at_least
+from models.network import Configuration
+from verify.bmc.shortcuts.wait_space import PER_ROUND, NoBoundError, Roots, Space
+from verify.explicit.configurations import Numbers
+from verify.explicit.graph_masks import bits
+from verify.explicit.pairs import by_neighbours
+from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
+from verify.sat.symbolic import States
+
+# OxiDD would reserve a gigabyte of stack for each manager, which fails under `ulimit -v`.
+os.environ.setdefault("OXIDD_STACK_SIZE", str(2**24))
+
+_CAPACITY, _CACHE = 2**23, 2**18
+_COLLECT_FROM = 2**20
+_LARGEST_DIAGRAM = 250_000
+"""In vertices. It keeps one round, which cannot be interrupted, to about a second."""
+
+
+class _Number(NamedTuple):
+    """Some variables, the highest bit first, and by value the set in which they spell it."""
+
+    bits: Sequence[Set]
+    equals: Sequence[Set]
+
+
+class Diagrams:
+    """The variables for so many nodes, the logic of their sets, and what no graph changes."""
+
+    def __init__(self, space: Space, nodes: int) -> None:
+        cached = min(_CACHE, 2**12 + 16 * space.configurations(nodes))  # clearing it takes time
+        self.space, self.manager = space, BCDDManager(_CAPACITY, cached, 1)
+        self.states = list(space.kinds)
+        self._digits = {state: digit for digit, state in enumerate(self.states)}
+        self.phase, next_phase = self._two_numbers(space.period)
+        self.beeps, self.nodes, following = [], [], []
+        for _ in range(nodes):
+            self.beeps.append(self._variable())
+            now, then = self._two_numbers(len(self.states))
+            self.nodes.append(now)
+            following.append(then)
+        self.now = [bit for number in (self.phase, *self.nodes) for bit in number.bits]
+        self.then = [bit for number in (next_phase, *following) for bit in number.bits]
+        ticks = zip(self.phase.equals, [*next_phase.equals[1:], next_phase.equals[0]], strict=True)
+        self.tick = self.any(now & then for now, then in ticks)
+        self.steps = [
+            self._steps(now, then) for now, then in zip(self.nodes, following, strict=True)
+        ]
+        """By node and observation, how its state changes."""
+        self.fits = {pair: self._fit(*pair) for pair in combinations(range(nodes), 2)}
+
+    def all(self, parts: Iterable[Set], /) -> Set:
+        return reduce(and_, parts, self.manager.true())
+
+    def any(self, parts: Iterable[Set], /) -> Set:
+        return reduce(or_, parts, self.manager.false())
+
+    def negate(self, part: Set, /) -> Set:
+        return ~part
+
+    def among(self, node: _Number, states: Iterable[int]) -> Set:
+        return self.any(node.equals[self._digits[state]] for state in states)
+
+    def in_phase(self, node: _Number, states: Iterable[Iterable[int]]) -> Set:
+        """The node is in one of the states that are given for the present phase."""
+        phases = zip(self.phase.equals, states, strict=True)
+        return self.any(phase & self.among(node, these) for phase, these in phases)
+
+    def _fit(self, u: int, v: int) -> Set:
+        """The pair invariant lets these two be neighbours."""
+        one, other = self.nodes[u], self.nodes[v]
+        return self.any(
+            phase & self.among(one, states) & self.among(other, near)
+            for phase, beside in zip(self.phase.equals, self.space.neighbours, strict=True)
+            for near, states in by_neighbours(beside).items()
+        )
+
+    def _steps(self, now: _Number, then: _Number) -> dict[int, Set]:
+        space = self.space
+        return {
+            observation: self.any(
+                self.phase.equals[t]
+                & self.among(now, [state])
+                & self.among(then, space.targets(t, state, observation))
+                for t, states in enumerate(space.states)
+                for state in states
+            )
+            for observation in space.observations
+        }
+
+    def _variable(self) -> Set:
+        return self.manager.var(self.manager.add_vars(1)[0])
+
+    def _two_numbers(self, values: int) -> tuple[_Number, _Number]:
+        """For before and after a round. Their bits take turns, which keeps a counter small."""
+        variables = [self._variable() for _ in range(2 * (values - 1).bit_length())]
+
+        def number(bits: Sequence[Set]) -> _Number:
+            equals = [self.manager.true()]
+            for bit in bits:
+                equals = [higher & digit for higher in equals for digit in (~bit, bit)]
+            return _Number(bits, equals[:values])
+
+        return number(variables[::2]), number(variables[1::2])
+
+
+class WaitSets(World[Set]):
+    """The waits on one graph. Only the constructor calls a user's code; any thread may rate."""
+
+    def __init__(self, diagrams: Diagrams, near: Numbers, roots: Roots, horizon: int) -> None:
+        super().__init__(diagrams)
+        self._sets, self._table, self._horizon = diagrams, diagrams.space.table, horizon
+        edges = bits(near, len(near))
+        self._places = _shortest_edges(edges)
+        """By node of the graph, its place among the variables. Below, nodes are these places."""
+        order = np.argsort(self._places)
+        self._near = [np.flatnonzero(row).tolist() for row in edges[order][:, order]]
+        conflict = self.value(self._table.problem.conflict, 0)
+        reached = self.value(self._table.problem.reached, 0)
+        self._waiting, self._done = ~conflict & ~reached, ~conflict & reached
+        self._roots, self._round = self._root_set(roots), self._relation()
+        self._now, self._then = diagrams.all(diagrams.now), diagrams.all(diagrams.then)
+        self._as_now = _renaming(diagrams.then, diagrams.now)
+
+    def rating(self, is_stopped: Callable[[], bool]) -> int:
+        """The best of any run."""
+        wait, last = -1, self._roots
+        for layer in takewhile(lambda _: not is_stopped(), self._layers()):
+            wait, last = wait + 1, layer
+        return wait * PER_ROUND + (self._image(last) & self._done).satisfiable()
+
+    def slowest(self) -> list[Set]:
+        """Round by round, where the runs are that wait longest and then reach the goal."""
+        as_then, back = _renaming(self._sets.now, self._sets.then), [self._done]
+        for layer in reversed(list(self._layers())):
+            poll()
+            later = back[-1].substitute(as_then)
+            back.append(layer & later.apply_exists(BooleanOperator.AND, self._round, self._then))
+        return back[::-1]
+
+    def run_within(
+        self, sets: Sequence[Set], t: int, start: Configuration
+    ) -> Iterator[Configuration]:
+        """The configurations of one run from this start in round t, one in each of the sets."""
+        diagrams = self._sets
+        nodes = [diagrams.nodes[place] for place in self._places]
+        here = diagrams.all(diagrams.among(u, [s]) for u, s in zip(nodes, start, strict=True))
+        here &= diagrams.phase.equals[t % diagrams.space.period]
+        for allowed in sets:
+            here, configuration = here & allowed, []
+            for node in nodes:
+                digit = next(
+                    i for i, is_it in enumerate(node.equals) if (here & is_it).satisfiable()
+                )
+                here &= node.equals[digit]
+                configuration.append(diagrams.states[digit])
+            yield tuple(configuration)
+            here = self._image(here)
+
+    def literal(self, among: Set, circuit: Circuit, t: int, nodes: Sequence[States]) -> Literal:
+        """Whether nodes in these states, before round t, are in the set."""
+        diagrams, truths = self._sets, {}
+        numbers = [(diagrams.phase, {t % diagrams.space.period: TRUE})]
+        for place, states in zip(self._places, nodes, strict=True):
+            digits = {d: states.get(state, FALSE) for d, state in enumerate(diagrams.states)}
+            numbers.append((diagrams.nodes[place], digits))
+        for number, digits in numbers:
+            for power, bit in enumerate(reversed(number.bits)):
+                truths[bit.node_var()] = circuit.any(x for d, x in digits.items() if d >> power & 1)
+
+        @cache
+        def gate(part: Set) -> Literal:
+            if (branches := part.cofactors()) is None:
+                return TRUE if part.satisfiable() else FALSE
+            bit, (high, low) = truths[part.node_var()], map(gate, branches)
+            return circuit.either(circuit.both(bit, high), circuit.both(-bit, low))
+
+        known = (circuit.any(digits.values()) for _, digits in numbers)
+        inside = circuit.all([*known, gate(among)])
+        gate.cache_clear()  # it refers to itself, and would keep all the diagrams alive
+        return inside
+
+    def satisfies(self, node: int, moment: Moment, predicate: Measure) -> Set:
+        states = (s for s in self._sets.states if self._table.measure(predicate, s))
+        return self._sets.among(self._sets.nodes[node], states)
+
+    def nodes(self) -> Iterable[tuple[int, Set]]:
+        return ((u, self._sets.all(())) for u in range(len(self._near)))
+
+    def neighbours(self, node: int) -> Iterable[tuple[int, Set]]:
+        return ((v, self._sets.all(())) for v in self._near[node])
+
+    def values(self, measure: Measure) -> Iterable[Hashable]:
+        return {self._table.measure(measure, state) for state in self._sets.states}
+
+    def _layers(self) -> Iterator[Set]:
+        """Where the runs are that have waited for no round, for one round, and so on."""
+        layer, manager = self._roots, self._sets.manager
+        for _ in range(self._horizon):
+            yield layer
+            if manager.approx_num_inner_nodes() > _COLLECT_FROM:
+                manager.gc()
+            earlier, layer = layer, self._image(layer) & self._waiting
+            if not layer.satisfiable():
+                return
+            if layer == earlier or layer.node_count() > _LARGEST_DIAGRAM:
+                break
+        raise NoBoundError
+
+    def _image(self, before: Set) -> Set:
+        poll()
+        after = before.apply_exists(BooleanOperator.AND, self._round, self._now)
+        return after.substitute(self._as_now)
+
+    def _root_set(self, roots: Roots) -> Set:
+        sets = self._sets
+        allowed = (sets.in_phase(node, roots.states) for node in sets.nodes)
+        fresh = (sets.in_phase(node, roots.fresh) for node in sets.nodes)
+        pairs = (sets.fits[u, v] for u, near in enumerate(self._near) for v in near if u < v)
+        return sets.all([*allowed, sets.any(fresh), *pairs])
+
+    def _relation(self) -> Set:
+        sets, observe, parts = self._sets, self._table.channel.observe, []
+        for beeps, steps, near in zip(sets.beeps, sets.steps, self._near, strict=True):
+            one, two = (at_least(sets, count, (sets.beeps[v] for v in near)) for count in (1, 2))
+            parts.append(
+                sets.any(
+                    acts & hears & steps[observe(beeped, count)]
+                    for beeped, acts in ((True, beeps), (False, ~beeps))
+                    for count, hears in enumerate((~one, one & ~two, two))
+                )
+            )
+        return sets.all([sets.tick, *parts]).exists(sets.all(sets.beeps))
+
+
+def _renaming(old: Sequence[Set], new: Sequence[Set]) -> BCDDSubstitution:
+    pairs = zip(old, new, strict=True)
+    return Set.make_substitution((cast(int, a.node_var()), b) for a, b in pairs)
+
+
+def _shortest_edges(edges: Numbers) -> list[int]:
+    """A place in a row for each node. Neighbours that are close make far smaller diagrams."""
+    places, (u, v) = _permutations(len(edges)), np.nonzero(edges)
+    return list(map(int, places[np.abs(places[:, u] - places[:, v]).sum(axis=1).argmin()]))
+
+
+@cache
+def _permutations(nodes: int) -> Numbers:
+    return np.array(list(permutations(range(nodes))))
