@@ -51,6 +51,7 @@ _JOBS = (
         "bmc --algo fastmis --nodes 6 --property stabilizes --timeout 60",
         seconds=60,
         codes=(0, 3),
+        answer={"bound": 70},
     ),
     *(
         _Job(f"{name}, 3 nodes, all properties", f"bmc --algo {name} --nodes 3", 2)
@@ -73,7 +74,7 @@ for matrix in matrices(one_of_each_class(8)):
 
 def comparisons() -> Iterator[Comparison]:
     spin = spin_usage()
-    measure_module("verify.bmc --algo synch --nodes 6")  # which compiles the search and keeps it
+    measure_module("verify.bmc --algo synch --nodes 7")  # which compiles the search and keeps it
     for job in _JOBS:
         ours = _run(job)
         limits = {"of Spin's time": job.spins, "s": job.seconds, "MB": job.megabytes}
@@ -113,7 +114,8 @@ def _run(job: _Job) -> Usage:
     results = json.loads(usage.out)["results"]
     if any(result["vacuous"] for result in results):
         raise RuntimeError(f"{job.line} is vacuous")
-    if any(results[-1][key] != value for key, value in job.answer.items()):
+    may_give_up = 3 in job.codes and results[-1]["verdict"] == "unknown"
+    if not may_give_up and any(results[-1][key] != value for key, value in job.answer.items()):
         raise RuntimeError(f"{job.line} gave {results[-1]}, not {job.answer}")
     return usage
 
