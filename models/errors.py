@@ -10,9 +10,7 @@ class Exit(IntEnum):
     VIOLATED = 1
     BAD_INPUT = 2
     UNKNOWN = 3
-    INTERNAL_ERROR = 70
     INTERRUPTED = 130
-    CLOSED_PIPE = 141
 
 
 class InputError(ValueError):
