@@ -10,6 +10,8 @@ import pytest
 
 from models.adversaries import choose_adversary
 from models.automaton import Channel
+from models.errors import DefinitionError
+from models.formulas import after
 from models.model import model
 from models.progress import Progress
 from tests.automata import random_automaton, with_eviction
@@ -123,6 +125,31 @@ def test_a_compiled_loop_that_hears_no_beeps_is_caught(monkeypatch):
     monkeypatch.setattr(wait_cells.Cells, "_sounds", lambda self, graphs: sounds(self, graphs * 0))
     with pytest.raises(AssertionError, match="differ"):
         compare_cells_with_diagrams()
+
+
+class DawdlesLate:
+    """Its period is wrong, but only in one round."""
+
+    period, goal = 1, after(lambda node: node.state == 2)
+
+    def start(self):
+        return 0
+
+    def beep(self, height, t):
+        return 0
+
+    def step(self, height, observation, t):
+        return height if t == 20 else min(height + 1, 2)
+
+
+@pytest.mark.parametrize("by", ["wait-bound", "wait-filter"])
+def test_the_period_is_tested_in_the_rounds_that_a_shortcut_skips(by, monkeypatch):
+    monkeypatch.setattr("models.table.Table._laps", lambda *_: [])  # spot checks miss late rounds
+    options = {"nodes": 1, "shortcuts": {"wait-bound": by == "wait-bound"}}
+    report = bmc(DawdlesLate, depth=19, **options)
+    assert (report["stabilizes"].bound, by in report.shortcuts) == (2, True)
+    with pytest.raises(DefinitionError, match="the period 1 is wrong"):
+        bmc(DawdlesLate, depth=20, **options)
 
 
 def test_the_bound_of_counters_that_are_out_of_step():

@@ -10,10 +10,13 @@ in the table. So they cover every real run. They do not read the goal. Without a
 conflict, and only states that no run reaches are dropped.
 """
 
+from collections.abc import Sequence
+
 from models.errors import LimitError
+from models.table import Table
 from verify.bmc.scope import Scope
 from verify.bmc.unrolling import Unrolling
-from verify.explicit.pairs import PairInvariant, find_pair_invariant
+from verify.explicit.pairs import Beside, PairInvariant, find_pair_invariant
 from verify.job import Job
 from verify.sat.symbolic import States
 
@@ -34,6 +37,13 @@ def conflict_free_invariant(scope: Scope, job: Job) -> PairInvariant | None:
     except LimitError:
         job.budget.check()
         return None
+
+
+def confirm_period(table: Table, phases: Sequence[Beside], rounds: range) -> None:
+    """An argument by phases skips these rounds, in which the plain method would test the period."""
+    for t in rounds if table.trusts_period else ():
+        for state in phases[t % len(phases)]:
+            table.row(state, t)
 
 
 def restrict_states(runs: Unrolling, invariant: PairInvariant | None, job: Job) -> None:

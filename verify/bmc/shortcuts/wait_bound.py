@@ -89,6 +89,9 @@ class WaitBound:
                 met = survey.best
                 yield run
         self.is_met, self.too_many = fits and met == survey.best >= 0, not fits
+        if self.is_met:
+            skipped = range(len(self._waits.last_moves) + survey.wait)
+            pair_invariant.confirm_period(survey.space.table, survey.space.neighbours, skipped)
 
     def _real_run(self, survey: Survey) -> SlowRun | None:
         if survey.best % PER_ROUND != ENDS_STABLE:

@@ -15,6 +15,7 @@ from itertools import count
 from verify.bmc.networks import in_scope
 from verify.bmc.scope import Scope
 from verify.bmc.shortcuts.ordered_rows import rows_in_order
+from verify.bmc.shortcuts.pair_invariant import confirm_period
 from verify.explicit.pairs import PairInvariant
 from verify.job import Job
 from verify.sat.circuit import Circuit, Literal
@@ -30,11 +31,15 @@ class WaitFilter:
         self._scope, self._job, self._invariant = scope, job, invariant if applies else None
         self._phases: dict[int, _Phase] = {}
         self._too_long: dict[int, int] = {}
+        self._rounds_confirmed = 0
 
     def rules_out(self, last_move: int, wait: int, conflicts: int | None = None) -> bool:
         """The waits that are asked about must never get shorter."""
         if self._invariant is None:
             return False
+        if skipped := range(self._rounds_confirmed, last_move + wait):
+            confirm_period(self._scope.table, self._invariant.phases, skipped)
+            self._rounds_confirmed = skipped.stop
         period = len(self._invariant.phases)
         # A wait that is too long from a later phase on is too long from here.
         if any(wait >= (p - last_move) % period + least for p, least in self._too_long.items()):

@@ -72,9 +72,11 @@ class Diagrams:
         self.fits = {pair: self._fit(*pair) for pair in combinations(range(nodes), 2)}
 
     def all(self, parts: Iterable[Set], /) -> Set:
+        poll()
         return reduce(and_, parts, self.manager.true())
 
     def any(self, parts: Iterable[Set], /) -> Set:
+        poll()
         return reduce(or_, parts, self.manager.false())
 
     def negate(self, part: Set, /) -> Set:

@@ -45,7 +45,7 @@ class SurveyedGraph(NamedTuple):
 
 class Survey:
     def __init__(self, scope: Scope, space: Space, horizon: int, job: Job) -> None:
-        self._scope, self._space, self._horizon, self._job = scope, space, horizon, job
+        self._scope, self.space, self._horizon, self._job = scope, space, horizon, job
         self.sizes = list(range(1 if scope.adversary.wakes_late else scope.nodes, scope.nodes + 1))
         """Those that are still to be searched."""
         self.best = -1
@@ -59,7 +59,7 @@ class Survey:
 
     def work(self, size: int) -> float:
         """The configurations of all networks of this size. Infinite if these cannot be listed."""
-        scope, each = self._scope, self._space.configurations(size)
+        scope, each = self._scope, self.space.configurations(size)
         if (scope.nodes if scope.graph else size) >= len(graph_masks.CLASSES):
             return inf
         if scope.graph:
@@ -83,11 +83,11 @@ class Survey:
         from verify.bmc.shortcuts.wait_sets import Diagrams, WaitSets
 
         if self._diagrams is None or len(self._diagrams.nodes) != len(near):
-            self._diagrams = Diagrams(self._space, len(near))
+            self._diagrams = Diagrams(self.space, len(near))
         return WaitSets(self._diagrams, near, self._roots(len(near)), self._horizon)
 
     def _roots(self, size: int) -> Roots:
-        return self._space.roots(self._scope.adversary, all_awake=size == self._scope.nodes)
+        return self.space.roots(self._scope.adversary, all_awake=size == self._scope.nodes)
 
     def _networks(self, size: int) -> tuple[list[tuple[int, ...]], Numbers]:
         scope = self._scope
@@ -130,7 +130,7 @@ class Survey:
         return ratings
 
     def _tasks(self, graphs: Numbers, stop: NDArray[np.uint8]) -> Iterator[_Task]:
-        space, size = self._space, graphs.shape[1]
+        space, size = self.space, graphs.shape[1]
         each = max(space.configurations(size), len(space.samples) ** size)
         if len(graphs) < _GRAPHS_TO_COMPILE or each > _CELLS_TO_COMPILE or space.has_random_steps:
             for sets in map(self.sets, graphs):
