@@ -32,7 +32,7 @@ def read_distribution(answer: Any) -> Weighted:
     if answer is None:
         raise FaultError("it returned None; is a `return` missing?")
     if not isinstance(answer, dict):
-        return [(read_state(answer), _CERTAIN)]
+        return [((fingerprint(answer), answer), _CERTAIN)]
     weighted = [(read_state(state), probability(weight)) for state, weight in answer.items()]
     total = sum(weight for _, weight in weighted)
     if total != 1:

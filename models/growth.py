@@ -5,10 +5,13 @@ refused only if it holds much that has grown, and one path of its rules shows no
 """
 
 from collections.abc import Callable, Iterable
+from math import inf
 from typing import Any
 
 from models.automaton import State
+from models.budget import StoppedError, expect_no_end
 from models.errors import DefinitionError
+from models.guard import place_of
 from models.ordering import parts_of
 
 MAX_GROWN_PARTS = 500_000
@@ -18,6 +21,38 @@ PARTS_BEFORE_PROBE = 500
 PROBED_ROUNDS = 1_000
 
 _LAST_ROUNDS, _LEAST_GROWTH, _HUGE = 100, 25, 20_000
+
+
+class GrowthCheck:
+    """Is told of a table's new states."""
+
+    def __init__(self, step: object, following: Callable[[State, int], Iterable[State]]) -> None:
+        self.cause = ""
+        """Set once some states seem to grow for ever."""
+        self._step, self._following = step, following
+        self._grown_parts, self._next_probe = 0, PARTS_BEFORE_PROBE
+
+    def note(
+        self, parent: State, t: int, children: list[State], *, states: int, exhaustive: bool
+    ) -> None:
+        """Raises StoppedError if the table holds too much that has grown, with no end in sight."""
+        before = size(parent)
+        grown = [(parts, child) for child in children if (parts := size(child)) > before]
+        self._grown_parts += sum(parts for parts, _ in grown)
+        if grown and not self.cause and self._grown_parts > self._next_probe:
+            self._next_probe = 4 * self._grown_parts
+            if grows_for_ever(grown[0][1], t + 1, self._following):
+                self.cause = f"{place_of(self._step)}: the states keep growing"
+        if self.cause:
+            expect_no_end(self.cause, MAX_CHECK_SECONDS if exhaustive else inf)
+        if grown and self.cause and self._grown_parts > MAX_GROWN_PARTS:
+            if not grows_for_ever(grown[0][1], t + 1, self._following):
+                self._grown_parts //= 2  # some states could grow for ever, but these do not
+                return
+            raise StoppedError(
+                f"{self.cause} ({states:,} states so far, past the limit of "
+                f"{MAX_GROWN_PARTS:,} parts in all); keep only what a node needs of its past"
+            )
 
 
 def size(state: Any) -> int:

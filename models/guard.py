@@ -48,6 +48,9 @@ def fingerprint(state: Any) -> Hashable:
     if kind in _PLAIN:
         return kind, state
     if isinstance(state, tuple):
+        kinds = tuple(map(type, state))
+        if _PLAIN.issuperset(kinds):  # as in most states, and it spares a call for each part
+            return kind, kinds, *state
         return kind, *map(fingerprint, state)
     if isinstance(state, _OTHER_SCALARS):
         if state != state:

@@ -5,10 +5,9 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from math import inf, lcm
+from math import lcm
 from typing import Any, NamedTuple
 
-from models import growth
 from models.answers import (
     MAX_STATES,
     Weighted,
@@ -19,14 +18,16 @@ from models.answers import (
     read_status,
 )
 from models.automaton import Channel, Measure, Node, Observation, State, Status
-from models.budget import StoppedError, expect_no_end, poll
+from models.budget import poll
 from models.declarations import declared
 from models.errors import DefinitionError, LimitError, NotFiniteError
 from models.graphs.graph import Graph
+from models.growth import GrowthCheck
 from models.guard import FaultError, Guard, blame, fingerprint, place_of, probability, quote
 from models.inputs import asked_by, inputs_of
 from models.noise import NO_NOISE, Noise
 from models.ordering import canonical_key, with_sorted_sets
+from models.period_check import PeriodCheck
 from models.problems import problem_of
 from models.watchdog import Overdue, calls_user
 
@@ -37,8 +38,8 @@ Outcomes = tuple[tuple[int, Fraction], ...]
 """Next states, by number, with their positive probabilities."""
 
 _STATES_BEFORE_PROBE = 1_000
-_ROUNDS_COMPARED = 10_000  # up to here, a declared period is checked in each round that is used
 _CERTAIN = Fraction(1)
+_RULED_OUT: list[Outcomes] = [()] * len(Observation)
 
 
 class Row(NamedTuple):
@@ -93,7 +94,6 @@ class Table:
         self._guard = Guard(algorithm, watched=watched)
         self.watched = watched
         self._unwatched = Guard(algorithm, watched=False)
-        self._compared: set[tuple[int, int]] = set()
         # By a certain chance of beeping, or None for a coin.
         self._observations = {
             chance: sorted({channel.observe(beeps, n) for beeps in actions for n in range(3)})
@@ -103,8 +103,8 @@ class Table:
         self._starts: dict[tuple[int, bool], tuple[int, ...]] = {}
         self._rows: dict[tuple[int, int], Row] = {}
         self._measured: dict[tuple[Measure, int], Any] = {}
-        self._grown_parts, self._next_probe = 0, growth.PARTS_BEFORE_PROBE
-        self._growth = ""
+        self._growth = GrowthCheck(algorithm.step, self._following)
+        self._period_check = PeriodCheck(algorithm.step, self.states, self.fresh_row)
 
     def __str__(self) -> str:
         shown = {key: value for key, value in self.params.items() if value is not None}
@@ -168,13 +168,14 @@ class Table:
         if row is None:
             known = len(self.states)
             row = self._build_row(*key, self._guard)
-            if self.watched and len(self.states) > known:
-                self._check_growth(state, t, self.states[known:])
+            if self.watched and (new := self.states[known:]):
+                parent, states = self.states[state], len(self.states)
+                self._growth.note(parent, t, new, states=states, exhaustive=self.exhaustive)
             if self.watched and self.clocked and period:
-                self._check_period(*key, row, self._laps(key[1], period))
+                self._period_check.built(*key, period, row, len(self._rows))
             self._rows[key] = row
-        if self.watched and key[1] != t < _ROUNDS_COMPARED and self.clocked:
-            self._check_period(*key, row, [t])
+        if self.watched and self.clocked and period:
+            self._period_check.used(state, t, period, row)
         return row
 
     def fresh_row(self, state: int, t: int) -> Row:
@@ -185,19 +186,18 @@ class Table:
         rows = self.row(state, t).outcomes
         return list(dict.fromkeys(target for outcomes in rows for target, _ in outcomes))
 
-    @calls_user
     def measure(self, function: Measure, state: int) -> Any:
         """The value of a predicate or other function on a state, computed once."""
         key = function, state
         if key not in self._measured:
-            try:
-                self._measured[key] = function(
-                    Node(self.states[state], self.statuses[state], self.outputs[state])
-                )
-            except (Exception, SystemExit, Overdue) as error:
-                doing = f"a property, on the state {quote(self.states[state])},"
-                raise blame(error, doing, place_of(function)) from error
+            node = Node(self.states[state], self.statuses[state], self.outputs[state])
+            self._measured[key] = _apply(function, node)
         return self._measured[key]
+
+    def measure_from(self, functions: Iterable[Measure], first: int) -> list[list[Any]]:
+        """Each one's values on the states from `first` on, for a caller that keeps them."""
+        nodes = list(map(Node, self.states[first:], self.statuses[first:], self.outputs[first:]))
+        return [[_apply(function, node) for node in nodes] for function in functions]
 
     def is_member(self, state: int) -> bool:
         """Whether the state is in the set that the problem computes, if it has one."""
@@ -226,8 +226,8 @@ class Table:
         seen, rooted = set(queue), len(queue)
         for position, state in enumerate(queue):
             if self.watched and position == _STATES_BEFORE_PROBE:
-                if self._growth and len(queue) > 2 * position:
-                    raise NotFiniteError(self._growth, "finitely many: cap them")
+                if self._growth.cause and len(queue) > 2 * position:
+                    raise NotFiniteError(self._growth.cause, "finitely many: cap them")
                 self._probe(queue[:rooted])
             period = self.periods[state]
             if period is None:
@@ -266,12 +266,14 @@ class Table:
         value = self.states[state]
         clock = (t,) if self.clocked else ()
         beep = guard.ask("beep", probability, value, *clock)
-        outcomes: list[Outcomes] = [()] * len(Observation)
+        outcomes = _RULED_OUT.copy()
         for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
             weighted = guard.ask("step", read_distribution, value, observation, *clock)
-            if len(weighted) > 1:
-                weighted = self._in_order(weighted)
-            outcomes[observation] = tuple([(self._number(*s), weight) for s, weight in weighted])
+            if len(weighted) == 1:  # the usual case, at less cost
+                outcomes[observation] = ((self._number(*weighted[0][0]), _CERTAIN),)
+            else:
+                ordered = self._in_order(weighted)
+                outcomes[observation] = tuple((self._number(*s), weight) for s, weight in ordered)
         poll()  # last, as a bare `except` in the user's code may have swallowed the time-out
         if self.noise:
             outcomes = [self._with_noise(outcomes, o) if outcomes[o] else () for o in Observation]
@@ -299,25 +301,6 @@ class Table:
         self.reordered |= ordered != given
         return ordered
 
-    def _check_growth(self, parent: int, t: int, children: list[State]) -> None:
-        before = growth.size(self.states[parent])
-        grown = [(parts, child) for child in children if (parts := growth.size(child)) > before]
-        self._grown_parts += sum(parts for parts, _ in grown)
-        if grown and not self._growth and self._grown_parts > self._next_probe:
-            self._next_probe = 4 * self._grown_parts
-            if growth.grows_for_ever(grown[0][1], t + 1, self._following):
-                self._growth = f"{place_of(self.algorithm.step)}: the states keep growing"
-        if self._growth:
-            expect_no_end(self._growth, growth.MAX_CHECK_SECONDS if self.exhaustive else inf)
-        if grown and self._growth and self._grown_parts > growth.MAX_GROWN_PARTS:
-            if not growth.grows_for_ever(grown[0][1], t + 1, self._following):
-                self._grown_parts //= 2  # some states could grow for ever, but these do not
-                return
-            raise StoppedError(
-                f"{self._growth} ({len(self.states):,} states so far, past the limit of "
-                f"{growth.MAX_GROWN_PARTS:,} parts in all); keep only what a node needs of its past"
-            )
-
     def _following(self, state: State, t: int) -> Iterator[State]:
         """The next states, without numbering them."""
         ask, clock = self._unwatched.ask, (t,) if self.clocked else ()
@@ -325,23 +308,6 @@ class Table:
         for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
             answer = ask("step", lambda raw: raw, state, observation, *clock)
             yield from filter(answer.get, answer) if isinstance(answer, dict) else [answer]
-
-    def _laps(self, phase: int, period: int) -> list[int]:
-        """Later rounds in which a new row is spot-checked; more while the table is small."""
-        near = range(phase, 256 if len(self._rows) < 500 else 0, period)
-        return [*near, *(phase + laps * period for laps in (1, 2, 3, 64, 1001))]
-
-    def _check_period(self, state: int, phase: int, row: Row, rounds: Iterable[int]) -> None:
-        for t in rounds:
-            if (state, t) in self._compared:
-                continue
-            if self._build_row(state, t, self._unwatched) != row:
-                raise DefinitionError(
-                    f"{place_of(self.algorithm.step)}: the period {self.periods[state]} is wrong: "
-                    f"the state {quote(self.states[state])} acts differently in rounds {phase} "
-                    f"and {t}"
-                )
-            self._compared.add((state, t))
 
     def _number(self, identity: Hashable, state: State) -> int:
         number = self._numbers.get(identity)
@@ -371,6 +337,15 @@ class Table:
             return read_period(period)
         except FaultError as fault:
             raise DefinitionError(f"{self.name}: {fault}") from None
+
+
+@calls_user
+def _apply(function: Measure, node: Node) -> Any:
+    try:
+        return function(node)
+    except (Exception, SystemExit, Overdue) as error:
+        doing = f"a property, on the state {quote(node.state)},"
+        raise blame(error, doing, place_of(function)) from error
 
 
 def has_output(algorithm: Any) -> bool:
