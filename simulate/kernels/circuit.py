@@ -5,8 +5,9 @@ A gate has a truth value at every node. A literal is twice a gate's number, plus
 is built again when a new value appears.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import reduce
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -22,33 +23,39 @@ from simulate.kernels.jit import Array
 
 GIVEN, AND, AMONG_NEIGHBOURS, AMONG_NODES = range(4)
 """A gate is given from outside, joins two literals, or asks for a number of witnesses."""
-KIND, FIRST, SECOND, COUNTER = range(4)
-"""A gate's columns. One that counts has the gate of its witnesses first, and the number second."""
-EVERYONE, AWAKE = range(2)
-"""The first two gates. The last is true at the awake nodes that meet the goal."""
+KIND, FIRST, SECOND, COUNTER, LAZY = range(5)
+"""A gate's columns. One that counts has the gate of its witnesses first, and the number second.
+
+A gate is LAZY if it counts neighbours, or depends on one that does.
+"""
+EVERYONE, AWAKE, MEMBER = range(3)
+"""The first gates. The last is true at the awake nodes that meet the goal."""
+IS_MEMBER, IS_YIELDING = 2, 4
+"""Bits of a state's first word of atoms, for `Problem.member` and, if any, `Problem.yielding`."""
+FEW_STATES = 32
+"""Up to so many, a set of states is a word, and vector instructions look nodes up in it."""
 
 MAX_GATES = 4096
 MAX_COUNTS = 1 << 28
 """Nodes times the gates that count neighbours. Past either limit, Python evaluates the goal."""
 
 _TRUE = 2 * EVERYONE
+_FIRST_GATES = (GIVEN, -1, 0), (GIVEN, 0, 0), (GIVEN, 1, 0)
 
 
 class GoalCircuit(NamedTuple):
-    """A goal with a tracker of its own has no gates. Python sets a last gate that is GIVEN."""
+    """If the goal has no circuit, the last gate is GIVEN, and Python sets it."""
 
     gates: Array
     atom_gates: Array
     atoms: Array
     """By state, a bit for each predicate that it meets."""
-
-    @classmethod
-    def blank(cls) -> "GoalCircuit":
-        return cls(np.zeros((0, 4), np.int64), np.zeros(0, np.int64), np.zeros((1, 1), np.int64))
+    atom_states: Array
+    """By predicate, a bit for each of the first FEW_STATES that meets it."""
 
     @property
     def needs_python(self) -> bool:
-        return bool(len(self.gates) and self.gates[-1, KIND] == GIVEN)
+        return bool(self.gates[-1, KIND] == GIVEN)
 
     @property
     def counters(self) -> int:
@@ -64,16 +71,18 @@ class GrowingCircuit:
 
     def __init__(self, table: Table, nodes: int) -> None:
         self._table, self._nodes = table, nodes
-        self.arrays = GoalCircuit.blank()
         self._masks: list[int] = []
-        self._atoms: dict[Measure, int] = {_is_awake: 0}
+        first = _is_awake, table.problem.member or _never, table.problem.yielding
+        self._atoms: dict[Measure, int] = {p: bit for bit, p in enumerate(first) if p}
         self._values: dict[Measure, dict[Hashable, None]] = {}
         self._gates: dict[tuple[int, int, int], int] = {}
         self._literals: dict[Formula, int] = {}
+        self.arrays: GoalCircuit
+        self._publish_none()
 
-    def look(self, state: int) -> int:
-        """The goal cannot tell two states of the table apart if this is the same for both."""
-        return state if self.arrays.needs_python else self._masks[state]
+    def looks(self, first: int) -> Sequence[int]:
+        """For the table's states from `first` on. The goal cannot tell two of one look apart."""
+        return range(first, len(self._masks)) if self.arrays.needs_python else self._masks[first:]
 
     def catch_up(self) -> bool:
         """Take in the table's new states. Returns whether the circuit was built again."""
@@ -82,41 +91,58 @@ class GrowingCircuit:
             self._add_states()
         except (_NoCircuitError, DefinitionError):
             # A predicate may fail on states that the formula never asks it about.
-            self._atoms, self._values = {_is_awake: 0}, {}
-            self._masks = [1] * len(self._table.states)
-            self._publish([(GIVEN, -1, 0), (GIVEN, 0, 0), (GIVEN, -1, 0)])
+            self._atoms, self._values = dict(islice(self._atoms.items(), 2)), {}
+            self._masks = self._masks_from(0)
+            self._publish_none()
         rebuilt = self.arrays.gates is not gates
         first, atoms = 0 if rebuilt else known, self.arrays.atoms
         if len(atoms) <= len(self._masks):
-            atoms = enlarged(atoms, 2 * len(self._masks))
+            atoms = enlarged(atoms, 1 << len(self._masks).bit_length())
             self.arrays = self.arrays._replace(atoms=atoms)
         packed = b"".join(m.to_bytes(8 * atoms.shape[1], "little") for m in self._masks[first:])
         words = np.frombuffer(packed, "<i8").reshape(-1, atoms.shape[1])
         atoms[first + 1 : len(self._masks) + 1] = words
+        for state, mask in enumerate(self._masks[first : FEW_STATES - 1], first + 1):
+            self.arrays.atom_states[[i for i in self._atoms.values() if mask >> i & 1]] |= (
+                1 << state
+            )
         return rebuilt
 
+    def _masks_from(self, first: int) -> list[int]:
+        masks = [0] * (len(self._table.states) - first)
+        for bit, truths in enumerate(self._table.measure_from(self._atoms, first)):
+            masks = [mask | bool(true) << bit for mask, true in zip(masks, truths, strict=True)]
+        return masks
+
     def _add_states(self) -> None:
-        measure, stale = self._table.measure, not len(self.arrays.gates)
-        for state in range(len(self._masks), len(self._table.states)):
-            self._masks.append(sum(bool(measure(p, state)) << i for p, i in self._atoms.items()))
-            for function, values in self._values.items():
-                stale |= measure(function, state) not in values
-                values[measure(function, state)] = None
+        known, stale = len(self._masks), not self._gates
+        self._masks += self._masks_from(known)
+        for function, values in self._values.items():
+            found = dict.fromkeys(self._table.measure_from([function], known)[0])
+            stale |= not found.keys() <= values.keys()
+            values |= found
         if stale:
-            self._gates, self._literals = {(GIVEN, -1, 0): EVERYONE, (GIVEN, 0, 0): AWAKE}, {}
+            self._gates, self._literals = {gate: i for i, gate in enumerate(_FIRST_GATES)}, {}
             goal = self._literal(self._table.problem.goal)
             self._publish([*self._gates, (AND, 2 * AWAKE, goal)])
             if self.arrays.counters * self._nodes > MAX_COUNTS:
                 raise _NoCircuitError
 
+    def _publish_none(self) -> None:
+        self._publish([*_FIRST_GATES, (GIVEN, -1, 0)])
+
     def _publish(self, listed: list[tuple[int, int, int]]) -> None:
-        gates = np.array(listed, np.int64)
+        gates, lazy = np.array(listed, np.int64), list[bool]()
+        for kind, first, second in listed:
+            inputs = {AND: (first >> 1, second >> 1), AMONG_NODES: (first,)}.get(kind, ())
+            lazy.append(kind == AMONG_NEIGHBOURS or any(lazy[gate] for gate in inputs))
         counters = np.cumsum(gates[:, KIND] == AMONG_NEIGHBOURS) - 1
         atom_gates = np.flatnonzero((gates[:, KIND] == GIVEN) & (gates[:, FIRST] >= 0))
         self.arrays = GoalCircuit(
-            np.column_stack([gates, counters]),
+            np.column_stack([gates, counters, lazy]),
             atom_gates[np.argsort(gates[atom_gates, FIRST])],
-            np.zeros((1, -(-len(self._atoms) // 64)), np.int64),
+            np.zeros((FEW_STATES, -(-len(self._atoms) // 64)), np.int64),
+            np.zeros(len(self._atoms), np.int64),
         )
 
     def _literal(self, formula: Formula) -> int:
@@ -131,7 +157,7 @@ class GrowingCircuit:
             return self._join(formula.exists, formula.parts)
         if isinstance(formula, OverValues):
             if formula.measure not in self._values:
-                found = (self._table.measure(formula.measure, s) for s in range(len(self._masks)))
+                found = self._table.measure_from([formula.measure], 0)[0]
                 self._values[formula.measure] = dict.fromkeys(found)
             if len(self._values[formula.measure]) > MAX_GATES // 2:
                 raise _NoCircuitError
@@ -155,13 +181,17 @@ class GrowingCircuit:
     def _atom(self, predicate: Measure) -> int:
         if predicate not in self._atoms:
             bit = self._atoms[predicate] = len(self._atoms)
-            for state in range(len(self._masks)):
-                self._masks[state] |= bool(self._table.measure(predicate, state)) << bit
+            for state, true in enumerate(self._table.measure_from([predicate], 0)[0]):
+                self._masks[state] |= bool(true) << bit
         return self._atoms[predicate]
 
 
 def _is_awake(_: object) -> bool:
     return True
+
+
+def _never(_: object) -> bool:
+    return False
 
 
 class Ending(Step):

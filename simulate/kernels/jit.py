@@ -1,5 +1,6 @@
 """How the kernels are compiled."""
 
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -58,7 +59,7 @@ def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
 
 def helper(function: _Function) -> _Function:
     """A function that only compiled code calls."""
-    return cast(_Function, register_jitable(error_model="numpy")(function))
+    return cast(_Function, register_jitable(forceinline=False, error_model="numpy")(function))
 
 
 def inlined(function: _Function) -> _Function:
@@ -80,10 +81,15 @@ def _count_ones(typing_context: Any, bits: Any) -> Any:
     return bits(bits), generate
 
 
+def _address(context: Any, builder: Any, array: Any, arguments: Any) -> Any:
+    data = context.make_array(array)(context, builder, arguments[0]).data
+    return builder.gep(data, arguments[1:2])
+
+
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.bitcast(builder.gep(data, arguments[1:]), ir.IntType(8).as_pointer())
+        element = _address(context, builder, array, arguments)
+        address = builder.bitcast(element, ir.IntType(8).as_pointer())
         options = [ir.IntType(32)(option) for option in (0, 3, 1)]  # to read, to keep, data
         kind = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
@@ -94,11 +100,35 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
 
 def _read_singly(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        address = builder.gep(data, arguments[1:])
+        address = _address(context, builder, array, arguments)
         return builder.load_atomic(address, "unordered", array.dtype.bitwidth // 8)
 
     return array.dtype(array, index), generate
+
+
+def _add_atomically(typing_context: Any, array: Any, index: Any, amount: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, arguments)
+        return builder.atomic_rmw("add", address, arguments[2], "seq_cst")
+
+    return numba.int64(array, numba.int64, numba.int64), generate
+
+
+def _replace_atomically(typing_context: Any, array: Any, index: Any, old: Any, new: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _address(context, builder, array, arguments)
+        return builder.extract_value(builder.cmpxchg(address, *arguments[2:], "seq_cst"), 0)
+
+    return numba.int64(array, numba.int64, numba.int64, numba.int64), generate
+
+
+def _give_way(typing_context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        if sys.platform != "win32":
+            kind = ir.FunctionType(ir.IntType(32), [])
+            builder.call(builder.module.declare_intrinsic("sched_yield", fnty=kind), [])
+
+    return numba.void(), generate
 
 
 lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)
@@ -107,3 +137,8 @@ read_singly: Callable[[Array, Any], Any] = intrinsic(_read_singly)
 """`array[index]`, in a way that keeps the loop around it from being vectorized."""
 prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
 """Tells the processor that `array[index]` will soon be read."""
+add_atomically: Callable[[Array, int, int], int] = intrinsic(_add_atomically)
+replace_atomically: Callable[[Array, int, int, int], int] = intrinsic(_replace_atomically)
+"""If `array[index]` has the first value, it gets the second. Both return the value they found."""
+give_way: Callable[[], None] = intrinsic(_give_way)
+"""Offers the core to another thread, which may be the one that this one waits for."""

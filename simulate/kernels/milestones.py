@@ -1,31 +1,63 @@
 """The course of a single trial: stable, perhaps crashed and recovered, over."""
 
+import numpy as np
+
+from simulate.kernels import words
 from simulate.kernels.coins import draw
-from simulate.kernels.jit import Array, Record, helper
-from simulate.kernels.plan import NOT_YET, Times, add_times
-from simulate.kernels.rows import MEMBER
+from simulate.kernels.jit import Array, Record, count_ones, helper, lowest_bit
+from simulate.kernels.plan import NOT_YET, Network, Times, TrialPlan, add_times, arcs, neighbour
+from simulate.kernels.reach import has, keep_near
+from simulate.kernels.team import Team
 
 
 @helper
-def note_stable(
-    rules: Record, trial: Record, role: Array, mis: Array, recovered_mis: Array, lane: int
+def note_members(
+    network: Network, team: Team, trial: Record, members: Array, apart: Array, now: Array
 ) -> None:
-    if trial["rounds"] == NOT_YET and trial["played"] > rules["last_event"]:
-        trial["rounds"] = trial["played"]
-        trial["mis_size"] = _mark_members(role, mis, lane)
-    elif trial["crash_round"] != NOT_YET and trial["recovery"] == NOT_YET:
-        trial["recovery"] = trial["played"] - trial["crash_round"]
-        _mark_members(role, recovered_mis, lane)
+    """Counts changes and new conflicts, and keeps in `apart` members that are pairwise apart.
+
+    Of two adjacent members, the one that entered later is not among them.
+    """
+    clashing, moves, ends = team.asking, 0, 0
+    for index in range(len(now)):
+        moves += count_ones(members[index] ^ now[index])
+        clashing[index] = now[index] & ~apart[index]
+    words.assign(team.sources, now)
+    keep_near(network, team, np.int64(1))
+    for index in range(len(now)):
+        entering = clashing[index] & ~members[index]
+        while entering:
+            for arc in arcs(network, 64 * index + lowest_bit(entering)):
+                v = neighbour(network, arc)
+                ends += has(now, v) * (1 + has(members, v))  # two entrants see each other
+            entering &= entering - 1
+    for index in range(len(now)):
+        members[index], apart[index] = now[index], now[index] & ~clashing[index]
+    trial["conflicts"] += ends // 2
+    if ends and trial["first_conflict"] == NOT_YET:
+        trial["first_conflict"] = trial["played"]
+    if trial["rounds"] != NOT_YET and trial["crash_round"] == NOT_YET:
+        trial["mis_changes"] += moves
 
 
 @helper
-def _mark_members(role: Array, marks: Array, lane: int) -> int:
-    size = 0
-    for u in range(len(marks)):
-        member = int(role[u] == MEMBER)
-        marks[u] |= member << lane
-        size += member
-    return size
+def awaits_goal(rules: Record, trial: Record) -> bool:
+    if trial["rounds"] == NOT_YET:
+        return bool(trial["played"] > rules["last_event"])
+    return bool(trial["crash_round"] != NOT_YET and trial["recovery"] == NOT_YET)
+
+
+@helper
+def note_stable(trial: Record, members: Array, first: Array, recovered: Array, lane: int) -> None:
+    """The goal was awaited, and has been reached."""
+    if trial["rounds"] == NOT_YET:
+        trial["rounds"], trial["mis_size"] = trial["played"], words.count_marks(members)
+        noted = first
+    else:
+        trial["recovery"] = trial["played"] - trial["crash_round"]
+        noted = recovered
+    for u in range(len(noted)):
+        noted[u] |= has(members, u) << lane
 
 
 @helper
@@ -51,29 +83,19 @@ def crash_is_due(rules: Record, trial: Record) -> bool:
 
 @helper
 def crash_members(
-    rules: Record, trial: Record, key: int, role: Array, states: Array, victims: Array, lane: int
+    rules: Record, trial: Record, key: int, members: Array, states: Array, victims: Array, lane: int
 ) -> None:
     """Crashes a uniform sample of the members."""
     trial["crash_round"] = trial["played"]
-    left = crashed = 0
-    for u in range(len(states)):
-        left += role[u] == MEMBER
+    left, crashed = words.count_marks(members), 0
     wanted = max(1, int(rules["crash_share"] * left + 0.5))
     for u in range(len(states)):
-        if role[u] == MEMBER:
+        if has(members, u):
             if draw(key, u) % left < wanted - crashed:
                 states[u] = 0
                 victims[u] |= 1 << lane
                 crashed += 1
             left -= 1
-
-
-@helper
-def list_marked(marks: Array, lane: int, queue: Array, count: int) -> int:
-    for u in range(len(marks)):
-        queue[count] = u
-        count += marks[u] >> lane & 1
-    return count
 
 
 @helper
@@ -88,8 +110,9 @@ def is_over(rules: Record, trial: Record, short_of_until: bool) -> bool:
 
 
 @helper
-def collect_times(wake: Array, watched: Array, first: Array, times: Times, lane: int) -> None:
+def collect_times(plan: TrialPlan, first: Array, times: Times, lane: int) -> None:
     """Adds up the first rounds that a trial noted, and clears them for the next."""
+    wake, watched = plan.wake, plan.watched
     for column in range(len(watched) if len(first) else 0):
         u = watched[column]
         times.watched[lane, column] = first[u] - wake[u] if first[u] else 0

@@ -1,4 +1,4 @@
-"""The inner loops of a single trial's round."""
+"""The two passes over the nodes in a round of a single trial: who beeps, and who moves."""
 
 from typing import Any
 
@@ -6,190 +6,149 @@ import numpy as np
 
 from models.compiled import BEEPED, SIGNALS
 from simulate.kernels import vectors
-from simulate.kernels.coins import draw, word
+from simulate.kernels.circuit import FEW_STATES
+from simulate.kernels.coins import LANES, draw, word
 from simulate.kernels.jit import Array, Record, count_ones, helper, inlined, lowest_bit, read_singly
-from simulate.kernels.plan import Network, arcs, look_ahead, neighbour
 from simulate.kernels.rows import draw_target
-from simulate.kernels.spreading import Spread, gather
 
-GROUP = 16
-UNLOADED = 0
-BEEPS, TOSSES, HEEDS, LOADED = (1 << mask * GROUP for mask in range(4))
-"""What is known of a state in this round, spaced so that one sum makes a group's four masks.
+BEEPING, TOSSING, HEEDING, RESTLESS, LOADED = range(5)
+"""Rows of marks, and the bits of a state's kind, which says what its nodes do in this round.
 
-TOSSES alone stands for a fair coin, and together with BEEPS for a biased one.
+TOSSING alone stands for a fair coin, and with BEEPING for a biased one. A node is HEEDING if its
+step depends on what it hears, and RESTLESS if it may move without hearing anything.
 """
-BEEPING, TOSSING, HEEDING, MARK_ROWS = range(4)
-_WHOLE_GROUP = (1 << GROUP) - 1
-_FEW_COINS = 5
-"""For more among 64 nodes, it is quicker to draw for all with vector instructions."""
+HEARD, HEARD_TWICE, CHANGED, MARK_ROWS = range(LOADED + 1, LOADED + 5)
+"""More rows of marks. A node has CHANGED if the goal may see it differently."""
 
 NOTABLE, MOVES, RANDOM, FLAG_BITS = 1, 2, 4, 3
 """A move is its target, above three flags. A notable one changes the look or is random."""
 LOTTERY = 1 << 28
 """A random move's target is this plus the place of its lottery."""
 
-
-@helper
-def classify(states: Array, kinds: Array, marks: Array, first: Any) -> Any:
-    """Fills the rows of marks, a group at a time.
-
-    Returns the first group with a state that is not loaded, or the number of groups.
-    """
-    for group in range(np.uint64(first), np.uint64(len(states) // GROUP)):
-        total = np.uint64(0)
-        for place in range(GROUP - 1, -1, -1):
-            total += total + kinds[read_singly(states, np.int64(group) * GROUP + place)]
-        masks = np.int64(total)
-        if masks >> MARK_ROWS * GROUP & _WHOLE_GROUP != _WHOLE_GROUP:
-            return np.int64(group)
-        for row in range(MARK_ROWS):
-            marks[row, group] = masks >> row * GROUP & _WHOLE_GROUP
-    return len(states) // GROUP
+_FEW_COINS, _FEW_MOVERS = 5, 20
+"""For more among 64 nodes, it is quicker to treat all of them alike."""
 
 
 @helper
-def classify_few(states: Array, kinds: Array, marks: Array, first: Any) -> Any:
-    """As `classify`, for at most 32 states. Then a set of states is a word."""
-    beeping = tossing = heeding = loaded = np.int64(0)
-    for state in range(len(kinds)):
-        kind = np.int64(kinds[state])
-        beeping |= (kind & 1) << state
-        tossing |= (kind >> TOSSING * GROUP & 1) << state
-        heeding |= (kind >> HEEDING * GROUP & 1) << state
-        loaded |= (kind >> MARK_ROWS * GROUP & 1) << state
-    for index in range(first * GROUP // 64, marks.shape[1]):
-        unloaded = vectors.among(states, index, ~loaded)
-        if unloaded:
-            return (64 * index + lowest_bit(unloaded)) // GROUP
-        marks[BEEPING, index] = vectors.among(states, index, beeping)
-        marks[TOSSING, index] = vectors.among(states, index, tossing)
-        marks[HEEDING, index] = vectors.among(states, index, heeding)
-    return len(states) // GROUP
+def beep(
+    at: Record,
+    states: Array,
+    kinds: Array,
+    thresholds: Array,
+    marks: Array,
+    kind_of: Array,
+    indices: range,
+) -> None:
+    """Marks the nodes by kind and tosses their coins, in each word that is not yet all LOADED."""
+    few = len(thresholds) <= FEW_STATES  # then a set of states is a word
+    sets, loaded = _by_kind(kinds, np.uint64(0)), marks[LOADED]
+    for index in indices:
+        if not few and loaded[index] != -1:
+            for place in range(64):
+                u = 64 * np.int64(index) + place
+                kind_of[np.uint64(u)] = kinds[read_singly(states, u)]
+    for index in indices:
+        if loaded[index] == -1:
+            continue
+        if few:
+            for row in range(LOADED + 1):
+                marks[row, index] = vectors.among(states, index, sets[row])
+        else:
+            for row, nodes in enumerate(_by_kind(kind_of, index)):
+                marks[row, index] = nodes
+        beeping, tossing = marks[BEEPING, index], marks[TOSSING, index]
+        if tossing:
+            heads = _toss(at, states, thresholds, 64 * np.int64(index), tossing, beeping)
+            marks[BEEPING, index] = beeping & ~tossing | heads
 
 
 @inlined
-def list_ones(ones: Any, index: Any, queue: Array, count: Any) -> Any:
-    """Appends the nodes that are marked in the index-th word, and returns the new length."""
-    left, end = ones, count
-    while left:
-        queue[np.uint64(end)] = 64 * index + lowest_bit(left)
-        left &= left - 1
-        end += 1
-    return end
+def _by_kind(kinds: Array, index: Any) -> tuple[int, ...]:
+    return (
+        vectors.flagged(kinds, index, 1 << BEEPING),
+        vectors.flagged(kinds, index, 1 << TOSSING),
+        vectors.flagged(kinds, index, 1 << HEEDING),
+        vectors.flagged(kinds, index, 1 << RESTLESS),
+        vectors.flagged(kinds, index, 1 << LOADED),
+    )
+
+
+@inlined
+def _toss(
+    at: Record, states: Array, thresholds: Array, first: Any, tossing: Any, biased: Any
+) -> Any:
+    fair_key, biased_key, lane = at["fair_key"], at["biased_key"], at["trial"] % LANES
+    even, uneven, heads = tossing & ~biased, tossing & biased, np.int64(0)
+    if count_ones(even) > _FEW_COINS:
+        for place in range(64):
+            heads |= (word(fair_key, first + place) >> lane & 1) << place
+        heads &= even
+    else:
+        while even:
+            bit = lowest_bit(even)
+            even &= even - 1
+            heads |= (word(fair_key, first + bit) >> lane & 1) << bit
+    if count_ones(uneven) > _FEW_COINS:
+        low, most = np.int64(0), at["most_biased"]
+        for place in range(64):
+            low |= np.int64(draw(biased_key, first + place) < most) << place
+        uneven &= low
+    while uneven:
+        bit = lowest_bit(uneven)
+        uneven &= uneven - 1
+        u = np.uint64(first + bit)
+        heads |= np.int64(draw(biased_key, u) < thresholds[states[u]]) << bit
+    return heads
 
 
 @helper
-def list_marks(marks: Array, queue: Array) -> Any:
-    count = np.int64(0)
-    for index in range(len(marks)):
-        count = list_ones(marks[index], index, queue, count)
-    return count
-
-
-@helper
-def toss(
-    states: Array, thresholds: Array, marks: Array, fair: int, biased: int, lane: int, most: int
-) -> None:
-    """Leaves the nodes that beep marked as BEEPING. No biased coin has a threshold above `most`."""
-    for index in range(marks.shape[1]):
-        beeping, tossing = marks[BEEPING, index], marks[TOSSING, index]
-        even, uneven, heads = tossing & ~beeping, tossing & beeping, np.int64(0)
-        if count_ones(even) > _FEW_COINS:
+def step(
+    at: Record,
+    states: Array,
+    moves: Array,
+    lotteries: Array,
+    marks: Array,
+    indices: range,
+) -> bool:
+    """Marks the nodes whose move is notable as CHANGED. Returns whether any node moved at all."""
+    moved = count = 0
+    width = len(moves) // SIGNALS
+    beeping, heard, twice = marks[BEEPING], marks[HEARD], marks[HEARD_TWICE]
+    for index in indices:
+        count += count_ones(marks[RESTLESS, index] | heard[index]) - _FEW_MOVERS
+    if count > 0:  # in three loops, since a vector would have to wait for the words just written
+        for index in indices:
+            vectors.add_where(states, index, beeping[index], BEEPED * width)
+            vectors.add_where(states, index, heard[index], width)
+            vectors.add_where(states, index, twice[index], width)
+        for index in indices:
             for place in range(64):
-                heads |= (word(fair, 64 * index + place) >> lane & 1) << place
-            heads &= even
-        else:
-            while even:
-                bit = lowest_bit(even)
-                even &= even - 1
-                heads |= (word(fair, 64 * index + bit) >> lane & 1) << bit
-        if count_ones(uneven) > _FEW_COINS:
-            low = np.int64(0)
+                u = 64 * np.int64(index) + place
+                states[np.uint64(u)] = moves[read_singly(states, u)]
+    for index in indices:
+        first, notable, random = 64 * np.int64(index), 0, 0
+        movers = marks[RESTLESS, index] | heard[index]
+        if count > 0:
+            notable = vectors.flagged(states, index, NOTABLE)
+            random = vectors.flagged(states, index, RANDOM)
+            moved |= vectors.flagged(states, index, MOVES)
             for place in range(64):
-                low |= np.int64(draw(biased, 64 * index + place) < most) << place
-            uneven &= low
-        while uneven:
-            bit = lowest_bit(uneven)
-            uneven &= uneven - 1
-            u = np.uint64(64 * index + bit)
-            heads |= np.int64(draw(biased, u) < thresholds[states[u]]) << bit
-        marks[BEEPING, index] = beeping & ~tossing | heads
-
-
-@helper
-def send(network: Network, beepers: Array, signals: Array, rules: Record, reach: Spread) -> None:
-    first = np.int64(0)
-    while first < len(beepers):
-        taken = gather(network, beepers, first, reach)
-        first += taken
-        if rules["listeners_detect"]:
-            for arc in range(reach.ends[taken]):
-                v = read_singly(reach.neighbours, arc)
-                signals[v] = min(signals[v] + 1, 2)
-        else:
-            for v in reach.neighbours[: reach.ends[taken]]:
-                signals[v] = 1
-
-
-@helper
-def mark_beepers(beeping: Array, signals: Array) -> None:
-    for index in range(len(beeping)):
-        vectors.add_where(signals, index, beeping[index], BEEPED)
-
-
-@helper
-def listen(network: Network, heeding: Array, signals: Array, rules: Record) -> None:
-    """As `send`, from the other side, once the beepers are marked."""
-    enough = 1 + rules["listeners_detect"]
-    for i, u in enumerate(heeding):
-        look_ahead(network, heeding, i)
-        heard = 0
-        for arc in arcs(network, u):
-            heard += signals[neighbour(network, arc)] >= BEEPED
-            if heard == enough:
-                break
-        signals[u] += heard
-
-
-@helper
-def step(states: Array, signals: Array, moves: Array, queue: Array) -> Any:
-    """Lists the notable moves. Returns their number, and the flags of all moves together.
-
-    The states and signals are filled up to whole groups.
-    """
-    count, flags, width = np.uint64(0), 0, len(moves) // SIGNALS
-    for group in range(len(states) // GROUP):
-        together = 0
-        for place in range(GROUP):
-            u = np.uint64(group * GROUP + place)
-            states[u] = move = moves[np.uint64(read_singly(states, u) + width * signals[u])]
-            together |= move
-        flags |= together
-        if together & NOTABLE:
-            for place in range(GROUP):
-                queue[count] = u = np.uint64(group * GROUP + place)
-                count += np.uint64(states[u] & NOTABLE)
-    for node in range(np.uint64(len(states))):
-        states[node] >>= FLAG_BITS
-    return np.int64(count), flags
-
-
-@helper
-def step_listed(states: Array, signals: Array, moves: Array, queue: Array) -> Any:
-    """As `step`, if no node moves but those in the queue."""
-    count, flags, width = np.uint64(0), 0, len(moves) // SIGNALS
-    for u in queue:
-        move = moves[np.uint64(states[u] + width * signals[u])]
-        states[u] = move >> FLAG_BITS
-        flags |= move
-        queue[count] = u
-        count += np.uint64(move & NOTABLE)
-    return np.int64(count), flags
-
-
-@helper
-def draw_lotteries(states: Array, lotteries: Array, notable: Array, key: int) -> None:
-    for u in notable:
-        if states[u] >= LOTTERY:
-            states[u] = draw_target(lotteries, ~np.int64(states[u] - LOTTERY), draw(key, u))
+                states[np.uint64(first + place)] >>= FLAG_BITS
+        while movers and count <= 0:
+            bit = lowest_bit(movers)
+            movers &= movers - 1
+            signal = (heard[index] >> bit & 1) + (twice[index] >> bit & 1)
+            signal += BEEPED * (beeping[index] >> bit & 1)
+            move = moves[np.uint64(states[np.uint64(first + bit)] + width * signal)]
+            states[np.uint64(first + bit)] = move >> FLAG_BITS
+            notable |= (move & NOTABLE) << bit
+            random |= (move & RANDOM != 0) << bit
+            moved |= move & MOVES
+        if notable:
+            marks[CHANGED, index] |= notable
+        while random:
+            node = np.uint64(first + lowest_bit(random))
+            random &= random - 1
+            lottery = ~np.int64(states[node] - LOTTERY)
+            states[node] = draw_target(lotteries, lottery, draw(at["outcome_key"], node))
+    return moved != 0

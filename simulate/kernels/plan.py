@@ -19,7 +19,8 @@ WORK_PER_CALL = 1 << 24
 RULES = np.dtype(
     [(name, np.int64) for name in ("seed", "last_event", "max_rounds", "keep_running")]
     + [("earliest_crash", np.int64), ("crash_share", np.float64)]
-    + [(name, np.bool_) for name in ("has_until", "beepers_detect", "listeners_detect")],
+    + [(name, np.bool_) for name in ("has_until", "has_leaders")]
+    + [(name, np.bool_) for name in ("beepers_detect", "listeners_detect")],
     align=True,
 )
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from models.compiled import BEEPED, CERTAIN, FIRST_TARGET, SIGNALS
 from simulate.kernels import words
-from simulate.kernels.circuit import GoalCircuit
+from simulate.kernels.circuit import IS_MEMBER, IS_YIELDING, GoalCircuit
 from simulate.kernels.gates import LaneGates
 from simulate.kernels.jit import Array, helper, inlined, lowest_bit
-from simulate.kernels.rows import MEMBER, YIELDING, raise_peaks
+from simulate.kernels.rows import raise_peaks
 
 STATE, ROW, _LANES_IN_USE, _LANES_MEASURED, _LEAVING, COLUMNS = range(6)
 """A free plane has state 0. One that is leaving must move before others may move into it."""
@@ -55,13 +55,13 @@ def raise_lane_peaks(directory: Array, measures: Array, peaks: Array) -> None:
 
 
 @helper
-def roles(stack: Array, directory: Array, role_of: Array, mis: Array, active: Array) -> None:
+def roles(stack: Array, directory: Array, atoms: Array, mis: Array, active: Array) -> None:
     mis[:] = 0
     active[:] = 0
     for plane in range(len(stack)):
         state = directory[plane, STATE]
-        if state and role_of[state] != YIELDING:
-            words.include(mis if role_of[state] == MEMBER else active, stack[plane], -1)
+        if state and atoms[state, 0] & (IS_MEMBER | IS_YIELDING) != IS_YIELDING:
+            words.include(mis if atoms[state, 0] & IS_MEMBER else active, stack[plane], -1)
     words.include(active, mis, -1)
 
 

@@ -5,25 +5,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.compiled import BEEPED, FIRST_TARGET, SIGNALS, THRESHOLD
-from simulate.kernels import node_passes
 from simulate.kernels.coins import CERTAIN, FAIR
-from simulate.kernels.jit import Array, Record, helper, inlined
+from simulate.kernels.jit import Array, Record, helper
 from simulate.kernels.node_passes import (
-    BEEPS,
+    BEEPING,
     FLAG_BITS,
-    GROUP,
-    HEEDS,
+    HEEDING,
     LOADED,
     LOTTERY,
     MOVES,
     NOTABLE,
     RANDOM,
-    TOSSES,
+    RESTLESS,
+    TOSSING,
 )
-from simulate.kernels.rows import YIELDING, Rows, find_row, heeds_neighbours, raise_peaks
+from simulate.kernels.rows import Rows, find_row, heeds_neighbours, raise_peaks
 
-MAY_TOSS, MAY_MOVE, MOVES_UNHEARD, YIELDING_HEEDS = 1, 2, 4, 8
-"""What some loaded row does."""
 _MOST_FOLLOWED = 64
 
 
@@ -31,6 +28,7 @@ class RowCache(NamedTuple):
     """By state, the row for this round. It lasts the whole trial if it ignores the clock."""
 
     kinds: Array
+    """0 for a state that is not loaded."""
     thresholds: Array
     moves: Array
     """By signal, then by state."""
@@ -38,54 +36,26 @@ class RowCache(NamedTuple):
     passing: Array
     missing: Array
     following: Array
-    """Zeros, except within `skip_silence`."""
+    followed: Array
+    """These two are for `skip_silence`, outside of which the first has only zeros."""
 
     @classmethod
     def blank(cls, states: int) -> "RowCache":
         """Only state 0 is loaded, which stands for a node that is not awake."""
-        kinds, moves = np.zeros(states, np.uint64), np.zeros(SIGNALS * states, np.uint32)
-        kinds[0] = LOADED
-        return cls._make([kinds, np.zeros(states, np.int64), moves, *np.zeros((4, states), "u4")])
+        kinds, moves = np.zeros(max(states, 64), np.uint8), np.zeros(SIGNALS * states, np.uint32)
+        kinds[0] = 1 << LOADED
+        return cls._make([kinds, np.zeros(states, np.int64), moves, *np.zeros((5, states), "u4")])
 
 
-@inlined
-def classify_nodes(
-    at: Record,
-    table: Rows,
-    cache: RowCache,
-    states: Array,
-    marks: Array,
-    marks_by_group: Array,
-    peaks: Array,
-    t: int,
-) -> None:
-    """Loads rows on the way. It can be repeated once the missing ones are built."""
-    group = at["missing"] = np.int64(0)
-    while True:
-        if len(cache.kinds) <= 32 and len(states) >= 256:
-            group = node_passes.classify_few(states, cache.kinds, marks, group)
-        else:
-            group = node_passes.classify(states, cache.kinds, marks_by_group, group)
-        if group * GROUP == len(states):
-            return
-        for state in states[group * GROUP : (group + 1) * GROUP]:
-            if cache.kinds[state] == node_passes.UNLOADED:
-                _load_row(at, table, cache, np.int64(state), t)
-                raise_peaks(peaks, table.measures, np.int64(state))
-
-
-@inlined
-def _load_row(at: Record, table: Rows, cache: RowCache, state: Any, t: Any) -> None:
+@helper
+def load_row(at: Record, table: Rows, cache: RowCache, peaks: Array, state: Any, t: Any) -> None:
+    """For a state that some node is in. If Python has yet to build its row, it is `missing`."""
+    raise_peaks(peaks, table.measures, state)
     row = find_row(table.rows, table.places, state, table.period[state], t)
     chance = cache.thresholds[state] = table.rows[row, THRESHOLD]
-    heeds = heeds_neighbours(table.rows, row)
-    tosses, is_fair = 0 < chance < CERTAIN, chance == FAIR
-    beeps = chance != 0 and not is_fair
-    cache.kinds[state] = LOADED | beeps * BEEPS | tosses * TOSSES | heeds * HEEDS
+    tosses, is_fair, restless = 0 < chance < CERTAIN, chance == FAIR, False
     if tosses and not is_fair:
         at["most_biased"] = max(at["most_biased"], chance)
-    traits = tosses * MAY_TOSS
-    traits |= (heeds and table.role[state] == YIELDING) * YIELDING_HEEDS
     for signal in range(SIGNALS):
         target = table.rows[row, FIRST_TARGET + signal]
         if target < 0:
@@ -93,31 +63,30 @@ def _load_row(at: Record, table: Rows, cache: RowCache, state: Any, t: Any) -> N
         else:
             notable = table.look[target] != table.look[state]
             move = target << FLAG_BITS | notable * NOTABLE | (target != state) * MOVES
-        cache.moves[signal * len(cache.kinds) + state] = move
-        if target != 0 and target != state:
-            traits |= MAY_MOVE | (signal % BEEPED == 0) * MOVES_UNHEARD
+        cache.moves[signal * len(cache.thresholds) + state] = move
+        restless |= signal % BEEPED == 0 and target != 0 and target != state
+    kind = 1 << LOADED | (chance != 0 and not is_fair) << BEEPING | tosses << TOSSING
+    cache.kinds[state] = kind | heeds_neighbours(table.rows, row) << HEEDING | restless << RESTLESS
     if not row:
         cache.missing[at["missing"]] = state
         at["missing"] += 1
     elif table.period[state] == 1:
         cache.lasting[at["lasting"]] = state
         at["lasting"] += 1
-        at["lasting_traits"] |= traits
     else:
         cache.passing[at["passing"]] = state
         at["passing"] += 1
-        at["passing_traits"] |= traits
 
 
 @helper
 def skip_silence(
-    at: Record, table: Rows, cache: RowCache, states: Array, peaks: Array, queue: Array, most: int
+    at: Record, table: Rows, cache: RowCache, states: Array, peaks: Array, most: int
 ) -> Any:
     """Plays up to `most` rounds in which no node may beep or change its look, and counts them.
 
     In such a round all nodes in one state act alike, so only the states in use are followed.
     """
-    following, count, rounds = cache.following, 0, np.int64(0)
+    following, queue, count, rounds = cache.following, cache.followed, 0, np.int64(0)
     for state in states:
         if following[state] != state:
             following[state] = queue[count] = state
@@ -129,11 +98,10 @@ def skip_silence(
         for first in queue[:count]:
             now = np.int64(following[first])
             quiet &= table.period[now] == 1
-            unloaded = quiet and cache.kinds[now] == node_passes.UNLOADED
+            unloaded = quiet and not cache.kinds[now]
             if unloaded and find_row(table.rows, table.places, now, 1, 0):
-                _load_row(at, table, cache, now, rounds)
-                raise_peaks(peaks, table.measures, now)
-            quiet &= np.int64(cache.kinds[now]) & ~HEEDS == LOADED
+                load_row(at, table, cache, peaks, now, rounds)
+            quiet &= cache.kinds[now] & ~(1 << HEEDING | 1 << RESTLESS) == 1 << LOADED
             quiet &= not cache.moves[now] & NOTABLE
         if quiet:
             for first in queue[:count]:
@@ -149,4 +117,4 @@ def skip_silence(
 @helper
 def unload(kinds: Array, states: Array, count: int) -> None:
     for i in range(count):
-        kinds[states[i]] = node_passes.UNLOADED
+        kinds[states[i]] = 0

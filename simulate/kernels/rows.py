@@ -11,18 +11,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.automaton import Measure, Node
+from models.automaton import Measure
 from models.compiled import BEEPED, FIRST_TARGET, PHASE, SIGNALS, STATE, CompiledTable, enlarged
 from models.errors import DefinitionError
 from models.graphs import Graph
 from models.table import Table
-from simulate.kernels.circuit import Ending, GoalCircuit, GrowingCircuit
+from simulate.kernels.circuit import FEW_STATES, Ending, GrowingCircuit
 from simulate.kernels.coins import word
 from simulate.kernels.jit import Array, compiled, inlined
 from simulate.kernels.records import measured
-
-YIELDING, CONTENDING, MEMBER, ABSENT = range(4)
-"""A state's role in the problem: see `Problem.member` and `Problem.yielding`."""
 
 _ALL_OF_TIME = 1 << 62
 _ROWS_AHEAD = 64
@@ -31,9 +28,8 @@ _MANY_NODES, _ROUNDS_AHEAD = 100_000, 12
 
 
 class Rows(NamedTuple):
-    role: Array
     look: Array
-    """States with one look have one role, and the goal cannot tell them apart."""
+    """The problem cannot tell states with one look apart."""
     period: Array
     meets_until: Array
     measures: Array
@@ -104,19 +100,17 @@ class GrowingRows:
     ) -> None:
         self._table, self._lock, self._measures, self._until = table, lock, measures, until
         self._states = self._rows = 1
-        self._built = {0}
+        self._built: set[int] = set()
         self._compiled = CompiledTable(table)
         self._graph = graph
         self._looks: dict[Hashable, int] = {}
-        self._circuit = None if table.problem.yielding else GrowingCircuit(table, graph.nodes)
-        self.circuit = GoalCircuit.blank()
+        self._circuit = GrowingCircuit(table, graph.nodes)
         with lock:
             self.arrays = Rows(
-                role=np.full(1, ABSENT, np.uint8),
-                look=np.full(1, ABSENT, np.uint32),
-                period=np.ones(1, np.int64),
-                meets_until=np.zeros(1, np.uint8),
-                measures=np.full((1, len(measures)), -np.inf),
+                look=np.zeros(FEW_STATES, np.uint32),
+                period=np.ones(FEW_STATES, np.int64),
+                meets_until=np.zeros(FEW_STATES, np.uint8),
+                measures=np.full((FEW_STATES, len(measures)), -np.inf),
                 places=np.zeros(4, np.uint32),
                 rows=self._compiled.rows,
                 lotteries=self._compiled.lotteries,
@@ -127,10 +121,11 @@ class GrowingRows:
         """Build round t's rows for these states, which must be distinct."""
         with self._lock:
             compiled = self._compiled
-            built = [compiled.row(state - 1, t) for state in states]
+            for state in states:
+                compiled.row(state - 1, t)
             if not self._table.clocked:
-                self._built.update(states)
-                self._build_following(built[-1])
+                self._built.update(state - 1 for state in states)
+                self._build_following(states[-1] - 1)
             elif self._graph.nodes >= _MANY_NODES and not self._table.watched:
                 for state, later in product(states, range(t + 1, t + _ROUNDS_AHEAD)):
                     compiled.row(state - 1, later)
@@ -151,28 +146,35 @@ class GrowingRows:
             ending = Ending(self._table, self._graph.adjacency, states)
             return ending.where(self._table.problem.goal)
 
-    def _build_following(self, row: int) -> None:
+    def _build_following(self, state: int) -> None:
         """The rows of the clockless states that follow in single file, as a counter's do.
 
         Coming back from the kernel for each of them would cost more than building it.
         """
+        table, built = self._table, self._built
         with suppress(DefinitionError):  # a run that does get there will raise it
             for _ in range(_ROWS_AHEAD):
-                new = set(self._compiled.targets(row).tolist()) - self._built
-                if len(new) != 1 or (state := new.pop()) < 0:
+                outcomes = table.row(state, 0).outcomes
+                new = {target for targets in outcomes for target, _ in targets} - built
+                if len(new) != 1:
                     return
-                row = self._compiled.row(state - 1, 0)
-                self._built.add(state)
+                self._compiled.row(state := new.pop(), 0)
+                built.add(state)
 
     def _copy_states(self) -> None:
         table, known = self._table, self._states - 1
         self._states = len(table.states) + 1
-        self._reserve(self._states, "role", "look", "period", "meets_until", "measures")
+        self._reserve(self._states, "look", "period", "meets_until", "measures")
         arrays, new = self.arrays, slice(known + 1, self._states)
         states = range(known, len(table.states))
-        arrays.role[new] = arrays.look[new] = [self._role(state) for state in states]
-        if self._circuit is not None:
-            self._copy_looks(self._circuit, states)
+        first = known
+        if self._circuit.catch_up():
+            self._looks, first = {}, 0
+        self.circuit = self._circuit.arrays
+        arrays.look[first + 1 : self._states] = [
+            self._looks.setdefault(look, 1 + len(self._looks))
+            for look in self._circuit.looks(first)
+        ]
         arrays.period[new] = [min(p or _ALL_OF_TIME, _ALL_OF_TIME) for p in table.periods[known:]]
         if self._until is not None:
             arrays.meets_until[new] = [bool(table.measure(self._until, state)) for state in states]
@@ -180,23 +182,6 @@ class GrowingRows:
             arrays.measures[new, column] = [
                 measured(table, name, measure, state) for state in states
             ]
-
-    def _role(self, state: int) -> int:
-        table = self._table
-        member, yielding = table.problem.member, table.problem.yielding
-        if member is None or yielding is None:
-            return MEMBER if table.is_member(state) else CONTENDING
-        # These predicates are the library's own, and need neither a guard nor a cache.
-        node = Node(table.states[state], table.statuses[state], table.outputs[state])
-        return MEMBER if member(node) else YIELDING if yielding(node) else CONTENDING
-
-    def _copy_looks(self, circuit: GrowingCircuit, states: range) -> None:
-        if circuit.catch_up():
-            self._looks, states = {}, range(states.stop)
-        self.circuit = circuit.arrays
-        for state in states:
-            key = circuit.look(state), int(self.arrays.role[state + 1])
-            self.arrays.look[state + 1] = self._looks.setdefault(key, ABSENT + 1 + len(self._looks))
 
     def _reserve(self, size: int, *names: str) -> None:
         if size > len(getattr(self.arrays, names[0])):

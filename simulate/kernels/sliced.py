@@ -146,11 +146,11 @@ def _advance(
 
         if recoloured or at["stale"]:
             at["stale"] = 0
-            planes.roles(stack, directory, table.role, view.new_mis, view.active)
+            planes.roles(stack, directory, circuit.atoms, view.new_mis, view.active)
             note_members(
                 network, blocks, view.mis, view.new_mis, view.scratch, batch.trials, running, t + 1
             )
-            if len(circuit.gates):
+            if not rules["has_leaders"]:
                 planes.show_lanes(stack, directory, circuit, goal)
                 evaluate_lanes(network, blocks, circuit.gates, goal)
                 at["unstable"], meeting = 0, goal.values[len(circuit.gates) - 1]

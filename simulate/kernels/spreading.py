@@ -1,59 +1,19 @@
-"""Visits to the neighbours of many nodes, without a loop for each node.
+"""The sliced kernel's visits to the neighbours of many nodes, without a loop for each node.
 
 The processor cannot foresee where a node's neighbours end, and a wrong guess costs as much as
-twenty neighbours. So they are first copied into one list, or laid out in blocks of equal length.
+twenty neighbours. So they are laid out in blocks of equal length.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from simulate.kernels import vectors, words
-from simulate.kernels.jit import Array, helper, prefetch, read_singly
-from simulate.kernels.plan import Network, look_ahead
+from simulate.kernels import words
+from simulate.kernels.jit import Array, helper, read_singly
+from simulate.kernels.plan import Network
 
-_ROOM = 2048
-_CACHED_ARCS = 1 << 17
 _BLOCK = 8
 _NEARBY_BITS = 10
-
-
-class Spread(NamedTuple):
-    """The neighbours of some nodes in a row, and where those of each node end."""
-
-    neighbours: Array
-    ends: Array
-
-    @classmethod
-    def blank(cls, network: Network) -> "Spread":
-        longest = int(np.diff(network.offsets).max(initial=0))
-        sizes = _ROOM + longest + vectors.COPIED, _ROOM + 1
-        return cls._make(np.zeros(size, np.uint32) for size in sizes)
-
-
-@helper
-def gather(network: Network, nodes: Array, first: Any, reach: Spread) -> Any:
-    """Lists the neighbours of the nodes from `first` on, and returns how many nodes had room."""
-    targets, listed = network.targets, reach.neighbours
-    filled = taken = np.int64(0)
-    most = min(len(nodes) - first, _ROOM)
-    while taken < most and filled < _ROOM:
-        if len(targets) > _CACHED_ARCS:
-            prefetch(network.offsets, nodes[np.uint64(min(first + taken + 96, len(nodes) - 1))])
-            look_ahead(network, nodes, first + taken, 48)
-        u = np.uint64(nodes[np.uint64(first + taken)])
-        start, end = np.int64(network.offsets[u]), np.int64(network.offsets[u + np.uint64(1)])
-        if end + vectors.COPIED <= len(targets):
-            vectors.copy(targets, start, listed, filled)
-            for more in range(vectors.COPIED, end - start, vectors.COPIED):
-                vectors.copy(targets, start + more, listed, filled + more)
-        else:
-            for more in range(end - start):
-                listed[filled + more] = read_singly(targets, start + more)
-        filled += end - start
-        taken += 1
-        reach.ends[np.uint64(taken)] = filled
-    return taken
 
 
 class Blocks(NamedTuple):

@@ -36,7 +36,7 @@ def _repeated(builder: Any, value: Any) -> Any:
 def _flagged(typing_context: Any, array: Any, index: Any, flags: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         loaded = builder.load(_nodes_of(context, builder, signature, arguments), align=1)
-        wanted = _repeated(builder, builder.trunc(arguments[2], ir.IntType(8)))
+        wanted = _repeated(builder, builder.trunc(arguments[2], loaded.type.element))
         found = builder.icmp_unsigned("!=", builder.and_(loaded, wanted), loaded.type(None))
         return builder.bitcast(found, _WORD)
 
@@ -47,8 +47,9 @@ def _add_where(typing_context: Any, array: Any, index: Any, bits: Any, amount: A
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer = _nodes_of(context, builder, signature, arguments)
         loaded = builder.load(pointer, align=1)
-        raised = builder.add(loaded, _repeated(builder, builder.trunc(arguments[3], ir.IntType(8))))
+        amounts = _repeated(builder, builder.trunc(arguments[3], loaded.type.element))
         chosen = builder.bitcast(arguments[2], ir.VectorType(ir.IntType(1), 64))
+        raised = builder.add(loaded, amounts)
         builder.store(builder.select(chosen, raised, loaded), pointer, align=1)
 
     return numba.void(array, numba.int64, numba.int64, numba.int64), generate
@@ -74,11 +75,11 @@ def _copy(typing_context: Any, source: Any, start: Any, target: Any, place: Any)
     return numba.void(source, numba.int64, target, numba.int64), generate
 
 
-flagged: Callable[[Array, int, int], int] = intrinsic(_flagged)
-"""A bit for each byte of the index-th 64: whether it has any of the flags."""
-add_where: Callable[[Array, int, int, int], None] = intrinsic(_add_where)
-"""Adds an amount to those of the index-th 64 bytes whose bit is set."""
-among: Callable[[Array, int, Any], int] = intrinsic(_among)
+flagged: Callable[[Array, Any, int], int] = intrinsic(_flagged)
+"""A bit for each of the index-th 64 numbers: whether it has any of the flags."""
+add_where: Callable[[Array, Any, int, int], None] = intrinsic(_add_where)
+"""Adds an amount to those of the index-th 64 numbers whose bit is set."""
+among: Callable[[Array, Any, Any], int] = intrinsic(_among)
 """A bit for each of the index-th 64 numbers, all below 32: whether a word has that bit set."""
 copy: Callable[[Array, Any, Array, Any], None] = intrinsic(_copy)
 """Copies COPIED numbers from a place in one array to a place in another."""

@@ -1,4 +1,7 @@
-"""Loops over a word per node, each bit a trial. Most of them compile to vector instructions."""
+"""Loops over rows of words. Most of them compile to vector instructions.
+
+In the sliced kernel a row has a word for each node, and in a single trial a bit for each node.
+"""
 
 from typing import Any
 
@@ -14,8 +17,41 @@ _FEW_LANES = 6
 """For more, it is quicker to draw for all lanes with vector instructions."""
 
 
+def packed(marked: Array) -> Array:
+    """A row with a bit for each node."""
+    whole = np.append(marked, np.zeros(-len(marked) % 64, np.bool_))
+    return np.packbits(whole, bitorder="little").view("<i8")
+
+
 @helper
-def include(target: Array, source: Array, lanes: int) -> None:
+def assign(target: Array, source: Array) -> None:
+    for u in range(len(target)):
+        target[u] = source[u]
+
+
+@helper
+def conjoin(values: Array, gate: int, first: int, second: int) -> bool:
+    """Sets a gate's row to the conjunction of two literals. Returns whether that changed it."""
+    row, left, right = values[gate], values[first >> 1], values[second >> 1]
+    differences = 0
+    for i in range(len(row)):
+        both = (left[i] ^ -(first & 1)) & (right[i] ^ -(second & 1))
+        differences |= row[i] ^ both
+        row[i] = both
+    return differences != 0
+
+
+@inlined
+def fill(row: Array, word: Any) -> Any:
+    """For a row whose words are all alike. Returns whether that changed it."""
+    differs = row[0] != word
+    for i in range(len(row) if differs else 0):
+        row[i] = word
+    return differs
+
+
+@helper
+def include(target: Array, source: Array, lanes: Any) -> None:
     for u in range(len(target)):
         target[u] |= source[u] & lanes
 

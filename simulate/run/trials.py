@@ -49,6 +49,7 @@ def plan_of(experiment: Experiment) -> TrialPlan:
         "earliest_crash": experiment.earliest_crash,
         "crash_share": experiment.crash_mis,
         "has_until": experiment.until is not None,
+        "has_leaders": experiment.table.problem.yielding is not None,
         "beepers_detect": channel.observe(True, 1) is Observation.SENT_AND_HEARD,
         "listeners_detect": channel.observe(False, 2) is Observation.COLLISION,
     }
@@ -151,6 +152,7 @@ class _Crew:
         self.experiment, self.plan = experiment, plan_of(experiment)
         self.tally = Tally(experiment, trials)
         self.size = min(jobs, trials)
+        self._threads_per_trial = jobs // self.size
         self.stop = threading.Event()
         self.doing = "starting (the first run compiles the simulator)"
         self.errors: list[BaseException] = []
@@ -173,7 +175,7 @@ class _Crew:
                 experiment.until,
             )
             batch = Batch.blank(self.plan, len(experiment.measures))
-            walk = cache(partial(Walk, self.plan, rows))
+            walk = cache(partial(Walk, self.plan, rows, self._threads_per_trial))
             sliced = cache(partial(Sliced, self.plan, rows))
             while trials := self._take():
                 batch.clear()

@@ -20,8 +20,9 @@ from models.formulas import (
 from models.model import model
 from models.problems import problem_of
 from models.problems.mis import MIS, inactive
-from simulate.kernels import circuit, sliced, walk
+from simulate.kernels import circuit, sliced, team, walk
 from simulate.run.simulator import prepare
+from simulate.run.trials import plan_of
 from tests.simulate.test_kernels import (
     assert_kernels_agree,
     figures,
@@ -155,6 +156,33 @@ def test_members_crash_under_an_own_goal():
     result = played(experiment, 4, "walk")
     for trial, rounds in enumerate(result.rounds):
         assert figures(result, trial) == reference_figures(experiment, trial, rounds)
+
+
+@pytest.fixture
+def three_threads(monkeypatch):
+    """Plays on graphs too large to be asked all at once, in parts of two words."""
+    monkeypatch.setattr(team, "WORDS_PER_PART", 2)
+
+    def play(experiment):
+        assert len(team.Team.of(plan_of(experiment).network, 3).reached) == 3
+        return played(experiment, 1, "walk", jobs=3)
+
+    return play
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_threads_and_lazy_gates_on_random_goals(three_threads, seed):
+    graph = ("gnp:800:d=3", "gnp:800:d=40", "grid:20x40", "star:800")[seed % 4]
+    schedule = ("simultaneous", "churn:0.02:30", "uniform:20")[seed % 3]
+    options = {"max_rounds": 45, "keep_running": 5, "watch": range(800), "seed": seed}
+    experiment = prepare(random_algorithm(200 + seed), graph=graph, schedule=schedule, **options)
+    assert figures(three_threads(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
+
+
+def test_threads_and_lazy_gates_against_the_reference(three_threads):
+    experiment = prepare("synch", graph="gnp:720:d=2", seed=1, crash_mis=0.01, watch=range(720))
+    result = three_threads(experiment)
+    assert figures(result, 0) == reference_figures(experiment, 0, result.rounds[0])
 
 
 def test_only_the_goal_of_the_mis_has_its_own_tracker():

@@ -1,0 +1,205 @@
+"""Who meets the goal in a single trial. A gate of the goal's circuit is a row with a bit per node.
+
+Only two things are recorded of a node: when it first meets the goal, and whether it relapses.
+So one that has relapsed is asked again only if no other node can be found that fails the goal.
+
+The gates that do not depend on neighbours are always right. The others are LAZY, and are put right
+where they are needed. A gate that counts neighbours keeps the witnesses that it last saw, and its
+value is true to those at every node that is not marked as stale.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simulate.kernels import vectors, words
+from simulate.kernels.circuit import (
+    AMONG_NEIGHBOURS,
+    AMONG_NODES,
+    AND,
+    AWAKE,
+    COUNTER,
+    EVERYONE,
+    FEW_STATES,
+    FIRST,
+    KIND,
+    LAZY,
+    SECOND,
+    GoalCircuit,
+)
+from simulate.kernels.jit import Array, helper, inlined, lowest_bit
+from simulate.kernels.plan import Network
+from simulate.kernels.reach import keep_near, keep_perhaps_near
+from simulate.kernels.team import Team
+
+_NOT_RELAPSED, _SUSPECTS, _ALL = range(3)
+"""Whom to ask, in turn."""
+_FEW_WORDS = 8
+"""So few nodes are all asked at once."""
+
+
+class NodeGates(NamedTuple):
+    values: Array
+    needs: Array
+    """Zeros, except within `judge`."""
+    changed: Array
+    """By gate."""
+    shown: Array
+    """By node, the state that its atoms show, if there are many states."""
+    seen: Array
+    stale: Array
+    """These two are by counter."""
+
+    @classmethod
+    def blank(cls, circuit: GoalCircuit, nodes: int) -> "NodeGates":
+        gates, width = len(circuit.gates), -(-nodes // 64)
+        values, needs = np.zeros((2, gates, width), np.int64)
+        values[EVERYONE] = words.packed(np.ones(nodes, np.bool_))
+        seen, stale = np.zeros((2, circuit.counters, width), np.int64)
+        return cls(values, needs, np.ones(gates, np.uint8), np.zeros(nodes, np.uint32), seen, stale)
+
+
+@helper
+def show(
+    circuit: GoalCircuit, view: NodeGates, states: Array, changed: Array, indices: range
+) -> None:
+    """Brings the atoms of the nodes that have changed up to date."""
+    if len(circuit.atoms) <= FEW_STATES:  # then a set of states is a word
+        for atom, gate in enumerate(circuit.atom_gates):
+            row, meeting, flips = view.values[gate], circuit.atom_states[atom], 0
+            for index in indices:
+                if changed[index]:
+                    nodes = vectors.among(states, index, meeting)
+                    flips |= row[index] ^ nodes
+                    row[index] = nodes
+            if flips:
+                view.changed[gate] = 1
+        return
+    for index in indices:
+        nodes = changed[index]
+        while nodes:
+            u, bit = 64 * np.int64(index) + lowest_bit(nodes), nodes & -nodes
+            nodes ^= bit
+            old, new = view.shown[u], states[u]
+            view.shown[u] = new
+            for part in range(circuit.atoms.shape[1]):
+                flips = circuit.atoms[old, part] ^ circuit.atoms[new, part]
+                while flips:
+                    gate = circuit.atom_gates[64 * part + lowest_bit(flips)]
+                    flips &= flips - 1
+                    view.values[gate, index] ^= bit
+                    if not view.changed[gate]:  # a write would take the line from other threads
+                        view.changed[gate] = 1
+
+
+@helper
+def judge(
+    network: Network,
+    team: Team,
+    gates: Array,
+    view: NodeGates,
+    changed: Array,
+    was_stable: Array,
+    relapsed: Array,
+    first_stable: Array,
+    rounds: int,
+    awaited: bool,
+) -> bool:
+    """Notes who meets the goal or relapses. Returns whether all meet it, if that is awaited."""
+    awake, meeting, asked = view.values[AWAKE], view.values[-1], view.needs[-1]
+    for gate in range(len(gates)):
+        if not gates[gate, LAZY]:
+            _evaluate(gates, view.values, view.changed, gate)
+    for whom in range(_ALL if len(awake) <= _FEW_WORDS else _NOT_RELAPSED, _ALL + 1):
+        for index in range(len(asked)):
+            chosen = ~relapsed[index] if whom == _NOT_RELAPSED else ~meeting[index]
+            asked[index] = awake[index] & (-1 if whom == _ALL else chosen)
+        for index in range(len(asked) if whom == _SUSPECTS else 0):
+            if changed[index]:  # beside those that failed when last asked, a few that have changed
+                asked[index] = awake[index]
+                break
+        _pass_needs_down(network, team, gates, view)
+        for gate in range(len(gates)):
+            if gates[gate, KIND] == AMONG_NEIGHBOURS:
+                _recount(network, team, gates, view, gate)
+            elif gates[gate, LAZY]:
+                _evaluate(gates, view.values, view.changed, gate)
+        failing = _note(asked, meeting, was_stable, relapsed, first_stable, rounds)
+        view.changed[:] = 0
+        for gate in range(len(gates)):
+            if gates[gate, LAZY]:
+                view.needs[gate][:] = 0
+        if failing or not awaited:
+            return False
+    return True
+
+
+@helper
+def _pass_needs_down(network: Network, team: Team, gates: Array, view: NodeGates) -> None:
+    values, needs = view.values, view.needs
+    for gate in range(len(gates) - 1, -1, -1):
+        kind, first, second = gates[gate, KIND], gates[gate, FIRST], gates[gate, SECOND]
+        if kind == AND:
+            for own, other in ((first, second), (second, first)):
+                if gates[own >> 1, LAZY]:  # it is not needed where the other is known to be false
+                    known = 2 * EVERYONE if gates[other >> 1, LAZY] else other
+                    need, above, beside = needs[own >> 1], needs[gate], values[known >> 1]
+                    for index in range(len(need)):
+                        need[index] |= above[index] & (beside[index] ^ -(known & 1))
+        elif gates[gate, LAZY] and gates[first, LAZY]:
+            words.assign(team.asking, values[EVERYONE])
+            if kind == AMONG_NEIGHBOURS:
+                words.assign(team.sources, needs[gate])
+                keep_perhaps_near(network, team)
+            words.include(needs[first], team.asking, np.int64(-1))
+
+
+@helper
+def _evaluate(gates: Array, values: Array, changed: Array, gate: int) -> None:
+    kind, first, second = gates[gate, KIND], gates[gate, FIRST], gates[gate, SECOND]
+    if kind == AND and changed[first >> 1] | changed[second >> 1]:
+        changed[gate] |= words.conjoin(values, gate, first, second)
+    elif kind == AMONG_NODES and changed[first]:
+        changed[gate] |= words.fill(values[gate], -(words.count_marks(values[first]) >= second))
+
+
+@helper
+def _recount(network: Network, team: Team, gates: Array, view: NodeGates, gate: int) -> None:
+    counter, first = gates[gate, COUNTER], gates[gate, FIRST]
+    witnesses, seen, stale = view.values[first], view.seen[counter], view.stale[counter]
+    row, need, everyone = view.values[gate], view.needs[gate], view.values[EVERYONE]
+    sources, asking = team.sources, team.asking
+    if view.changed[first]:
+        for index in range(len(row)):
+            sources[index] = witnesses[index] ^ seen[index]
+            asking[index] = everyone[index] & ~stale[index]
+        words.assign(seen, witnesses)
+        keep_perhaps_near(network, team)
+        words.include(stale, asking, np.int64(-1))
+    for index in range(len(row)):
+        asking[index] = stale[index] & need[index]
+    if words.lanes_of(asking):
+        words.assign(sources, witnesses)
+        keep_near(network, team, gates[gate, SECOND])
+        for index in range(len(row)):
+            row[index] = row[index] & ~(stale[index] & need[index]) | asking[index]
+            stale[index] &= ~need[index]
+        view.changed[gate] = 1
+
+
+@inlined
+def _note(
+    asked: Array, meeting: Array, was_stable: Array, relapsed: Array, first: Array, rounds: int
+) -> bool:
+    """Whether a node that was asked fails the goal."""
+    failing = 0
+    for index in range(len(asked)):
+        stable, unstable = asked[index] & meeting[index], asked[index] & ~meeting[index]
+        newly = stable & ~was_stable[index]
+        failing |= unstable
+        relapsed[index] |= was_stable[index] & unstable
+        was_stable[index] |= stable
+        while newly:
+            first[64 * index + lowest_bit(newly)] = rounds
+            newly &= newly - 1
+    return failing != 0
