@@ -25,10 +25,10 @@ _GUIDE = {
     "Sweeps.": "A sweep runs an algorithm on networks of growing size. It must pass two tests, "
     "or else it is inconclusive, for a sweep never refutes. The first test divides the 95% "
     "quantile by the claimed growth. In each family of graphs, under its slowest schedule, this "
-    "ratio may end at most a quarter above its highest value at the smaller sizes. The "
-    "second test counts the runs that exceed an "
-    "allowance, which is ours because the paper gives no constants. At no size may their rate be "
-    "surely above 1/n, by the exact binomial 95% interval. Logarithms are to base 2.",
+    "ratio may end at most a quarter above its highest value at the smaller half of the sizes. The "
+    "second test counts the runs that exceed an allowance, which is ours because the paper gives "
+    "no constants. At no size may their rate be surely above 1/n, by the exact binomial 95% "
+    "interval. Logarithms are to base 2.",
     "Controls of a sweep.": "Each sweep must catch an algorithm that is too slow by the next power "
     "of log n, and one that is too slow by a power of n. These are the real algorithm with its "
     "output delayed. At the smallest size the delay is as long as the real time.",

@@ -1,18 +1,22 @@
-"""A counted run, dealt out to real nodes and checked on the reference round."""
+"""A small construction node by node: a counted run as a trace, and the files that `run` reads."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 
 from beepcheck.paper.lowerbound.cliques import CliqueNetwork
 from beepcheck.paper.lowerbound.counts import Round
+from beepcheck.show.tables import render_table
+from beepcheck.store.files import write_atomically
+from beepcheck.store.schedules import VERSION
 from models.automaton import Observation
 from models.network import Choices, all_asleep, move, play_round
 from models.table import Table
+from models.text import PathLike
 from models.trace import Trace
 
 
 def as_trace(table: Table, network: CliqueNetwork, rounds: Iterable[Round]) -> Trace:
-    """Raises AssertionError unless every node observes and steps there as it was counted."""
+    """Raises AssertionError unless the reference round has each node act as it was counted."""
     graph, schedule = network.graph(), network.schedule()
     group_of = [g for g, size in enumerate(network.sizes.tolist()) for _ in range(size)]
     configuration = all_asleep(graph.nodes)
@@ -43,3 +47,15 @@ def as_trace(table: Table, network: CliqueNetwork, rounds: Iterable[Round]) -> T
         configuration = step.after
         played.append(choices)
     return Trace(table, graph, tuple(played))
+
+
+def save_graph(network: CliqueNetwork, path: PathLike) -> None:
+    graph = network.graph()
+    rows = "".join(f"{graph.labels[u]},{graph.labels[v]}\n" for u, v in graph.edges())
+    write_atomically(path, f"source,target\n{rows}")
+
+
+def save_schedule(network: CliqueNetwork, path: PathLike) -> None:
+    rows = list(zip(network.labels(), network.schedule().wake.tolist(), strict=True))
+    table = render_table(("node", "wake"), rows, "csv")
+    write_atomically(path, f"# beepcheck schedule, version {VERSION}\n{table}\n")

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
+from models.algorithms.fastmis import THEN_BEEP, THEN_LISTEN, TOSS
 from models.automaton import HALF, Channel, Observation, Status
-
-TOSS, THEN_LISTEN, THEN_BEEP = range(3)
 
 
 class State(NamedTuple):

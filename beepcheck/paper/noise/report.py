@@ -15,7 +15,7 @@ from beepcheck.paper.noise.samples import (
     borne,
     series,
 )
-from beepcheck.show.plots import COLOURS, MARKERS, new_figure, save_figure
+from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
 from beepcheck.show.tables import render_table
 from models.noise import Noise
 from models.text import PathLike
@@ -105,9 +105,9 @@ def save_plot(plan: NoiseStudy, cells: Sequence[NoisyTrials], path: PathLike) ->
                     rates,
                     values,
                     color=COLOURS[algorithm],
-                    marker=MARKERS[number],
+                    marker=MARKERS[number % len(MARKERS)],
                     linestyle="-" if size else "--",
-                    label=f"{group[0].algorithm} on {group[0].graph}",
+                    label=plain_label(f"{group[0].algorithm} on {group[0].graph}"),
                 )
             axes.set(xscale="log", xlabel=f"probability of a {kind}")
             axes.set_ylabel(f"share that {OUTCOMES[outcome]}")

@@ -1,6 +1,7 @@
 """Which decoder of `wakeup` a crash can mislead."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from beepcheck.paper.wakeup.scenario import violation
 from beepcheck.paper.wakeup.sequences import hear
@@ -89,6 +90,7 @@ def forged_run(algorithm: ModelLike, bit: int, delta: int) -> Trace | None:
     return violation(table, graph, schedule, delta=delta, name=TIME_AGREES, rounds=rounds)
 
 
+@cache
 def last_open_block(lesson: int) -> int:
     """The most blocks that a listener can have heard, if silence from then on spoils this lesson.
 

@@ -1,14 +1,16 @@
 """What §6.2 says about the sequences B and B′, and the tight figures.
 
 A stretch of B′ no longer than 2^p holds at most one multiple of 2^p, and its other bits depend on
-n mod 2^(p+1) alone. So every stretch that occurs at all starts among the first 2^(p+2) blocks, and
-the finite scans here cover the whole sequence.
+n mod 2^(p+1) alone. That multiple has had both bits, at both remainders, by block 6 · 2^p. So every
+stretch that occurs at all starts by then, and the finite scans here cover the whole sequence.
 """
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import count
+from math import inf
 
 from models.algorithms.wakeup.carry import Time, carry, parity
 from models.algorithms.wakeup.decoders import Decoder, find_1010, trust_beeps
@@ -16,7 +18,7 @@ from models.algorithms.wakeup.decoders import Decoder, find_1010, trust_beeps
 PRINTED_B = "0102010301020104010201030102010501020103010201040102010301020106010201"
 PRINTED_B_PRIME = "1101100111001001110110001100100111011001110010001101100011001001110110"
 
-_LONGEST_WINDOW = 32  # in units of 2^level; no figure here comes near it
+_LONGEST_WINDOW = 32  # in units of 2^level; a power of two, which no figure here reaches
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +38,11 @@ class Window:
     """No decoder can do with fewer, and some decoder needs no more."""
     pattern: int
     """Looking for 1010 at each level in turn, with all bits received so far at hand."""
-    decoder_1010: int
-    decoder_beeps: int
-    to_send_1010: int
+    decoder_1010: int | None
+    decoder_beeps: int | None
+    to_send_1010: int | None
     """Until the node can also send B′ at that level, which takes one more bit of time."""
-    to_send_beeps: int
+    to_send_beeps: int | None
 
 
 def by_definition(length: int) -> str:
@@ -51,6 +53,13 @@ def by_definition(length: int) -> str:
         seen[carry(n)] += 1
         bits.append(str(seen[carry(n)] % 2))
     return "".join(bits)
+
+
+def misprints(name: str, printed: str) -> list[int]:
+    """The places, from 1, at which a printed prefix of B or B′ differs from its definition."""
+    places = range(1, len(printed) + 1)
+    true = [str(carry(n)) for n in places] if name == "B" else by_definition(len(printed))
+    return [n for n in places if printed[n - 1] != true[n - 1]]
 
 
 def windows(*, quick: bool = True) -> list[Window]:
@@ -66,8 +75,8 @@ def sequence_facts(
     levels = f"for l = 0 to {rows[-1].level}"
     needed = [_bits_to_send(row.level, bits) for row in rows]
     return [
-        _prefix("B", printed[0], "".join(str(carry(n + 1)) for n in range(len(printed[0])))),
-        _prefix("B′", printed[1], bits),
+        _prefix("B", printed[0]),
+        _prefix("B′", printed[1]),
         Fact(
             name="alternation",
             statement="The odd part of B′ alternates",
@@ -89,7 +98,7 @@ def sequence_facts(
         Fact(
             name="eleven-per-level",
             statement="With 11·2^l bits, the search for 1010 places all numbers up to l",
-            holds=all(max(r.pattern, r.decoder_1010) <= 11 << r.level for r in rows),
+            holds=all(max(r.pattern, r.decoder_1010 or inf) <= 11 << r.level for r in rows),
             found=f"it takes {_listed([r.pattern for r in rows])} {levels}",
         ),
         Fact(
@@ -100,15 +109,15 @@ def sequence_facts(
         ),
         Fact(
             name="positions-suffice",
-            statement="The positions of the numbers up to l are enough to send their bits of B′",
+            statement="Our question: are the positions up to l enough to send their bits of B′?",
             holds=all(bits <= level + 1 for level, bits in enumerate(needed)),
             found=f"they give l + 1 bits of time, and it takes {_listed(needed)} {levels}",
         ),
     ]
 
 
-def _prefix(name: str, printed: str, true: str) -> Fact:
-    wrong = [n + 1 for n, digit in enumerate(printed) if digit != true[n]]
+def _prefix(name: str, printed: str) -> Fact:
+    wrong = misprints(name, printed)
     return Fact(
         name="printed-b" + "-prime" * (name != "B"),
         statement=f"The printed prefix of {name} follows its definition",
@@ -133,8 +142,8 @@ def _bits_to_send(level: int, sequence: str) -> int:
 
 def _window(level: int) -> Window:
     longest = _LONGEST_WINDOW << level
-    starts = range(1, 4 * longest + 1)
-    sequence = "?" + by_definition(5 * longest)  # counted from 1
+    starts = range(1, 6 * longest + 1)
+    sequence = "?" + by_definition(7 * longest)  # counted from 1
 
     def decides(length: int) -> bool:
         cases = {(sequence[n : n + length], n % (2 << level)) for n in starts}
@@ -146,14 +155,20 @@ def _window(level: int) -> Window:
         last = next(i for i in range(6, len(heard)) if heard[i - 6 : i + 1 : 2] == "1010")
         return multiples[last] + 1 - first
 
+    def lesson(decoder: Decoder, bits: int) -> int | None:
+        def learn(time: Time, n: int) -> list[Time]:
+            return [hear(decoder, time, bool(parity(n)))]
+
+        return longest_lesson(learn, bits, starts, most=longest)
+
     return Window(
         level=level,
         any_decoder=bisect_left(range(longest), True, key=decides),
         pattern=max(until_pattern(n, j) for n in starts for j in range(level + 1)),
-        decoder_1010=_longest_lesson(find_1010, level + 1, starts),
-        decoder_beeps=_longest_lesson(trust_beeps, level + 1, starts),
-        to_send_1010=_longest_lesson(find_1010, level + 2, starts),
-        to_send_beeps=_longest_lesson(trust_beeps, level + 2, starts),
+        decoder_1010=lesson(find_1010, level + 1),
+        decoder_beeps=lesson(trust_beeps, level + 1),
+        to_send_1010=lesson(find_1010, level + 2),
+        to_send_beeps=lesson(trust_beeps, level + 2),
     )
 
 
@@ -162,19 +177,28 @@ def hear(decoder: Decoder, time: Time, beep: bool) -> Time:
     return (time if time.time_bit() is not None else decoder(time, beep)).next_block()
 
 
-def _longest_lesson(decoder: Decoder, bits: int, starts: range) -> int:
-    """The most blocks until a node knows so many bits, if it hears all of B′ from a start on."""
-    n, longest = starts[0], 0
+def knows(time: Time, bits: int, block: int) -> bool:
+    """Whether a late node holds so many of the lowest bits of this block's number, and truly."""
+    return (time.bits or 0) >= bits and (time.block - block) % (1 << bits) == 0
+
+
+def longest_lesson(
+    learn: Callable[[Time, int], Iterable[Time]], bits: int, starts: range, *, most: int
+) -> int | None:
+    """The most blocks until a node that listens from a start on knows so many bits of time.
+
+    `learn` gives all that it may know after block n. None stands for more than `most` blocks.
+    """
+    longest = 0
     since: dict[Time, int] = {}  # of the nodes that know the same, only the earliest matters
-    while since or n in starts:
+    for n in range(starts[0], starts[-1] + most):
         if n in starts:
             since.setdefault(Time(), n)
         pupils, since = since, {}
         for time, first in pupils.items():
-            later = hear(decoder, time, bool(parity(n)))
-            if (later.bits or 0) >= bits:
-                longest = max(longest, n + 1 - first)
-            else:
-                since[later] = min(first, since.get(later, first))
-        n += 1
-    return longest
+            for later in learn(time, n):
+                if knows(later, bits, n + 1):
+                    longest = max(longest, n + 1 - first)
+                else:
+                    since[later] = min(first, since.get(later, first))
+    return longest if not since and longest <= most else None

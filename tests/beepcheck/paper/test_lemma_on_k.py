@@ -45,7 +45,7 @@ def test_the_first_node_past_k_was_in_a_conflict(k, evict):
 
 def test_with_the_printed_restart_it_need_not_be():
     printed = model("synch", {"k_max": 24, "restart": "printed"})
-    assert prove(printed, properties=first_past(12))["first-past"].verdict is not Verdict.PROVED
+    assert prove(printed, properties=first_past(12))["first-past"].verdict is Verdict.VIOLATED
 
 
 def blocks_of_wakeup(algorithm, status, k, time, heard):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -48,6 +49,18 @@ def test_the_tables_and_the_figure_are_written(cells, tmp_path):
     assert "fastmis on path:3" in (tmp_path / "figure.svg").read_text()
     assert tables_page(SMALL, cells).count("| phantom 0.5") == 3
     assert "cannot write" in refusal("beepcheck.cli.noise --out", tmp_path / "none")
+
+
+def test_the_figure_takes_many_graphs_with_any_names(cells, tmp_path):
+    names = tuple(f"$\\{letter}$.csv" for letter in "vwxyz")
+    many = [
+        replace(cell, graph=name)
+        for half in (cells[:4], cells[4:])
+        for name in names
+        for cell in half
+    ]
+    save_plot(replace(SMALL, graphs=names), many, tmp_path / "figure.svg")
+    assert f"fastmis on {names[-1]}" in (tmp_path / "figure.svg").read_text()
 
 
 def test_the_page_and_the_generated_tables_agree():

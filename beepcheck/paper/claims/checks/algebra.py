@@ -74,8 +74,8 @@ def hearing_constant(plan: Plan, *, chance: str, c: int) -> Evidence:
             (f"{chance} ≤ (1 − exp(−1/8))/2 ≈ {float(true):.5f}", _ball(printed), true),
             (f"1 ≤ {c} · {chance}", _ball(1), _ball(c * printed)),
         ],
-        "that a node hears a beep with probability at least (1 − exp(−E))/2 under a potential E, "
-        "nor that the chances of the rounds multiply",
+        "that such a node hears a beep with probability at least (1 − exp(−E))/2 under a potential "
+        "E, nor that the chances of the rounds multiply",
     )
 
 

@@ -174,7 +174,7 @@ def _play(plan: Plan, claim: GrowthClaim) -> Iterator[tuple[tuple[str, str], _Sa
             seed = Random(f"{plan.seed} {family} {size}").getrandbits(48)
             graph = load_graph(_spec(family, size), seed=seed)
             table = algorithm.table(Setting(nodes=graph.nodes, max_degree=graph.max_degree))
-            table = tables.setdefault(table.algorithm, _unwatched(table))
+            table = tables.setdefault(table.algorithm, table)
             trials = max(
                 plan.size(*claim.least_trials),
                 TRIALS_PER_NODE * size * (size <= plan.size(*claim.rates_up_to)),
@@ -183,12 +183,6 @@ def _play(plan: Plan, claim: GrowthClaim) -> Iterator[tuple[tuple[str, str], _Sa
                 values = _run(plan, claim, table, graph, schedule, trials, seed)
                 allowed = claim.allowance(table.algorithm, graph.nodes)
                 yield (family, schedule), _Sample(graph.nodes, values, allowed)
-
-
-def _unwatched(table: Table) -> Table:
-    """The guard would treat a weakened algorithm as a user's, and take most of a control's time."""
-    keys = ("name", "params", "channel", "any_start")
-    return Table(table.algorithm, watched=False, **{key: getattr(table, key) for key in keys})
 
 
 def _spec(family: str, size: int) -> str:

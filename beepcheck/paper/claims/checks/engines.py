@@ -2,8 +2,7 @@
 
 from beepcheck.paper.claims.checks.runs import any_moves, as_counterexample, likeliest_violation
 from beepcheck.paper.claims.evidence import Evidence, Outcome, Plan, Reach, Variant, proof_scope
-from models.algorithms.synch import FIRST_K
-from models.automaton import Node
+from models.algorithms.synch import FIRST_K, Synch
 from models.formulas import after, before, every_neighbour, some_neighbour, with_value
 from models.graphs import all_graphs
 from models.loading import select_properties
@@ -16,11 +15,7 @@ from verify.results import Result, Verdict
 
 _SEARCHED_NODES = 3
 
-
-def _k(node: Node) -> int:
-    return int(node.state.k)
-
-
+_k = Synch.measures["k"]
 _JOINS = ~before(in_mis) & after(in_mis)
 _JOINERS_SHARE_K = Property(
     name="joiners-share-k",

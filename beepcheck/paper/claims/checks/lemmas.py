@@ -21,13 +21,13 @@ def by_lemmas(check: str, lemmas: Mapping[str, Any], *, covered: str, unchecked:
 
     A lemma that fails refutes nothing, as the claim may have another proof.
     """
-    unproved = [words for words, lemma in lemmas.items() if not _holds(lemma)]
+    unproved = next((words for words, lemma in lemmas.items() if not _holds(lemma)), None)
     return Evidence(
         check=check,
         reach=Reach.PROOF,
         outcome=Outcome.of(not unproved, Outcome.INCONCLUSIVE),
         scope=proof_scope(covered, unchecked),
-        finding=f"The proof fails at the step that {unproved[0]}."
+        finding=f"The proof fails at the step that {unproved}."
         if unproved
         else f"The machine proves that {'; that '.join(lemmas)}.",
     )

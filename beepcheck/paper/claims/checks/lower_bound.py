@@ -86,7 +86,8 @@ def case_two(plan: Plan, *, reading: str) -> Evidence:
         if example is None and all(size.trials[0].longest < size.promised for size in found):
             trace = lower_bound(probe, k=sizes[0], trials=1, reading=reading, trace=True).trace
             example = Counterexample(
-                text=f"Let a node beep just once: in round ℓ = {ell} of silence, or in round "
+                text=f"Take the form “{reading}”. "
+                f"Let a node beep just once: in round ℓ = {ell} of silence, or in round "
                 f"m = {m} of collisions. On {in_words(size.nodes for size in found)} nodes the "
                 f"proof promises {in_words(size.promised for size in found)} rounds of collisions. "
                 "But none of the U-cliques in question hears more than "

@@ -9,7 +9,13 @@ from math import comb, log
 import numpy as np
 from numpy.typing import NDArray
 
-from beepcheck.paper.claims.checks.runs import as_counterexample, describe, likeliest_violation
+from beepcheck.paper.claims.checks.runs import (
+    as_counterexample,
+    describe,
+    likeliest_violation,
+    moves_of,
+    scripted_run,
+)
 from beepcheck.paper.claims.evidence import (
     Counterexample,
     Evidence,
@@ -24,11 +30,9 @@ from beepcheck.paper.claims.evidence import (
 )
 from models.automaton import Observation, Status
 from models.graphs import Graph, load_graph
-from models.network import Choices, all_asleep, play_round
 from models.problems.mis import STABLE_STAYS
 from models.schedule import Schedule
 from models.table import Table
-from models.trace import Trace
 
 UNION_POWER = 3
 """A chance of 1/N³ leaves 1/N after a union over N² pairs of nodes, or of a node and a round."""
@@ -65,7 +69,7 @@ def slow_change(
         tightest = max(tightest, (bound - 1) * shortfall)
         if (bound - 1) * shortfall > allowed and example is None:
             nodes, (age, earlier) = allowed // shortfall + 1, steps[now, then]
-            trace = _quiet_run(table, nodes, age + 1)
+            trace = scripted_run(table, Graph.from_edges(nodes, []), age + 1)
             example = Counterexample(
                 text=f"{describe(trace)} Their potential is {nodes * then} in round {earlier} and "
                 f"{nodes * now} in round {age}, for which the lemma asks for "
@@ -103,7 +107,7 @@ def mis_beeps_within(plan: Plan, variant: Variant, *, rounds: int) -> Evidence:
     )
     example = None
     if worst:
-        trace = _quiet_run(table, 1, _joining_age(table) + rounds)
+        trace = scripted_run(table, Graph.from_edges(1, []), _joining_age(table) + rounds)
         shown = not any(choices.beep for choices in trace.rounds[-rounds:])
         example = Counterexample(
             text=f"In {table}, a node that is alone in the MIS listens for {rounds} rounds in "
@@ -126,10 +130,8 @@ def unheard_joiner(plan: Plan, variant: Variant) -> Evidence:
     """A neighbour wakes so that it has one round left to listen when the first node joins."""
     table = plan.table(variant)
     joined = _joining_age(table)
-    schedule = Schedule.of([0, joined // 2 + 1])
-    trace = likeliest_violation(
-        table, load_graph("path:2"), STABLE_STAYS, joined + 1, lambda t, _: [schedule.moves(t)]
-    )
+    moves = moves_of(Schedule.of([0, joined // 2 + 1]))
+    trace = likeliest_violation(table, load_graph("path:2"), STABLE_STAYS, joined + 1, moves)
     return Evidence(
         check="all runs of one schedule",
         reach=Reach.BOUNDED,
@@ -214,14 +216,3 @@ def _beep_chances(table: Table) -> list[Fraction]:
                 for state, share in row.outcomes[seen]:
                     weights[state] += weight * chance * share
     return chances
-
-
-def _quiet_run(table: Table, nodes: int, rounds: int) -> Trace:
-    """Nodes with no edges wake together, and beep only when they must."""
-    graph, configuration = Graph.from_edges(nodes, []), all_asleep(nodes)
-    everyone, played = tuple(range(nodes)), []
-    for t in range(rounds):
-        must = table.row(configuration[0] if t else table.starts[0], t).beep == 1
-        played.append(Choices(wake=() if t else everyone, beep=everyone if must else ()))
-        configuration = play_round(table, graph, t, configuration, played[-1]).after
-    return Trace(table, graph, tuple(played))

@@ -8,8 +8,17 @@ from math import prod
 
 from beepcheck.paper.claims.evidence import Counterexample, chance_text, in_words, trace_text
 from models.graphs import Graph
-from models.network import ASLEEP, Choices, Configuration, Step, all_asleep, possible_rounds
+from models.network import (
+    ASLEEP,
+    Choices,
+    Configuration,
+    Step,
+    all_asleep,
+    play_round,
+    possible_rounds,
+)
 from models.properties import Property
+from models.schedule import Schedule
 from models.table import Table
 from models.trace import Trace
 
@@ -24,6 +33,10 @@ def any_moves(*, crashes: bool) -> Moves:
         return (Choices(*move) for move in product(_subsets(asleep), _subsets(awake)))
 
     return moves
+
+
+def moves_of(schedule: Schedule) -> Moves:
+    return lambda t, _: [schedule.moves(t)]
 
 
 def likeliest_violation(
@@ -47,7 +60,21 @@ def likeliest_violation(
     return Trace(table, graph, played, "violation", rule.name, rule).confirmed()
 
 
-def chance_of_violation(trace: Trace, rule: Property) -> Fraction:
+def scripted_run(
+    table: Table, graph: Graph, rounds: int, heads: Callable[[int, int], bool] = lambda u, t: False
+) -> Trace:
+    """All nodes wake together. Node u beeps in round t if it must, or if it may and has `heads`."""
+    configuration, played = all_asleep(graph.nodes), []
+    for t in range(rounds):
+        states = configuration if t else [table.starts[0]] * graph.nodes
+        chances = enumerate(table.row(state, t).beep for state in states)
+        beep = tuple(u for u, chance in chances if chance == 1 or (chance and heads(u, t)))
+        played.append(Choices(wake=() if t else tuple(range(graph.nodes)), beep=beep))
+        configuration = play_round(table, graph, t, configuration, played[-1]).after
+    return Trace(table, graph, tuple(played))
+
+
+def _chance_of_violation(trace: Trace, rule: Property) -> Fraction:
     """On the trace's graph and schedule, within its length, over all coins."""
     chances, total = {all_asleep(trace.graph.nodes): Fraction(1)}, Fraction(0)
     for t in range(len(trace.rounds)):
@@ -66,7 +93,7 @@ def as_counterexample(trace: Trace, rule: Property) -> Counterexample:
     return Counterexample(
         text=f"{describe(trace)} In round {len(trace.rounds) - 1}, node {trace.marked_nodes()[0]} "
         f"breaks the rule “{rule.description}”.",
-        probability=chance_text(chance_of_violation(trace, rule)),
+        probability=chance_text(_chance_of_violation(trace, rule)),
         trace=trace_text(trace),
     )
 

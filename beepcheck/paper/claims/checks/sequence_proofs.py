@@ -10,8 +10,8 @@ from typing import Any
 
 from beepcheck.paper.claims.checks.lemmas import by_lemmas
 from beepcheck.paper.claims.evidence import Evidence, Outcome, Plan, Reach, in_words, proof_scope
-from beepcheck.paper.wakeup.sequences import PRINTED_B, PRINTED_B_PRIME, by_definition
-from models.algorithms.wakeup.carry import carry, parity
+from beepcheck.paper.wakeup.sequences import PRINTED_B, PRINTED_B_PRIME, by_definition, misprints
+from models.algorithms.wakeup.carry import parity
 
 _FREE = 16  # a place that is no multiple of this has a bit that n mod 32 decides
 _COMPARED = 4096
@@ -19,13 +19,8 @@ _RULE = "that B′ is 1 at the place 2^j (2q + 1) just when q is even, beyond th
 
 
 def printed_digits(plan: Plan, *, b: str = PRINTED_B, b_prime: str = PRINTED_B_PRIME) -> Evidence:
-    true = "".join(str(carry(n + 1)) for n in range(len(b))), by_definition(len(b_prime))
-    wrong = [
-        f"digit {n + 1} of {name}"
-        for name, printed, digits in zip(("B", "B′"), (b, b_prime), true, strict=True)
-        for n in range(len(printed))
-        if printed[n] != digits[n]
-    ]
+    printed = {"B": b, "B′": b_prime}
+    wrong = [f"digit {n} of {name}" for name in printed for n in misprints(name, printed[name])]
     return Evidence(
         check="the definitions, digit by digit",
         reach=Reach.PROOF,

@@ -4,7 +4,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import product
 
-from beepcheck.paper.claims.checks.runs import as_counterexample, describe, likeliest_violation
+from beepcheck.paper.claims.checks.runs import (
+    as_counterexample,
+    describe,
+    likeliest_violation,
+    moves_of,
+    scripted_run,
+)
 from beepcheck.paper.claims.evidence import (
     Counterexample,
     Evidence,
@@ -19,7 +25,6 @@ from beepcheck.paper.claims.evidence import (
 from models.algorithms.synch import FIRST_K, Synch, SynchState
 from models.automaton import Status
 from models.graphs import Graph, all_graphs, load_graph
-from models.network import Choices, all_asleep, play_round
 from models.problems.mis import INDEPENDENCE
 from models.schedule import Schedule
 from models.table import Table
@@ -48,13 +53,9 @@ def tie_chance(plan: Plan, *, rounds_per_coin: int) -> Evidence:
     wrong = [k for k in sizes if chances[k].fraction != Fraction(1, 2 ** (k // rounds_per_coin))]
     example = None
     if FIRST_K in wrong:
-        together = Schedule.simultaneous(2)
+        table, together = plan.table(Variant("synch")), moves_of(Schedule.simultaneous(2))
         trace = likeliest_violation(
-            plan.table(Variant("synch")),
-            load_graph("path:2"),
-            INDEPENDENCE,
-            FIRST_K + 1,
-            lambda t, _: [together.moves(t)],
+            table, load_graph("path:2"), INDEPENDENCE, FIRST_K + 1, together
         )
         if trace:
             example = as_counterexample(trace, INDEPENDENCE)
@@ -101,14 +102,8 @@ def priorities(plan: Plan, *, winners_are_highest: bool) -> Evidence:
 
 
 def _contest(table: Table, graph: Graph, draw: tuple[int, ...]) -> Trace:
-    configuration, played, bits = all_asleep(graph.nodes), [], table.algorithm.priority_bits
-    everyone = racing = tuple(range(graph.nodes))
-    for t in range(bits):
-        beep = tuple(u for u in racing if draw[u] >> (bits - 1 - t) & 1)
-        played.append(Choices(wake=() if t else everyone, beep=beep))
-        configuration = play_round(table, graph, t, configuration, played[-1]).after
-        racing = tuple(u for u in racing if table.statuses[configuration[u]] is Status.COMPETING)
-    return Trace(table, graph, tuple(played))
+    bits = table.algorithm.priority_bits
+    return scripted_run(table, graph, bits, lambda u, t: bool(draw[u] >> (bits - 1 - t) & 1))
 
 
 def _winners(trace: Trace) -> set[int]:

@@ -12,12 +12,13 @@ from beepcheck.paper.wakeup import decoder_soundness
 from beepcheck.paper.wakeup.decoding import forged_run, last_open_block
 from beepcheck.paper.wakeup.listening import is_synchronized, rounds_beside
 from beepcheck.paper.wakeup.scenario import play
+from beepcheck.paper.wakeup.sequences import knows, longest_lesson
 from models.adversaries import Adversary
 from models.algorithms.synch import FIRST_K, SynchState
 from models.algorithms.wakeup.block_code import Running
 from models.algorithms.wakeup.carry import Time, parity
 from models.algorithms.wakeup.counter import first_round
-from models.algorithms.wakeup.framing import HEADER, block_length
+from models.algorithms.wakeup.framing import FIRST_LISTEN, HEADER, block_length
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
 from models.automaton import Observation, Status
 from models.graphs import load_graph
@@ -51,32 +52,20 @@ def time_is_learnt(plan: Plan) -> Evidence:
 
 
 def _longest_lesson(algorithm: Any, bits: int) -> int | None:
-    k, longest = 1 << bits, 0
-    since: dict[Time, int] = {}  # of the nodes that know the same, only the earliest matters
-    for n in range(1, (8 + _BLOCKS_PER_K) * k + 1):
-        if n <= 8 * k:
-            since.setdefault(Time(), n)
-        taught = bool(algorithm.beep(_at_time_bit(Time(bits, n % k))))
-        pupils, since = since, {}
-        for time, first in pupils.items():
-            for later in _after_block(algorithm, time, {taught, bool(parity(n))}):
-                if (later.bits or 0) >= bits and later.block % k == (n + 1) % k:
-                    longest = max(longest, n + 1 - first)
-                else:
-                    since[later] = min(first, since.get(later, first))
-    return longest if not since and longest <= _BLOCKS_PER_K * k else None
+    k = 1 << bits
+
+    def learn(time: Time, n: int) -> Iterator[Time]:
+        pupil, taught = _at_time_bit(time), algorithm.beep(_at_time_bit(Time(bits, n % k)))
+        for beep in {bool(taught), bool(parity(n))}:
+            heard = Observation.BEEP if beep else Observation.SILENCE
+            later = algorithm.step(pupil, Observation.SENT if algorithm.beep(pupil) else heard)
+            yield later.time.next_block()
+
+    return longest_lesson(learn, bits, range(1, 8 * k + 1), most=_BLOCKS_PER_K * k)
 
 
 def _at_time_bit(time: Time) -> Framed:
     return Framed(Status.INACTIVE, 1, _TIME_PLACE, time)
-
-
-def _after_block(algorithm: Any, time: Time, beeps: set[bool]) -> Iterator[Time]:
-    state = _at_time_bit(time)
-    for beep in sorted(beeps):
-        heard = Observation.BEEP if beep else Observation.SILENCE
-        later = algorithm.step(state, Observation.SENT if algorithm.beep(state) else heard)
-        yield later.time.next_block()
 
 
 def chain_of_learners(plan: Plan, *, blocks_per_k: int = _BLOCKS_PER_K) -> Evidence:
@@ -93,11 +82,9 @@ def chain_of_learners(plan: Plan, *, blocks_per_k: int = _BLOCKS_PER_K) -> Evide
             old, rest = divmod(step.t, delta)
             if old and rest == delta - 1 and not shortfall:
                 state = table.states[step.after[old]]
-                known = (state.time.bits or 0) if isinstance(state, Framed) else 0
-                if known < bits:
-                    shortfall = (
-                        f"With δ = {delta}, node {old} gets old with {known} of {bits} bits."
-                    )
+                block = 1 + (step.t + 1 - FIRST_LISTEN) // BLOCK
+                if not (isinstance(state, Framed) and knows(state.time, bits, block)):
+                    shortfall = f"With δ = {delta}, node {old} gets old without {bits} true bits."
         if shortfall:
             break
     return Evidence(

@@ -1,6 +1,5 @@
 """Appendix B, which proves Section 4. Its lemmas are cited by their order."""
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.checks import algebra, fastmis_proofs, potentials
 from beepcheck.paper.claims.checks.pairs import conflicts_end
 from beepcheck.paper.claims.checks.risks import conflicts_are_rare
@@ -8,6 +7,7 @@ from beepcheck.paper.claims.evidence import Check, Control, Variant
 from beepcheck.paper.claims.statements.fastmis import BEEPS_OFTEN, LEAST_N, THEOREM
 from beepcheck.paper.claims.statements.sweeps import FASTMIS_COVERS, MUTE_IN_MIS
 from beepcheck.paper.claims.verdicts import Claim, Repair
+from models.algorithms import weakened
 
 _FASTMIS = Variant("fastmis")
 _UNION = (
@@ -93,7 +93,8 @@ CLAIMS = (
         "can join the MIS before a neighbour has heard it.",
         repair=Repair(
             statement="Once an MIS node has beeped while all its neighbours listened, it stays in "
-            "the MIS and they stay inactive, until it crashes.",
+            "the MIS and they stay inactive, until it crashes. This needs c log² N ≥ 3, as any "
+            "c ≥ 3 gives.",
             checks=(Check(fastmis_proofs.heard_mis_stays, controls=[MUTE_IN_MIS]),),
         ),
         serves=THEOREM,
@@ -147,8 +148,9 @@ CLAIMS = (
         cited_as="Appendix B, proof of the second lemma",
         kind="constant",
         title="0.058 and c ≥ 18",
-        statement="Under a potential of 1/8, a node hears a beep with probability at least 0.058. "
-        "For c ≥ 18 it thus survives c log N such rounds with probability at most exp(−log N).",
+        statement="Under a potential of 1/8, a node that listens with probability 1/2 or more "
+        "hears a beep with probability at least 0.058. For c ≥ 18 it thus survives c log N such "
+        "rounds with probability at most exp(−log N).",
         checks=(
             Check(
                 algebra.hearing_constant,

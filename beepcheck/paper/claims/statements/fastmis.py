@@ -1,6 +1,5 @@
 """Section 4."""
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.checks.engines import almost_surely
 from beepcheck.paper.claims.checks.potentials import mis_beeps_within
 from beepcheck.paper.claims.checks.risks import enough_c
@@ -8,6 +7,7 @@ from beepcheck.paper.claims.checks.small_c import small_c_rates, tie_formula
 from beepcheck.paper.claims.evidence import Check, Control, Variant
 from beepcheck.paper.claims.statements import sweeps
 from beepcheck.paper.claims.verdicts import Claim, Repair, Severity, Standing
+from models.algorithms import weakened
 
 THEOREM = "fastmis-time"
 LEAST_N = Variant("fastmis", N=4, c=18)

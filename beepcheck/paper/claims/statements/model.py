@@ -1,11 +1,11 @@
 """Sections 1 and 2."""
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.checks.algebra import stable_is_mis
 from beepcheck.paper.claims.checks.engines import almost_surely
 from beepcheck.paper.claims.evidence import Check, Control, Variant
 from beepcheck.paper.claims.statements.sweeps import MUTE_IN_MIS
 from beepcheck.paper.claims.verdicts import Claim
+from models.algorithms import weakened
 
 
 def _needs_competing_bit(name: str, nodes: tuple[int, int], without: type) -> Check:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from math import log2
 from typing import Any
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.checks.bounds import DENSE, LADDER, Figure, GrowthClaim, sweep
 from beepcheck.paper.claims.checks.hard_schedules import (
     CHURN_BEYOND_LOG,
@@ -17,6 +16,7 @@ from beepcheck.paper.claims.checks.hard_schedules import (
     STAGGERED,
 )
 from beepcheck.paper.claims.evidence import Control, Variant
+from models.algorithms import weakened
 from models.algorithms.luby import Luby
 from models.algorithms.synch import Synch
 from models.algorithms.wakeup.counter import WakeupCounter

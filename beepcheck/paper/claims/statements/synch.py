@@ -1,6 +1,5 @@
 """Section 5."""
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.checks import synch_proofs
 from beepcheck.paper.claims.checks.engines import for_every_graph, smallest_violation
 from beepcheck.paper.claims.checks.eviction import far_eviction
@@ -10,6 +9,7 @@ from beepcheck.paper.claims.checks.ties import priorities, runaway_k, tie_chance
 from beepcheck.paper.claims.evidence import Check, Control, Variant
 from beepcheck.paper.claims.statements import sweeps
 from beepcheck.paper.claims.verdicts import Claim, Repair, Severity, Standing
+from models.algorithms import weakened
 
 SYNCH = Variant("synch")
 EVICT, PRINTED = SYNCH.but(evict=True), SYNCH.but(restart="printed")

@@ -1,12 +1,12 @@
 """Section 6. Our readings are argued in proofs_notes/wakeup.md."""
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.checks import sequence_proofs, wakeup
 from beepcheck.paper.claims.checks.engines import to_a_depth
 from beepcheck.paper.claims.evidence import Check, Control, Variant
 from beepcheck.paper.claims.statements import sweeps
 from beepcheck.paper.claims.verdicts import Claim, Repair, Severity
 from beepcheck.paper.wakeup.sequences import PRINTED_B_PRIME
+from models.algorithms import weakened
 from models.algorithms.wakeup.uniform import Wakeup
 
 _THEOREM = "wakeup-time"
@@ -159,7 +159,10 @@ CLAIMS = (
             ),
         ),
         serves=_THEOREM,
-        slips=("To send its bits, a node must learn their values as well as their places.",),
+        ambiguities=(
+            "The text has a node learn places, and leaves open how it learns the bits that it "
+            "sends there. Those take one more bit of time, which the same 1010 gives it.",
+        ),
     ),
     Claim(
         id="pattern-decoder",

@@ -116,7 +116,7 @@ def test_every_printed_replay_works_from_the_reports_folder(out, entries, monkey
     lines = re.findall("`beepcheck replay ([^`]*)`", read(out / "ledger.md"))
     names = [c["trace"] for e in entries.values() for c in e["counterexamples"] if c["trace"]]
     assert sorted(names) == sorted(path.name for path in (out / "ledger/traces").glob("*.json"))
-    assert len(lines) == len(names)
+    assert len(lines) == len(names) > 0
     for line in lines:
         assert command(f"simulate.replay --json {line}").json["confirmed"], line
 

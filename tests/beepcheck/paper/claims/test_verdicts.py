@@ -1,18 +1,21 @@
 """Verdicts follow from the checks, and a pass stands only beside a control that was caught."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pytest
 
-from beepcheck.paper.claims import weakened
 from beepcheck.paper.claims.audit import audit, select, workers
-from beepcheck.paper.claims.checks import algebra, small_c, ties
+from beepcheck.paper.claims.checks import algebra, small_c, ties, wakeup
 from beepcheck.paper.claims.evidence import Check, Control, Evidence, Outcome, Plan, Reach
 from beepcheck.paper.claims.ledger import Ledger
 from beepcheck.paper.claims.statements import CLAIMS
 from beepcheck.paper.claims.verdicts import ClaimVerdict, Severity, Standing, judge
+from models.algorithms import weakened
 from models.algorithms.fastmis import FastMIS, FastState
-from models.automaton import Observation, Status
+from models.algorithms.wakeup.carry import Time
+from models.algorithms.wakeup.uniform import Framed, Wakeup
+from models.automaton import Observation, Setting, Status
+from models.model import model
 from tests import broken
 
 PROVED, HOLDS, SUPPORTED, REFUTED, UNDECIDED = ClaimVerdict
@@ -87,6 +90,35 @@ def test_a_control_meets_the_same_sizes_and_seed():
 def test_a_broken_algorithm_loses_its_verdict(name, substitutes, verdict):
     claim = replace(BY_ID[name], asides=())
     assert audit([claim], Plan(substitutes=substitutes))[name].verdict is verdict
+
+
+@dataclass(frozen=True)
+class GuessesTime(Wakeup):
+    """A late node claims eight bits of time at once."""
+
+    def step(self, state, observation):
+        new = super().step(state, observation)
+        ignorant = isinstance(new, Framed) and new.time.bits == 0
+        return new._replace(time=Time(8, 0)) if ignorant else new
+
+
+def test_false_bits_of_time_do_not_count_as_learnt():
+    found = wakeup.chain_of_learners(Plan(substitutes={"wakeup": GuessesTime}))
+    assert found.outcome is Outcome.INCONCLUSIVE
+    assert "node 1 gets old without 2 true bits" in found.finding
+
+
+WEAKENED = [k for k in vars(weakened).values() if getattr(k, "__module__", "") == weakened.__name__]
+
+
+@pytest.mark.parametrize("kind", WEAKENED)
+def test_the_weakened_algorithms_pass_the_guard(kind, monkeypatch):
+    monkeypatch.setattr("models.model._is_shipped", lambda algorithm: False)
+    table = model(kind).table(Setting(nodes=2, max_degree=1, exhaustive=True))
+    live = set(table.starts)
+    for t in range(12):
+        live = {target for state in live for target in table.successors(state, t)}
+    assert table.watched and len(table.states) > 2
 
 
 def test_the_least_c_is_least():

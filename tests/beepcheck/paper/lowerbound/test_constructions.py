@@ -88,7 +88,7 @@ def test_retiming_restores_the_streak_if_only_ell_changes():
 def test_nodes_that_guess_end_in_conflicts():
     measurement = measured(Hasty(), 16, trials=5)
     assert measurement.solved == 0
-    assert all(decisions.conflicted == 16 for decisions in measurement.decisions)
+    assert [decisions.conflicted for decisions in measurement.decisions] == [16] * 5
 
 
 def test_a_late_deadline_lets_a_sound_algorithm_succeed():

@@ -40,6 +40,8 @@ def test_the_tight_windows():
     rows = wakeup.windows()
     assert [r.pattern for r in rows] == [10 * 2**r.level for r in rows]
     assert [r.any_decoder for r in rows] == [7, 7, 7, 8, 16]
+    assert [r.decoder_1010 for r in rows] == [10, 10, 29, 67, 143]
+    assert [r.decoder_beeps for r in rows] == [15, 15, 21, 31, 51]
     assert all(r.any_decoder <= min(r.decoder_1010, r.decoder_beeps) for r in rows)
 
 
@@ -109,7 +111,7 @@ def test_the_checker_finds_the_same_least_delta():
 
 def test_the_claims_hold_with_late_nodes():
     (report,) = wakeup.late_joins()
-    report.assert_ok()
+    assert [(result.verdict, result.vacuous) for result in report.results] == [("holds", False)] * 5
     *_, last = play("wakeup", "path:2", [0, 14], [28, None], rounds=report.details["depth"])
     assert state(last, 1).status is Status.MIS
 
