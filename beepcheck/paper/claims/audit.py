@@ -6,6 +6,7 @@ import sys
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from multiprocessing import active_children, get_context
 from pathlib import Path
 
@@ -42,8 +43,9 @@ def claims(
     chosen = select(CLAIMS, wanted)
     cache = None if out is None else Cache(make_folders(Path(out)), full=full)
     ledger = audit(chosen, Plan(full), cache=cache, jobs=processes, progress=progress)
+    ledger = replace(ledger, only=tuple(wanted))
     if out is not None:
-        write_files(ledger, Path(out), wanted)
+        write_files(ledger, Path(out))
     return ledger
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
 
+from models.algorithms.synch import FIRST_K
 from models.automaton import Setting
 from models.model import Model, ModelLike, model
 from models.table import Table
@@ -93,14 +94,18 @@ class Evidence:
     outcome: Outcome
     scope: str
     finding: str
-    cap: str = ""
-    """What a proof has to assume, which is shown beside its verdict."""
+    k_max: int | None = None
+    """The cap on k that a proof has to assume, which is shown beside its verdict."""
     across_sizes: bool = False
     """It follows a construction that has every size, and so can refute an asymptotic claim."""
     counterexample: Counterexample | None = None
     listings: tuple[Listing, ...] = ()
     chart: Chart | None = None
     controls: tuple[ControlResult, ...] = ()
+
+    @property
+    def cap(self) -> str:
+        return cap_text(self.k_max) if self.k_max else ""
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -210,6 +215,11 @@ class Check:
 def proof_scope(covered: str, unchecked: str) -> str:
     """The scope of a proof, which must also say what rests on our word."""
     return f"This covers {covered}. No machine checked {unchecked}."
+
+
+def cap_text(k_max: int) -> str:
+    doublings = (k_max // FIRST_K).bit_length() - 1
+    return f"k ≤ {k_max}" if k_max < 1000 else f"k ≤ {FIRST_K} · 2^{doublings}"
 
 
 def trace_text(trace: Trace) -> str:

@@ -1,7 +1,6 @@
 """The report as files: two pages, and a folder with the same in other formats."""
 
 import json
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -32,11 +31,10 @@ def make_folders(out: Path) -> Path:
     return out / _CACHE
 
 
-def write_files(ledger: Ledger, out: Path, only: Sequence[str]) -> None:
-    options = " --full" * ledger.full + "".join(f" --only {name}" for name in only)
+def write_files(ledger: Ledger, out: Path) -> None:
     provenance = {
         "version": VERSION,
-        "command": f"beepcheck claims{options} --out DIR",
+        "command": ledger.command,
         "seed": SEED,
         "versions": versions(),
         "source_sha256": source_digest(),

@@ -11,6 +11,7 @@ from beepcheck.paper.claims.evidence import (
     Evidence,
     Listing,
     Outcome,
+    cap_text,
     in_words,
 )
 from beepcheck.paper.claims.markup import typeset
@@ -89,6 +90,8 @@ class Entry:
 class Ledger:
     entries: tuple[Entry, ...]
     full: bool
+    only: tuple[str, ...] = ()
+    """The ids that were asked for, if this is not the whole audit."""
 
     @classmethod
     def of(cls, claims: Sequence[Claim], found: Mapping[str, Evidence], *, full: bool) -> Self:
@@ -110,6 +113,12 @@ class Ledger:
             if entry.id == id:
                 return entry
         raise unknown_name("claim", id, [entry.id for entry in self.entries])
+
+    @property
+    def command(self) -> str:
+        """The one that writes this ledger's files."""
+        options = " --full" * self.full + "".join(f" --only {name}" for name in self.only)
+        return f"beepcheck claims{options} --out DIR"
 
     def theorem_of(self, entry: Entry) -> Entry | None:
         return next((other for other in self.entries if other.id == entry.claim.serves), None)
@@ -229,8 +238,9 @@ def _words(severity: Severity | None) -> str:
 
 
 def _with_caps(verdict: ClaimVerdict, evidence: Sequence[Evidence]) -> str:
-    caps = sorted({e.cap for e in evidence if e.cap and verdict is ClaimVerdict.PROVED})
-    return verdict.words + f" for {' and '.join(caps)}" * bool(caps)
+    """Proofs under several caps hold together only under the least."""
+    caps = [e.k_max for e in evidence if e.k_max and verdict is ClaimVerdict.PROVED]
+    return f"{verdict.words} for {cap_text(min(caps))}" if caps else verdict.words
 
 
 def _evidence_json(evidence: Evidence) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from beepcheck.show.latex.layout import TypesetTable
 from beepcheck.show.tables import Prose, latex_text, markdown_text, render_table
 
 _WIDTH = 100
-_LINE = 122  # characters of small type across a page
+_NARROWEST = 12
 _PREAMBLE = r"""% Needs the packages geometry, booktabs, graphicx and longtable.
 \documentclass[10pt]{article}
 \usepackage[a4paper,margin=2cm]{geometry}
@@ -52,9 +52,8 @@ def as_text(blocks: Iterable[Block]) -> str:
         elif isinstance(block, Paragraph):
             parts.append(textwrap.fill(f"{block.label} {block.text}".strip(), _WIDTH))
         elif isinstance(block, Grid):
-            widths = [max(12, round(share * _WIDTH)) for share in _shares(block)]
             rows = [[str(cell) for cell in row] for row in block.rows]
-            parts.append(render_table(block.headers, rows, widths=widths))
+            parts.append(render_table(block.headers, rows, widths=_widths(block)))
     return "\n\n".join(parts)
 
 
@@ -119,12 +118,11 @@ def _prose(text: str) -> str:
     return latex_text(Prose(text))
 
 
-def _shares(grid: Grid) -> list[float]:
-    """Of the line's width. Short columns get what they need, and long ones wrap in the rest."""
+def _widths(grid: Grid) -> list[int]:
+    """Short columns get what they need, and long ones wrap in the rest of the line."""
     columns = zip(grid.headers, *grid.rows, strict=True)
-    wanted = [3 + max(len(str(cell)) for cell in column) for column in columns]
-    fitting = (
-        most for most in range(_LINE, 0, -1) if sum(min(most, width) for width in wanted) <= _LINE
-    )
-    most = next(fitting)
-    return [0.99 * min(most, width) / _LINE for width in wanted]
+    wanted = [max(len(str(cell)) for cell in column) for column in columns]
+    most = _WIDTH
+    while most > _NARROWEST and sum(min(most, width) + 2 for width in wanted) > _WIDTH:
+        most -= 1
+    return [min(most, width) for width in wanted]

@@ -1,8 +1,16 @@
 """The prover and the bounded checker, as evidence."""
 
 from beepcheck.paper.claims.checks.runs import any_moves, as_counterexample, likeliest_violation
-from beepcheck.paper.claims.evidence import Evidence, Outcome, Plan, Reach, Variant, proof_scope
-from models.algorithms.synch import FIRST_K, Synch
+from beepcheck.paper.claims.evidence import (
+    Evidence,
+    Outcome,
+    Plan,
+    Reach,
+    Variant,
+    cap_text,
+    proof_scope,
+)
+from models.algorithms.synch import Synch
 from models.formulas import after, before, every_neighbour, some_neighbour, with_value
 from models.graphs import all_graphs
 from models.loading import select_properties
@@ -34,8 +42,6 @@ def for_every_graph(
     rule = _JOINERS_SHARE_K if name == _JOINERS_SHARE_K.name else name
     report = prove(plan.model(variant.but(k_max=k_max) if k_max else variant), properties=rule)
     (result,), most = report.results, report.params["k_max"]
-    doublings = (most // FIRST_K).bit_length() - 1
-    cap = f"k ≤ {most}" if most < 1000 else f"k ≤ {FIRST_K} · 2^{doublings}"
     rounds = result.details.get("rounds_to_cap")
     meeting = f" No run of fewer than {rounds:,} rounds meets the cap." if rounds else ""
     return Evidence(
@@ -43,11 +49,11 @@ def for_every_graph(
         reach=Reach.PROOF,
         outcome=_outcome(result),
         scope=proof_scope(
-            f"{variant} on every graph, schedule and depth, while {cap}",
+            f"{variant} on every graph, schedule and depth, while {cap_text(most)}",
             "the argument of soundness.md that carries the solver's obligations on a few nodes "
             "over to every graph",
         ),
-        cap=cap,
+        k_max=most,
         finding=_finding(result) + meeting,
     )
 

@@ -63,6 +63,13 @@ def test_the_cache_serves_only_what_is_current(tmp_path):
     assert "newer" in refusal(CHEAP, "--out", tmp_path)
 
 
+def test_the_pages_of_a_partial_audit_say_so(tmp_path):
+    claims(only="constant-18", out=tmp_path)
+    for name in ("ledger.md", "errata.md", "ledger/provenance.json"):
+        assert "claims --only constant-18 --out DIR" in (tmp_path / name).read_text("utf-8")
+    assert "in a part of" in (tmp_path / "errata.md").read_text("utf-8")
+
+
 def test_text_stays_text():
     text = "<script> a_b% |"
     blocks = [Heading(1, text), Paragraph(text, text), Grid([text], [[text]])]

@@ -148,4 +148,5 @@ def test_a_second_run_repeats_no_check_and_changes_no_page(out, monkeypatch):
     ledger = claims(out=out)
     assert read(out / "ledger.md") == page
     assert repr(ledger["joined-together"]).startswith("<Entry joined-together: proved for k ≤ ")
+    assert ledger["equal-k"].repair_text == "proved for k ≤ 96"
     assert "<table>" in ledger._repr_html_()
