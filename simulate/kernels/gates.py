@@ -30,8 +30,8 @@ class LaneGates(NamedTuple):
     @classmethod
     def blank(cls, circuit: GoalCircuit, nodes: int) -> "LaneGates":
         gates = len(circuit.gates)
-        values, scratch = np.zeros((gates, nodes), np.int64), np.zeros(nodes, np.int64)
-        values[:AWAKE] = -1
+        values, scratch = words.blank(gates, nodes), words.blank(1, nodes)[0]
+        values[:AWAKE, :nodes] = -1
         return cls(values, np.ones(gates, np.uint8), scratch, np.zeros(LANES, np.int64))
 
 

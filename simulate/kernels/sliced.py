@@ -58,10 +58,10 @@ class Sliced:
         nodes = len(plan.wake)
         count = min(MAX_PLANES, max(8, MAX_PLANE_BYTES // (8 * nodes)))
         self._cursor = np.zeros(1, _CURSOR)
-        self._planes = np.zeros((count, nodes), np.int64)
+        self._planes = words.blank(count, nodes)
         self._directory = np.zeros((count, planes.COLUMNS), np.int64)
-        self._air = _Air._make([*np.zeros((4, nodes), np.int64), np.zeros(LANES, np.int64)])
-        self._stability = WordStability(*np.zeros((len(WordStability._fields), nodes), np.int64))
+        self._air = _Air._make([*words.blank(4, nodes), np.zeros(LANES, np.int64)])
+        self._stability = WordStability(*words.blank(len(WordStability._fields), nodes))
         self._blocks = Blocks.of(plan.network)
 
     def play(self, trials: range, batch: Batch) -> Iterator[int]:
@@ -95,7 +95,7 @@ class Sliced:
     def states(self, lane: int) -> list[int]:
         """Where a trial ended, if no other went on for longer."""
         states: list[int] = (self._directory[:, STATE] @ (self._planes >> lane & 1)).tolist()
-        return states
+        return states[: len(self._plan.wake)]
 
 
 @compiled

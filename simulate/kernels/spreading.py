@@ -73,10 +73,13 @@ def spread_all(blocks: Blocks, source: Array, near: Array) -> None:
 def spread_to(
     network: Network, blocks: Blocks, asking: Array, lanes: int, source: Array, near: Array
 ) -> None:
-    """As `spread_all`, at least for the nodes that ask in one of the lanes."""
-    count = words.count_nonzero(asking, lanes)
-    if 4 * count > len(asking):
+    """As `spread_all`, at least in these lanes, and for the nodes that ask in one of them."""
+    askers, senders = words.count_nonzero(asking, lanes), words.count_nonzero(source, lanes)
+    if 4 * min(askers, senders) > len(asking):
         spread_all(blocks, source, near)
-    elif count:
-        chosen = blocks.chosen[: words.select(blocks.order, asking, lanes, blocks.chosen)]
-        words.spread(network, chosen, source, near)
+    elif senders < askers:
+        count = words.select(blocks.order, source, lanes, blocks.chosen) if senders else 0
+        words.push(network, blocks.chosen[:count], source, near)
+    elif askers:
+        count = words.select(blocks.order, asking, lanes, blocks.chosen)
+        words.spread(network, blocks.chosen[:count], source, near)

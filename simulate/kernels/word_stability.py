@@ -53,7 +53,7 @@ def find_stable(
         spread_to(network, blocks, view.mis, running, view.active, leaders)
         for u in range(len(awake)):
             leaders[u] = view.mis[u] & ~leaders[u]
-        spread_all(blocks, leaders, stable)
+        spread_to(network, blocks, awake, running, leaders, stable)
         words.include(stable, leaders, running)
     return failing
 
@@ -160,7 +160,7 @@ def _note_times(
     if not total:
         return
     together = total > len(newly)  # then nodes that woke together are counted together
-    for u in range(len(newly) if together else 0):
+    for u in range(len(wake) if together else 0):
         together &= (newly[u] == 0) | (wake[u] == wake[0])
     if together:
         sums[:] = 0

@@ -12,9 +12,17 @@ from simulate.kernels.jit import Array, count_ones, helper, inlined, lowest_bit
 from simulate.kernels.plan import Network, arcs, look_ahead, neighbour
 
 _BYTE_ONES = 0x0101010101010101
-_BYTE_LIMIT = 248
+_BYTE_LIMIT = 224
+"""So many ones fit in a byte, and so many words fill whole vectors."""
 _FEW_LANES = 6
 """For more, it is quicker to draw for all lanes with vector instructions."""
+
+
+def blank(rows: int, length: int) -> Array:
+    """Rows of zeros that fill whole cache lines. A vector across two lines takes twice as long."""
+    length += -length % 8
+    room = np.zeros(rows * length + 8, np.int64)
+    return room[-room.ctypes.data // 8 % 8 :][: rows * length].reshape(rows, length)
 
 
 def packed(marked: Array) -> Array:
@@ -131,6 +139,16 @@ def spread(network: Network, nodes: Array, words: Array, near: Array) -> None:
 
 
 @helper
+def push(network: Network, nodes: Array, words: Array, near: Array) -> None:
+    """As `spread` for all nodes, if only these have a one."""
+    near[:] = 0
+    for u in nodes:
+        lanes = words[u]
+        for arc in arcs(network, u):
+            near[neighbour(network, arc)] |= lanes
+
+
+@helper
 def spread_counting(
     network: Network, nodes: Array, words: Array, near: Array, twice_near: Array
 ) -> None:
@@ -148,9 +166,16 @@ def count_by_lane(words: Array, counts: Array) -> None:
     """Adds each lane's number of ones. A word of sums holds eight counters of a byte each."""
     for first in range(0, len(words), _BYTE_LIMIT):
         part = words[first : first + _BYTE_LIMIT]
-        for shift in range(8):
-            sums = 0
-            for u in range(np.uint64(len(part))):
-                sums += part[u] >> shift & _BYTE_ONES
-            for byte in range(8):
+        a = b = c = d = e = f = g = h = 0
+        for u in range(np.uint64(len(part))):
+            a += part[u] & _BYTE_ONES
+            b += part[u] >> 1 & _BYTE_ONES
+            c += part[u] >> 2 & _BYTE_ONES
+            d += part[u] >> 3 & _BYTE_ONES
+            e += part[u] >> 4 & _BYTE_ONES
+            f += part[u] >> 5 & _BYTE_ONES
+            g += part[u] >> 6 & _BYTE_ONES
+            h += part[u] >> 7 & _BYTE_ONES
+        for shift, sums in enumerate((a, b, c, d, e, f, g, h)):
+            for byte in range(8 if sums else 0):
                 counts[8 * byte + shift] += sums >> 8 * byte & 0xFF
