@@ -13,6 +13,7 @@ from models.graphs import Graph
 from models.graphs.graph import Label
 from models.schedule import Schedule
 from models.trace import Trace
+from models.words import counted
 from simulate.kernels.records import COUNT, LONGEST, NOT_YET, TOTAL, Times
 from simulate.run.experiment import Experiment
 from simulate.run.players import first_trial_after
@@ -69,7 +70,16 @@ class RunResult:
     @cached_property
     def notes(self) -> list[str]:
         """Warnings about the scope, such as a graph that the algorithm is not meant for."""
-        return scope_notes(self._experiment.table, self.graph)
+        notes = scope_notes(self._experiment.table, self.graph)
+        wanted = self._experiment.keep_running
+        pairs = zip(self.rounds, self.played, strict=True) if wanted else ()
+        if short := [end - goal for goal, end in pairs if goal and end - goal < wanted]:
+            notes.append(
+                f"--max-rounds {self.max_rounds} cut --keep-running {wanted} short in "
+                f"{len(short):,} of {counted(self.trials, 'trial')}, at worst to "
+                f"{counted(min(short), 'round')}; the counts cover only the rounds that were played"
+            )
+        return notes
 
     @cached_property
     def rounds(self) -> list[int | None]:

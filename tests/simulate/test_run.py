@@ -103,6 +103,13 @@ def test_recovery_waits_until_the_simple_adversary_may_crash():
     assert trace.last_step.shows(ALL_STABLE)
 
 
+def test_a_note_says_when_the_extra_rounds_were_cut_short():
+    options = {"graph": "edges:2", "trials": 3, "keep_running": 50}
+    assert run("synch", max_rounds=57, **options).notes == []
+    (note,) = run("synch", max_rounds=56, **options).notes
+    assert "--keep-running 50 short in 3 of 3 trials, at worst to 49 rounds" in note
+
+
 def test_times_until_a_predicate_holds():
     result = run("synch", graph="edges:2", schedule=[0, 4], until=in_mis, watch=[0, 1], trials=2)
     assert result.time_until.watched == {0: [7, 7], 1: [9, 9]}
