@@ -4,6 +4,7 @@ import os
 import secrets
 import sys
 from collections.abc import Iterable
+from inspect import signature
 from numbers import Real
 
 from models.adversaries import choose_adversary
@@ -65,25 +66,11 @@ def run(
 
     After `timeout` seconds it raises LimitError: the trials that end first are no fair sample.
     """
+    given = locals()
     require_range("--trials", trials, 1, MAX_TRIALS)
     threads = choose_jobs(jobs)
     with Budget(timeout, plain_interrupt=True):
-        experiment = prepare(
-            algorithm,
-            graph=graph,
-            schedule=schedule,
-            source=source,
-            start_states=start_states,
-            seed=seed,
-            max_rounds=max_rounds,
-            keep_running=keep_running,
-            crash_mis=crash_mis,
-            watch=watch,
-            until=until,
-            adversary=adversary,
-            delta=delta,
-            allow_illegal_schedule=allow_illegal_schedule,
-        )
+        experiment = prepare(**{name: given[name] for name in signature(prepare).parameters})
         require_range(
             "trials times watched nodes", trials * len(experiment.watch), 0, MAX_WATCHED_TIMES
         )
@@ -109,6 +96,7 @@ def prepare(
     delta: int | None = None,
     allow_illegal_schedule: bool = False,
 ) -> Experiment:
+    """Checks those arguments of `run` that decide the trials."""
     seed = choose_seed(seed)
     require_range("--keep-running", keep_running, 0, MAX_ROUNDS)
     if not isinstance(crash_mis, Real) or not 0 <= crash_mis <= 1:
