@@ -1,8 +1,10 @@
 """How the kernels are compiled."""
 
 import sys
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,13 +12,17 @@ from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
+from models import compiled as layout
 from models.errors import InputError
-from simulate.kernels.sources import SOURCES
 
 Array = NDArray[Any]
 Record = Any
 """An element of a structured array. Compiled code passes it by reference, at the cost of a word."""
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(layout.__file__)]
+_SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, _FILES)))
+"""A checksum of all that compiled code depends on."""
 
 # The kernels allocate nothing, so they can do without reference counts, and helpers inherit that.
 # These options are for speed alone, and Numba does not promise to keep them.
@@ -29,7 +35,7 @@ if numba.config.DISABLE_JIT:
 def compiled(function: _Function) -> _Function:
     """A function that Python calls. It must raise nothing, so that any error is the compiler's."""
     # Numba's cache would miss a change to a helper in another file, so the name covers them all.
-    function.__qualname__ += f"_{SOURCES:08x}"
+    function.__qualname__ += f"_{_SOURCES:08x}"
     plain = _dispatcher(function)
     try:
         chosen = _dispatcher(function, **_UNPROMISED)

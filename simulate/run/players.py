@@ -8,13 +8,12 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from models.budget import poll
+from models.declarations import declared
 from simulate.kernels.records import Array
-from simulate.kernels.sources import walk_is_on_disk
 from simulate.run.arrays.network import UnsuitedError
 from simulate.run.arrays.player import ArrayPlayer
 from simulate.run.experiment import Experiment
@@ -24,16 +23,14 @@ _MOST_NODE_TRIALS, _MOST_ARC_TRIALS = 100_000, 10_000_000
 _WORK_OF_LOADING = 2_000_000_000
 """NumPy does about this much while Numba is imported and loads a kernel. Compiling takes ten times
 as long, but only once, so a longer job repays it in later runs."""
-_WORK_UNNOTICED = _WORK_OF_LOADING // 40
-"""What may be lost on a job that then goes to a kernel which is compiled already."""
+_SLACK_OF_BOUNDS = 8
+"""The shipped algorithms' time bounds are roughly so many times the rounds that they take."""
 
 
 class Allowance:
     """The work that this process may yet do on arrays. The jobs of a sweep share it."""
 
-    @cached_property
-    def left(self) -> int:
-        return _WORK_UNNOTICED if walk_is_on_disk() else _WORK_OF_LOADING
+    left = _WORK_OF_LOADING
 
     def spend(self, work: int) -> None:
         self.left -= work
@@ -57,8 +54,11 @@ def play(
     small = graph.nodes * trials <= _MOST_NODE_TRIALS
     if small and len(graph.targets) * trials <= _MOST_ARC_TRIALS and _allowance.left > 0:
         started, player = time.perf_counter(), ArrayPlayer(experiment, trials, _allowance.spend)
+        allowed, rounds = _allowance.left, _likely_rounds(experiment)
         with suppress(UnsuitedError):
             for t in player.play():
+                if (allowed - _allowance.left) * rounds > allowed * (t + 1):
+                    raise UnsuitedError  # at this pace it would run out, so no more is wasted
                 poll()
                 if stop is not None and stop.is_set():
                     raise KeyboardInterrupt
@@ -70,6 +70,14 @@ def play(
     from simulate.run.trials import play_trials  # Numba is slow to import
 
     return play_trials(experiment, trials, jobs=jobs, report=report, stop=stop)
+
+
+def _likely_rounds(experiment: Experiment) -> float:
+    """A low guess. A user's bound may be far too generous, so it is not asked."""
+    table = experiment.table
+    bound = None if table.watched else declared(table.algorithm).time_bound
+    to_goal = bound(experiment.graph.nodes) / _SLACK_OF_BOUNDS if bound else 0
+    return min(to_goal + experiment.keep_running, experiment.max_rounds)
 
 
 def first_trial_after(experiment: Experiment, rounds: int) -> Array:

@@ -17,7 +17,6 @@ from models.errors import DefinitionError
 from models.model import model
 from models.network import Choices, Step
 from models.problems.mis import in_mis
-from simulate.kernels.sources import walk_is_on_disk
 from simulate.run import players, run
 from simulate.run.arrays.network import ArrayNetwork
 from simulate.run.arrays.player import ArrayPlayer
@@ -98,7 +97,6 @@ def kernel_jobs(monkeypatch):
         return play_trials(experiment, trials, **options)
 
     monkeypatch.setattr(players, "_allowance", players.Allowance())
-    monkeypatch.setattr(players, "walk_is_on_disk", lambda: True)
     monkeypatch.setattr("simulate.run.trials.play_trials", noting)
     return jobs
 
@@ -112,7 +110,14 @@ def test_a_long_job_is_handed_over_and_so_is_every_later_one(kernel_jobs):
     assert document(3, keep_running=10**5)["rounds"][:2] == short["rounds"]
     assert document(2) | {"seconds": 0} == short | {"seconds": 0}
     assert kernel_jobs == [3, 2]
-    assert walk_is_on_disk()
+
+
+def test_a_job_that_uses_up_the_allowance_is_handed_over(kernel_jobs):
+    run("wakeup", graph="gnp:100:d=10", trials=100, seed=1)
+    assert kernel_jobs == []
+    players._allowance.left = 10**6
+    assert run(Colours, graph="complete:9", trials=2, seed=1).unfinished == 0
+    assert kernel_jobs == [2]
 
 
 def test_a_large_job_goes_straight_to_the_kernels(kernel_jobs, monkeypatch):
