@@ -61,12 +61,6 @@ class Circuit:
     def same(self, a: Literal, b: Literal) -> Literal:
         return self.both(self.either(-a, b), self.either(a, -b))
 
-    def at_least_two(self, parts: Iterable[Literal]) -> Literal:
-        one, two = FALSE, FALSE
-        for part in parts:
-            one, two = self.either(one, part), self.either(two, self.both(one, part))
-        return two
-
     def choice(self, name: str, options: int) -> list[Literal]:
         """Literals of which exactly one is true, whatever the new inputs are."""
         chosen, none_yet = [], TRUE

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 from models.automaton import Measure, Observation
 from models.formulas import Moment, World
 from models.graphs import Graph
+from models.logic import at_least
 from models.table import Table
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 
@@ -104,7 +105,7 @@ class SymbolicRound(World[Literal]):
         if node in self._exposed:
             sounds += [circuit.input(f"{self._prefix}outside{i}_{node}") for i in (1, 2)]
         one = circuit.any(sounds)
-        two = circuit.at_least_two(sounds) if channel.observe(False, 2).collision else FALSE
+        two = at_least(circuit, 2, sounds) if channel.observe(False, 2).collision else FALSE
         cases: dict[Observation, list[Literal]] = {observation: [] for observation in Observation}
         for beeped, acts in ((True, self._tries[node]), (False, -self._tries[node])):
             by_count: dict[Observation, list[Literal]] = defaultdict(list)
