@@ -6,6 +6,7 @@ If they outlast the horizon, it asks for a run that loops. Until then, the slowe
 lower bound.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -31,6 +32,7 @@ HOW_TO_GO_ON = "name it with --property to go on"
 _CONFLICTS_TO_SHORTEN = 20_000
 _CONFLICTS_WITHIN_REACH = 10_000
 _HOPELESS_NODES = 9
+_GLANCE_NODES, _GLANCE_ROUNDS, _GLANCE_CONFLICTS = 4, 24, 2_000
 
 
 class StabilizationCheck:
@@ -43,8 +45,8 @@ class StabilizationCheck:
 
     def __init__(self, scope: Scope, job: Job, horizon: int, *, patient: bool = True) -> None:
         self._scope, self._job, self._horizon, self._patient = scope, job, horizon, patient
-        self._slowest_so_far: tuple[int, Trace] | None = None
-        """A lower bound, and the run that needs so many rounds."""
+        self._slowest_so_far: Trace | None = None
+        """A run with the longest wait so far. It shows that any bound is above that wait."""
         self._longest_wait = self._slowest_move = 0
         self._bound: int | None = None
         self._trace: Trace | None = None
@@ -69,23 +71,13 @@ class StabilizationCheck:
         if listed := enumeration.longest_wait(horizon):
             self._longest_wait, self._slowest_move = listed
         else:
-            upper, trace = wait_bound.WaitBound(waits, search.find, invariant, horizon, job), None
-            for run in upper.slow_runs(patient=self._patient):
-                if (trace := self._slowest_run(run.wait, run.last_move, run.guide)) is None:
-                    raise AssertionError("Z3 rejects the slowest run of the explicit search")
-                self._note_slow_run(run.wait, run.last_move, trace)
+            upper = wait_bound.WaitBound(waits, search.find, invariant, horizon, job)
+            trace = self._follow_slow_runs(upper)
             if upper.is_met:
                 self._trace, self._bound = trace, self._longest_wait + 1
                 return
-            if upper.too_many and trace:
-                job.progress.announce(
-                    f"stabilizes: no bound is below {self._longest_wait + 1}, and the graphs on "
-                    f"{counted(scope.nodes, 'node')} are too many to search; asking the solver"
-                )
             too_long = wait_filter.WaitFilter(scope, job, invariant)
-            dear = upper.has_counters and scope.adversary.wakes_late  # the circuit is far larger
-            conflicts = _CONFLICTS_WITHIN_REACH // 5 if dear else _CONFLICTS_WITHIN_REACH
-            if not (upper.too_many and self._is_within_reach(too_long, conflicts)):
+            if not (upper.too_many and self._is_within_reach(too_long, upper.has_counters)):
                 self._find_longest_wait(too_long)
 
         if self._longest_wait >= horizon:
@@ -107,12 +99,12 @@ class StabilizationCheck:
                 f"No run of up to {horizon} rounds shows a bound or a loop. A larger --depth "
                 f"{'helps' if unless else 'may help'}{unless}."
             )
-            least, slowest = self._slowest_so_far or (None, None)
+            least = wait + 1 if self._slowest_so_far else None
             if least:
                 known += f", so no bound is below {least}"
             return {
                 "verdict": Verdict.UNKNOWN,
-                "trace": slowest,
+                "trace": self._slowest_so_far,
                 "details": {"lower_bound": least},
                 "scope": "; ".join(filter(None, [stopped, known if wait else ""]))
                 or "every run has a conflict at once",
@@ -154,21 +146,36 @@ class StabilizationCheck:
         runs = self._search.runs
         return rows_in_order(runs.circuit, runs.links, self._scope, self._job.shortcuts)
 
-    def _is_within_reach(self, too_long: wait_filter.WaitFilter, conflicts: int) -> bool:
+    def _follow_slow_runs(self, upper: wait_bound.WaitBound) -> Trace | None:
+        """Each run that the shortcut finds is a lower bound. Returns the last one."""
+        trace = None
+        for run in upper.slow_runs(patient=self._patient):
+            if (trace := self._slowest_run(run.wait, run.last_move, run.guide)) is None:
+                raise AssertionError("Z3 rejects the slowest run of the explicit search")
+            self._note_slow_run(run.wait, run.last_move, trace)
+        return trace
+
+    def _is_within_reach(self, too_long: wait_filter.WaitFilter, has_counters: bool) -> bool:
         """Where the graphs are too many to search, the first hard question is worth a warning.
 
         It is a reason to stop only on many nodes, and if it will come back for each last move.
         """
+        scope, nodes = self._scope, counted(self._scope.nodes, "node")
+        if self._slowest_so_far:
+            self._job.progress.announce(
+                f"stabilizes: no bound is below {self._longest_wait + 1}, and the graphs on "
+                f"{nodes} are too many to search; asking the solver"
+            )
+        dear = has_counters and scope.adversary.wakes_late  # the circuit is far larger
         try:
-            self._find_longest_wait(too_long, conflicts)
+            self._find_longest_wait(too_long, _CONFLICTS_WITHIN_REACH // (5 if dear else 1))
         except GaveUpError:
-            scope, found = self._scope, self._slowest_so_far
-            nodes = counted(scope.nodes, "node")
             hopeless = scope.adversary.wakes_late and scope.nodes >= _HOPELESS_NODES
             if hopeless and not self._patient:
                 reach = f"the least bound on {nodes} is out of reach ({HOW_TO_GO_ON})"
                 raise LimitError(reach) from None
-            known = f", but is at least {found[0]}; Ctrl-C shows that run" if found else ""
+            least = self._longest_wait + 1
+            known = f", but is at least {least}; Ctrl-C shows that run" * bool(self._slowest_so_far)
             news = f"stabilizes: the least bound on {nodes} may be out of reach{known}"
             self._job.progress.announce(news)
             return False
@@ -181,7 +188,7 @@ class StabilizationCheck:
         if len(waited) < wait or any(step.shows(problem.conflict) for step in steps):
             raise AssertionError(f"the reference semantics does not confirm {trace!r}")
         self._longest_wait, self._slowest_move = wait, last_move
-        self._slowest_so_far = wait + 1, replace(trace, kind="run", subject=STABILIZES.name)
+        self._slowest_so_far = replace(trace, kind="run", subject=STABILIZES.name)
 
     def _find_longest_wait(
         self, too_long: wait_filter.WaitFilter, conflicts: int | None = None
@@ -218,25 +225,38 @@ class StabilizationCheck:
         return search.simplest(goal, solution, last_move + wait + 1, **about)
 
     def _find_loop(self) -> None:
-        """On ever more nodes: small networks show most loops, and large ones are hard to clear."""
-        loops = Loops(self._waits)
-        self._search.runs.round(self._horizon - 1)
-        for fewer in [*self._search.with_fewer_nodes(self._horizon - 1), self._one_numbering]:
-            try:
-                self._shorten_loop(loops, fewer)
-            except GaveUpError:
-                if self._trace is None:
-                    raise
-                return
-        self._loop_is_shortest = True
+        """On ever more nodes: small networks show most loops, and large ones are hard to clear.
 
-    def _shorten_loop(self, loops: Loops, restriction: Literal) -> None:
+        Even two nodes take long to clear up to the horizon, so a glance at short loops comes first.
+        """
+        loops, horizon = Loops(self._waits), self._horizon
+        self._search.runs.round(horizon - 1)
+        sizes = [*self._search.with_fewer_nodes(horizon - 1), self._one_numbering]
+        with suppress(GaveUpError):
+            for size in sizes[:_GLANCE_NODES] if horizon > _GLANCE_ROUNDS else ():
+                if self._trace is None:
+                    self._shorten_loop(loops, size, _GLANCE_ROUNDS, _GLANCE_CONFLICTS)
+        try:
+            for size in sizes:
+                self._shorten_loop(loops, size, horizon, None)
+        except GaveUpError:
+            if self._trace is None:
+                raise
+        else:
+            self._loop_is_shortest = True
+
+    def _shorten_loop(
+        self, loops: Loops, size: Literal, rounds: int, conflicts: int | None
+    ) -> None:
+        """Find a first loop within these limits, or else a shorter one than is known."""
         search = self._search
-        for t in range(len(self._trace.rounds) - 1 if self._trace else self._horizon):
+        if self._trace:
+            rounds, conflicts = len(self._trace.rounds) - 1, _CONFLICTS_TO_SHORTEN
+        for t in range(rounds):
             self._job.progress.update(f"stabilizes: does a run loop within {t + 1} rounds?")
             goal = loops.ending_in(t)
-            with search.solver.limited(_CONFLICTS_TO_SHORTEN if self._trace else None):
-                solution = search.find(goal, restriction)
+            with search.solver.limited(conflicts):
+                solution = search.find(goal, size)
             if solution:
                 start = next(i for i, here in enumerate(loops.starts) if solution[here])
                 goal = search.circuit.both(goal, loops.starts[start])

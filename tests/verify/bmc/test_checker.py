@@ -10,6 +10,7 @@ from models.problems.mis import INDEPENDENCE
 from tests import broken
 from tests.support import command, refusal, started
 from verify.bmc import bmc
+from verify.bmc.loops import Loops
 
 ENDLESS = "verify.bmc --algo synch --nodes 12 --property stabilizes --property no-late-join --json"
 
@@ -26,6 +27,15 @@ def test_an_algorithm_that_never_stabilizes_is_shown_looping():
     result = bmc(broken.NeverJoins(), nodes=2, properties="stabilizes")["stabilizes"]
     assert (result.verdict, result.rounds, result.trace.loop_start) == ("violated", 7, 1)
     assert result.trace.graph.nodes == 1
+
+
+def test_a_short_loop_on_three_nodes_is_found_before_long_ones_on_two_are_sought(monkeypatch):
+    asked, ending_in = [], Loops.ending_in
+    monkeypatch.setattr(Loops, "ending_in", lambda self, t: asked.append(t) or ending_in(self, t))
+    options = {"nodes": 3, "depth": 30, "adversary": "simultaneous", "properties": "stabilizes"}
+    result = bmc(model("synch", noise="1/10,0"), **options)["stabilizes"]
+    assert (result.verdict, result.rounds, result.trace.graph.nodes) == ("violated", 13, 3)
+    assert max(asked) < 29
 
 
 def test_without_the_competing_beep_neighbours_never_stabilize():

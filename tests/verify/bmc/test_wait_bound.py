@@ -160,8 +160,8 @@ def test_the_bound_of_counters_that_are_out_of_step():
 @pytest.mark.parametrize("limit", ["_LARGEST_DIAGRAM", "_CAPACITY"])
 def test_diagrams_that_grow_too_large_leave_the_question_to_the_solver(monkeypatch, limit):
     monkeypatch.setattr(wait_sets, limit, 3)
-    report = bmc("synch", nodes=3, properties="stabilizes")
-    assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (19, False)
+    report = bmc("fastmis", nodes=2, properties="stabilizes")
+    assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (8, False)
 
 
 def test_the_compiled_search_finds_the_bound_on_seven_nodes():

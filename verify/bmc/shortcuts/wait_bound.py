@@ -10,6 +10,8 @@ searched, such a run is a lower bound.
 
 Here any node may wake in the start state of any input, which only adds configurations, so the
 source plays no part. The goal is evaluated on whole configurations, and noise is in the table.
+The search knows only the clock's phase, so a user's period is tested afterwards, in every round
+that the plain method would have built.
 
 `wait_space.py` says which configurations there are, and `wait_survey.py` goes through the networks.
 """
@@ -34,8 +36,12 @@ from verify.sat.solver import Assignment
 NAME = "wait-bound"
 _MANY_STATES = 17
 _MOST_WORK_AT_FIRST, _MOST_WORK, _MOST_WORK_FOR_COUNTERS = 200_000_000, 10**9, 15 * 10**9
-"""In configurations, summed over the networks of one size."""
-_TRIED = 4
+"""In configurations, summed over the networks of one size.
+
+Sizes within the first limit are searched together, and larger ones singly. If any size is past the
+second limit, or the third where nodes have many states, only the first kind is searched.
+"""
+_NETWORKS_TRIED = 4
 
 Find = Callable[..., Assignment | None]
 
@@ -70,10 +76,11 @@ class WaitBound:
             return
         work = {survey.work(size) for size in survey.sizes}
         limit = (inf if patient else _MOST_WORK_FOR_COUNTERS) if self.has_counters else _MOST_WORK
-        fits, met = max(work) < limit, -1
+        fits = max(work) < limit
         if self._waits.runs.scope.graph and not fits:
             return
         later = sorted(w for w in work if fits and w > _MOST_WORK_AT_FIRST)
+        met = -1  # the rating of the slowest real run so far
         for most_work in [_MOST_WORK_AT_FIRST, *later]:
             if most_work > _MOST_WORK:
                 known = f" is at least {met // PER_ROUND + 1}, and" * (met > 0)
@@ -97,44 +104,43 @@ class WaitBound:
         if survey.best % PER_ROUND != ENDS_STABLE:
             return None
         # Of many networks, the first have the fewest nodes, and the last the most.
-        for network in dict.fromkeys(survey.slowest[:_TRIED] + survey.slowest[-_TRIED:]):
-            if run := _run_on(network, survey, self._waits, self._find, self._horizon):
+        tried = survey.slowest[:_NETWORKS_TRIED] + survey.slowest[-_NETWORKS_TRIED:]
+        for network in dict.fromkeys(tried):
+            if run := self._run_on(network, survey):
                 self._shortcuts.record(NAME)
                 if self._pairs:
                     self._shortcuts.record(pair_invariant.NAME)
                 return run
         return None
 
-
-def _run_on(
-    network: SurveyedGraph, survey: Survey, waits: Waits, find: Find, horizon: int
-) -> SlowRun | None:
-    """Z3 looks for the rounds that lead to one of the network's slowest roots."""
-    runs, circuit, sets = waits.runs, waits.runs.circuit, survey.sets(np.array(network.near))
-    slowest = sets.slowest()
-    edges = (
-        (runs.links[u].get(v), network.near[i] >> j & 1)
-        for (i, u), (j, v) in combinations(enumerate(network.members), 2)
-    )
-    on_its_graph = circuit.all(edge if there else -edge for edge, there in edges if edge)
-
-    def is_in(configuration: Configuration, t: int) -> Literal:
-        states = dict(zip(network.members, configuration, strict=True))
-        return runs.is_in(tuple(states.get(u, ASLEEP) for u in runs.nodes), t)
-
-    for last_move in waits.last_moves[: max(0, horizon - survey.wait)]:
-        world = runs.round(last_move)
-        nodes = [world.before[u] for u in network.members]
-        solution = find(
-            on_its_graph,
-            *(up if u in network.members else -up for u, up in enumerate(world.awake)),
-            waits.at_least(last_move, 0),
-            waits.no_conflict_before(last_move),
-            sets.literal(slowest[0], circuit, last_move, nodes),
+    def _run_on(self, network: SurveyedGraph, survey: Survey) -> SlowRun | None:
+        """Z3 looks for the rounds that lead to one of the network's slowest roots."""
+        waits, runs = self._waits, self._waits.runs
+        circuit, sets = runs.circuit, survey.sets(np.array(network.near))
+        slowest = sets.slowest()
+        edges = (
+            (runs.links[u].get(v), network.near[i] >> j & 1)
+            for (i, u), (j, v) in combinations(enumerate(network.members), 2)
         )
-        if solution:
-            start = tuple(next(s for s, there in node.items() if solution[there]) for node in nodes)
-            run = enumerate(sets.run_within(slowest, last_move, start), last_move)
-            guide = circuit.all([on_its_graph, *(is_in(c, t) for t, c in run)])
-            return SlowRun(survey.wait, last_move, guide)
-    return None
+        on_its_graph = circuit.all(edge if there else -edge for edge, there in edges if edge)
+
+        def is_in(configuration: Configuration, t: int) -> Literal:
+            states = dict(zip(network.members, configuration, strict=True))
+            return runs.is_in(tuple(states.get(u, ASLEEP) for u in runs.nodes), t)
+
+        for last_move in waits.last_moves[: max(0, self._horizon - survey.wait)]:
+            world = runs.round(last_move)
+            nodes = [world.before[u] for u in network.members]
+            solution = self._find(
+                on_its_graph,
+                *(up if u in network.members else -up for u, up in enumerate(world.awake)),
+                waits.at_least(last_move, 0),
+                waits.no_conflict_before(last_move),
+                sets.literal(slowest[0], circuit, last_move, nodes),
+            )
+            if solution:
+                start = tuple(next(s for s in node if solution[node[s]]) for node in nodes)
+                run = enumerate(sets.run_within(slowest, last_move, start), last_move)
+                guide = circuit.all([on_its_graph, *(is_in(c, t) for t, c in run)])
+                return SlowRun(survey.wait, last_move, guide)
+        return None
