@@ -189,6 +189,35 @@ def random_automaton(rng, size, period, random_steps=True, hasty=False):
     )
 
 
+def mutated_mis(rng):
+    """An automaton that settles on an MIS from any start, with one or two entries drawn anew.
+
+    Wholly random automata hardly ever settle. These often do, or fail only in rare runs. In phase 0
+    the members beep, and a node that hears none competes. In phase 1 members and competitors toss
+    for a beep: who beeps is a member, and who hears gives up.
+    """
+    out, competing, member = states = range(3)
+
+    def target(state, phase, seen):
+        if seen.beeped:
+            return out if phase and seen.heard else member
+        return out if seen.heard else state if phase else max(state, competing)
+
+    beeps = [[0, 0], [0, Fraction(1, 2)], [1, Fraction(1, 2)]]
+    targets = [[[(target(s, t, o),) * 2 for o in Observation] for t in (0, 1)] for s in states]
+    for _ in range(rng.randint(1, 2)):
+        state, phase = rng.choice(states), rng.randrange(2)
+        if rng.random() < 0.25:
+            beeps[state][phase] = rng.choice([0, 1, Fraction(1, 3)])
+        else:
+            targets[state][phase][rng.choice(list(Observation))] = tuple(rng.choices(states, k=2))
+    return RandomAutomaton(
+        (Status.INACTIVE, Status.COMPETING, Status.MIS),
+        tuple(map(tuple, beeps)),
+        tuple(tuple(map(tuple, phases)) for phases in targets),
+    )
+
+
 def with_eviction(automaton):
     """Only a conflict leads to the new state: in phase 0, MIS nodes alone beep and listen."""
     evicted, statuses = len(automaton.statuses), automaton.statuses

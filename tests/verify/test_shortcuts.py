@@ -3,9 +3,11 @@
 A pass goes through every adversary and channel. `--hypothesis-profile long` makes more passes.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import product
+from functools import partial
+from itertools import combinations, product
+from operator import attrgetter
 from random import Random
 
 import pytest
@@ -19,26 +21,40 @@ from models.automaton import Channel, Observation, Status
 from models.errors import InputError
 from models.formulas import after, before, some_neighbour, some_node
 from models.graphs import all_graphs, load_graph
+from models.inputs import with_each_source
 from models.model import model
+from models.network import ASLEEP
+from models.problems import problem_of, safety_properties
 from models.problems.mis import MIS, in_mis, inactive
 from models.properties import Property
 from tests.automata import (
     RandomAutomaton,
+    mutated_mis,
     random_automaton,
+    random_formula,
     random_noise,
     random_problem,
+    random_property_formula,
     with_eviction,
 )
 from tests.support import command
 from verify.bmc.shortcuts import dead_states, wait_filter
 from verify.exact import twins
+from verify.exact.events import events_of
 from verify.explicit import isomorphism
+from verify.explicit.stepping import Stepper
 from verify.fuzz.legal import legal_schedule
+from verify.job import start_job
+from verify.prove import reachable, strategy
 from verify.prove.connected_graphs import graphs_needed
+from verify.prove.coverage import Coverage
 from verify.prove.strategy import Strategy
+from verify.results import Report
 from verify.shortcuts import Shortcuts
 
 PASSES = 6 if settings.default is settings.get_profile("long") else 1
+FAIR_SHARE = 1 / 6
+ALMOST_SURELY = "stabilizes-almost-surely"
 
 # Its violation needs two different neighbours, and only one of them may be pinned to node 1.
 TWO_KINDS = Property(
@@ -56,10 +72,13 @@ def small_automata_take_shortcuts(monkeypatch):
     monkeypatch.setattr(RandomAutomaton, "properties", (TWO_KINDS,), raising=False)
 
 
-def draw_model(rng, channel, most_states, evicts=False):
-    size, period = rng.randint(3, most_states), rng.randint(1, 2)
+def draw_model(rng, channel, evicts):
+    size, period = rng.randint(3, 4), rng.randint(1, 2)
     automaton = random_automaton(rng, size, period, rng.random() < 0.3, hasty=rng.random() < 0.7)
-    automaton = with_eviction(automaton) if evicts else automaton
+    if evicts:
+        automaton = with_eviction(automaton)
+    elif rng.random() < 0.5:
+        automaton = mutated_mis(rng)
     return model(automaton, channel=channel, start="any" if rng.random() < 0.15 else "fixed")
 
 
@@ -78,7 +97,7 @@ def bmc_question(rng, adversary, channel):
     nodes = rng.choice([4, 4, 4, 5] if adversary == "simple" else [4, 5, 6])
     where = {"nodes": nodes} if rng.random() < 0.8 else {"graph": f"cycle:{nodes}"}
     options = {"depth": rng.randint(4, 6), **where, **draw_adversary(rng, adversary)}
-    return draw_model(rng, channel, 4, evicts=rng.random() < 0.5), options
+    return draw_model(rng, channel, evicts=rng.random() < 0.5), options
 
 
 def goal_question(rng, adversary, channel):
@@ -97,21 +116,62 @@ def goal_question(rng, adversary, channel):
     return model(algorithm, channel=channel, noise=random_noise(rng)), options
 
 
-def prove_question(rng, adversary, channel):
-    """Without `isomorphism` there are 64 graphs on 4 nodes, and 1,024 on 5."""
-    nodes = 5 if PASSES > 1 and adversary == "simultaneous" and rng.random() < 0.2 else 4
-    names = ["stabilizes-almost-surely", rng.choice(["no-late-join", "lone-mis-stays"])]
-    options = {"nodes": nodes, "properties": names, **draw_adversary(rng, adversary)}
-    return draw_model(rng, channel, 3), options
+def draw_small_model(rng, channel, goals):
+    """With `goals` it has a random goal, inputs and noise. Without, it often settles on an MIS."""
+    if rng.random() < (0.4 if goals else 0.8):
+        automaton = mutated_mis(rng)
+    else:
+        automaton = random_automaton(rng, 3, rng.randint(1, 2), rng.random() < 0.3, hasty=True)
+    if not goals:
+        return model(automaton, channel=channel, start="any" if rng.random() < 0.15 else "fixed")
+    algorithm = random_problem(rng, automaton)
+    if algorithm.goal_text:  # with two ways to meet them, goals and properties hold more often
+        text, other = random_formula(rng, 3)
+        algorithm.goal_text += f" | {text}"
+        algorithm.goal |= other
+    premise, one, other = (random_property_formula(rng, 3)[1] for _ in range(3))
+    algorithm.properties = (Property(name="drawn", premise=premise, conclusion=one | other),)
+    return model(algorithm, channel=channel, noise=random_noise(rng))
 
 
-def exact_question(rng, adversary, channel):
+def draw_graph(rng, nodes):
+    """Most have symmetries, and some are not connected."""
+    edges = [f"{u}-{v}" for u, v in combinations(range(nodes), 2) if rng.random() < 0.5]
+    families = [f"{family}:{nodes}" for family in ("cycle", "star", "complete", "path")]
+    return load_graph(rng.choice([*families, *[f"edges:{nodes}:{','.join(edges or ['0-1'])}"] * 2]))
+
+
+# All graphs of a size, or one of them. The more moves an adversary has, the more a node costs.
+PROVED_ON = {
+    "simultaneous": [("all", 5), ("all", 6), ("one", 5), ("one", 6)],
+    "wake": [("all", 4), ("all", 5), ("one", 5), ("one", 6)],
+    "wake-crash": [("all", 4), ("one", 5), ("one", 5)],
+    "simple": [("all", 4), ("one", 4), ("one", 5)],
+}
+if PASSES > 1:
+    PROVED_ON["wake"] += [("all", 6)]
+    PROVED_ON["wake-crash"] += [("all", 5), ("one", 6)]
+    PROVED_ON["simple"] += [("all", 5), ("one", 6)]
+
+
+def prove_question(rng, adversary, channel, goals=False):
+    prepared = draw_small_model(rng, channel, goals)
+    safety = rng.choice(safety_properties(prepared.algorithm)).name
+    options = {"properties": [ALMOST_SURELY, safety], **draw_adversary(rng, adversary)}
+    graphs, nodes = rng.choice(PROVED_ON[adversary])
+    if graphs == "one":
+        return prepared, options | {"graph": draw_graph(rng, nodes)}
+    return prepared, options | {"nodes": 4 if goals and PASSES == 1 else nodes}  # sources cost
+
+
+def exact_question(rng, adversary, channel, goals=False):
     """The adversary's part is a random schedule that it allows."""
-    prepared, nodes = draw_model(rng, channel, 3), rng.randint(4, 6)
-    options = {"event": rng.choice(["stable", "conflict"]), "within": rng.choice([None, 6, 6])}
+    prepared, nodes = draw_small_model(rng, channel, goals), rng.randint(4, 6)
+    event = rng.choice(list(events_of(problem_of(prepared.algorithm))))
+    options = {"event": event, "within": rng.choice([None, 6, 6])}
     if adversary == "simultaneous" and rng.random() < 0.5:
         return prepared, options | {"nodes": 4}
-    graph = load_graph(f"{rng.choice(['cycle', 'star', 'complete', 'path'])}:{nodes}")
+    graph = draw_graph(rng, nodes)
     wake, crash = ([rng.choice(rounds) for _ in range(nodes)] for rounds in ([0, 0, 2], [3, 9, 9]))
     rules = choose_adversary(None, *draw_adversary(rng, adversary).values())
     options["within"] = options["within"] if nodes == 4 else 6
@@ -119,52 +179,88 @@ def exact_question(rng, adversary, channel):
     return prepared, options | {"graph": graph, "schedule": schedule}
 
 
-ENGINES = {
-    "bmc": (verify.bmc.bmc, bmc_question, verdicts),
-    "prove": (verify.prove.prove, prove_question, verdicts),
-    "exact": (verify.exact.exact, exact_question, lambda r: (r.probability, r.expected_rounds)),
+QUESTIONS = {
+    ("bmc", "mis"): bmc_question,
+    ("bmc", "goals"): goal_question,
+    ("prove", "mis"): prove_question,
+    ("prove", "goals"): partial(prove_question, goals=True),
+    ("exact", "mis"): exact_question,
+    ("exact", "goals"): partial(exact_question, goals=True),
 }
 
 
-def compare(engine, passes, questions=None):
-    """Counts the questions, and those on which each shortcut acted."""
-    check, draw_question, answer = ENGINES[engine]
-    counts = Counter()
-    for number, adversary, channel in product(range(passes), ADVERSARIES, Channel):
+def agree(quick, plain):
+    if not isinstance(plain, Report):
+        figures = attrgetter("probability", "expected_rounds")
+        return figures(quick) == figures(plain)
+    # Shortcuts change the length of the prover's list, and so whether it is over the limit.
+    limit = f"over {strategy.MAX_CHECKED:,} configurations"
+    unlisted = {r.property for r in (*quick.results, *plain.results) if r.scope.startswith(limit)}
+    pairs = zip(verdicts(quick), verdicts(plain), strict=True)
+    return all(one == other or one[0] in unlisted for one, other in pairs)
+
+
+def outcomes(found):
+    """Each kind of question, with its verdict. A vacuous pass counts apart."""
+    if not isinstance(found, Report):
+        figure = found.expected_rounds or found.probability
+        yield "figure", "trivial" if figure.infinite or figure.fraction in (0, 1) else "telling"
+        return
+    for result in found.results:
+        kind = "liveness" if result.property.startswith("stabilizes") else "safety"
+        yield kind, "vacuous" if result.vacuous else str(result.verdict)
+
+
+def compare(engine, problems, passes, adversaries=ADVERSARIES):
+    """Counts the questions by size, those on which each shortcut acted, and the outcomes."""
+    module = getattr(verify, engine)
+    sizes, acted, ended = Counter(), Counter(), defaultdict(Counter)
+    for number, adversary, channel in product(range(passes), adversaries, Channel):
         rng = Random(f"{engine} {number} {adversary} {channel}")
-        prepared, options = (questions or draw_question)(rng, adversary, channel)
-        plain = check(prepared, **options, shortcuts=False)
-        assert plain.shortcuts == ()
-        half = {name: rng.random() < 0.5 for name in getattr(verify, engine).SHORTCUTS}
+        prepared, options = QUESTIONS[engine, problems](rng, adversary, channel)
+        check = partial(getattr(module, engine), prepared, **options)
+        nodes = options.get("nodes") or load_graph(options["graph"]).nodes
+        # Without `isomorphism` there are 64 graphs on 4 nodes, 1,024 on 5 and 32,768 on 6.
+        kept = {"isomorphism"} if engine == "prove" and options.get("nodes", 0) > 4 else set()
+        plain = check(shortcuts={name: name in kept for name in module.SHORTCUTS})
+        assert set(plain.shortcuts) <= kept
+        half = {name: rng.random() < 0.5 or name in kept for name in module.SHORTCUTS}
         # These three can keep the others from acting.
         others = dict.fromkeys(("dead-states", "enumeration", "wait-bound"), False)
-        acted = set()
+        used = set()
         for switches in [True] + [others] * (engine == "bmc") + [half] * (passes > 1):
-            quick = check(prepared, **options, shortcuts=switches)
-            assert answer(quick) == answer(plain), f"changed: {prepared} {options} {switches}"
-            acted.update(quick.shortcuts)
-        if engine != "exact":
-            counts.update(f"verdict {result.verdict}" for result in plain.results)
-        counts.update(["questions", *acted])
-    return counts
+            if switches is others and used.isdisjoint(others):
+                continue
+            quick = check(shortcuts=switches)
+            assert agree(quick, plain), f"changed: {prepared} {options} {switches}"
+            used.update(quick.shortcuts)
+        sizes[nodes, "graph" if "graph" in options else "all"] += 1
+        acted.update(used - kept)
+        for kind, outcome in outcomes(plain):
+            ended[kind][outcome] += 1
+    return sizes, acted, ended
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_shortcuts_act_and_change_no_answer(engine):
-    counts = compare(engine, PASSES)
-    print(engine, dict(sorted(counts.items())))
+@pytest.mark.parametrize(("engine", "problems"), QUESTIONS)
+def test_shortcuts_act_and_change_no_answer(engine, problems, monkeypatch):
+    monkeypatch.setattr(strategy, "MAX_CHECKED", 2_000 * PASSES)  # or a few take Z3 minutes
+    sizes, acted, ended = compare(engine, problems, PASSES)
+    print(f"\n{engine}, {problems}: {sizes.total()} questions")
+    for title, counts in {"sizes": sizes, "acted": acted, **ended}.items():
+        print(f"  {title}: {dict(sorted(counts.items()))}")
     # These automata read all of their short period. prove/test_clock_classes.py has others.
-    assert set(getattr(verify, engine).SHORTCUTS) - {"clock-classes"} <= set(counts)
-    if engine != "exact":
-        assert counts["verdict violated"]
-        assert counts["verdict holds"] + counts["verdict proved"]
-
-
-def test_the_shortcuts_of_bmc_serve_goals_inputs_and_noise():
-    counts = compare("bmc", PASSES, goal_question)
-    print(dict(sorted(counts.items())))
-    expected = {*verify.bmc.SHORTCUTS, "verdict violated", "verdict holds"}
-    assert expected - {"quiet-runs"} <= set(counts)  # which stands down for inputs
+    idle = {"clock-classes"}
+    if problems == "goals" and PASSES == 1:
+        idle |= {"quiet-runs", "connected-graphs"}  # they stand down for most inputs and goals
+    assert set(getattr(verify, engine).SHORTCUTS) - idle <= set(acted)
+    # A shortcut that loses runs shows where the truth is `violated`, and one that adds runs where
+    # it is not.
+    passed = "holds" if engine == "bmc" else "proved"
+    for kind, counts in ended.items():
+        for outcome in ["telling"] if engine == "exact" else [passed, "violated"]:
+            assert counts[outcome] >= FAIR_SHARE * counts.total(), (kind, counts)
+    if engine == "prove":
+        assert {nodes for nodes, _ in sizes} == {4, 5, 6}
 
 
 def twins_by_degree(adjacency):
@@ -177,18 +273,64 @@ def dead_without_proof(self, t, covered, candidates):
 
 
 @pytest.mark.parametrize(
-    ("engine", "owner", "name", "unsound"),
+    ("engine", "adversary", "owner", "name", "unsound"),
     [
-        ("bmc", dead_states.DeadStates, "_proved_dead", dead_without_proof),
-        ("bmc", wait_filter._Phase, "allows", lambda self, wait: wait < 2),
-        ("prove", isomorphism, "all_graphs", lambda nodes: [load_graph(f"edges:{nodes}")]),
-        ("exact", twins, "twin_classes", twins_by_degree),
+        ("bmc", "simultaneous", dead_states.DeadStates, "_proved_dead", dead_without_proof),
+        ("bmc", "wake", wait_filter._Phase, "allows", lambda self, wait: wait < 2),
+        ("prove", "wake", isomorphism, "all_graphs", lambda nodes: [load_graph(f"edges:{nodes}")]),
+        ("exact", "simultaneous", twins, "twin_classes", twins_by_degree),
     ],
 )
-def test_an_unsound_shortcut_is_caught(engine, owner, name, unsound, monkeypatch):
+def test_an_unsound_shortcut_is_caught(engine, adversary, owner, name, unsound, monkeypatch):
     monkeypatch.setattr(owner, name, unsound)
     with pytest.raises(AssertionError, match=r"changed: |run is illegal"):
-        compare(engine, 1)
+        compare(engine, "mis", 1, [adversary])
+
+
+def first_rounds(stepper, shortcuts):
+    """When each phase first has each list of states. A crashed node is as good as one asleep."""
+    with start_job(verify.prove.SHORTCUTS, shortcuts, None, False) as job:
+        found = reachable.explore(stepper, job)
+    first = {}
+    for phase, (batch, rounds) in enumerate(zip(found.phases, found.first_rounds, strict=True)):
+        for states, t in zip(batch.states.clip(ASLEEP).T.tolist(), rounds.tolist(), strict=True):
+            first.setdefault((phase, *states), t)
+    return first, job.shortcuts.acted
+
+
+def compare_configurations(adversary, passes):
+    acted = set()
+    for number, channel in product(range(passes), Channel):
+        rng = Random(f"configurations {number} {adversary} {channel}")
+        prepared = draw_small_model(rng, channel, goals=rng.random() < 0.5)
+        graph = draw_graph(rng, rng.randint(4, 6 if adversary == "wake" else 5))
+        table = Coverage(graph.nodes, graph).table(prepared)
+        rules = choose_adversary(None, *draw_adversary(rng, adversary).values())
+        stepper = Stepper(table, rng.choice(with_each_source(graph, table.algorithm)), rules)
+        (quick, used), (plain, _) = (first_rounds(stepper, on) for on in (True, False))
+        assert quick == plain, f"changed: {prepared} {graph.name} {rules}"
+        acted.update(used)
+    return acted
+
+
+@pytest.mark.parametrize(
+    ("adversary", "name"),
+    [("wake", "single-moves"), ("wake-crash", "single-moves"), ("simple", "subsumption")],
+)
+def test_the_prover_reaches_the_same_states_in_the_same_rounds(adversary, name):
+    """A verdict seldom shows that a few configurations were lost."""
+    assert name in compare_configurations(adversary, PASSES)
+
+
+def test_lost_configurations_are_caught(monkeypatch):
+    def one_move_in_a_round(stepper, batch, t, unseen, shortcuts):
+        nodes = range(stepper.graph.nodes)
+        moves = [[u == v for v in nodes] for u in (None, *nodes)]
+        return unseen(stepper.moves(batch, t, moves if shortcuts.use("single-moves") else None))
+
+    monkeypatch.setattr(reachable, "unseen_moves", one_move_in_a_round)
+    with pytest.raises(AssertionError, match="changed: "):
+        compare_configurations("wake", 1)
 
 
 def test_the_listed_invariant_proves_the_same_without_shortcuts(monkeypatch):
