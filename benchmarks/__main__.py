@@ -1,6 +1,7 @@
 """Measure every engine beside its peer, and print ratios and peak memory.
 
 It needs spin and cc on the PATH, and the test extra for Storm. Run it on an idle machine.
+What each shortcut saves is measured only with `--only shortcuts`.
 """
 
 import argparse
@@ -18,7 +19,9 @@ _PROGRAMS = {
     "exact": (),
     "lowerbound": (),
     "risk": ("spin", "cc"),
+    "shortcuts": (),
 }
+_BY_DEFAULT = _PROGRAMS.keys() - {"shortcuts"}
 
 
 def main() -> int:
@@ -27,7 +30,7 @@ def main() -> int:
     parser.add_argument("--quick", action="store_true", help="leave out Storm on the 8-cycle")
     parser.add_argument("--tenfold", action="store_true", help="simulate ten times the sizes too")
     options = parser.parse_args()
-    engines = [engine for engine in _PROGRAMS if engine in (options.only or _PROGRAMS)]
+    engines = [engine for engine in _PROGRAMS if engine in (options.only or _BY_DEFAULT)]
     for program in {program for engine in engines for program in _PROGRAMS[engine]}:
         if shutil.which(program) is None:
             parser.error(f"{program} is not on the PATH")
