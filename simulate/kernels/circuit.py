@@ -30,8 +30,8 @@ A gate is LAZY if it counts neighbours, or depends on one that does.
 """
 EVERYONE, AWAKE, MEMBER = range(3)
 """The first gates. The last is true at the awake nodes that meet the goal."""
-IS_MEMBER, IS_YIELDING = 2, 4
-"""Bits of a state's first word of atoms, for `Problem.member` and, if any, `Problem.yielding`."""
+IS_AWAKE, IS_MEMBER, IS_YIELDING = range(3)
+"""The first atoms. The last two are `Problem.member` and, if there is one, `Problem.yielding`."""
 FEW_STATES = 32
 """Up to so many, a set of states is a word, and vector instructions look nodes up in it."""
 
@@ -40,7 +40,7 @@ MAX_COUNTS = 1 << 28
 """Nodes times the gates that count neighbours. Past either limit, Python evaluates the goal."""
 
 _TRUE = 2 * EVERYONE
-_FIRST_GATES = (GIVEN, -1, 0), (GIVEN, 0, 0), (GIVEN, 1, 0)
+_FIRST_GATES = (GIVEN, -1, 0), (GIVEN, IS_AWAKE, 0), (GIVEN, IS_MEMBER, 0)
 
 
 class GoalCircuit(NamedTuple):

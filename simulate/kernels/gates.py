@@ -10,6 +10,7 @@ from simulate.kernels.circuit import (
     AMONG_NODES,
     AND,
     AWAKE,
+    EVERYONE,
     FIRST,
     KIND,
     SECOND,
@@ -18,7 +19,7 @@ from simulate.kernels.circuit import (
 from simulate.kernels.coins import LANES
 from simulate.kernels.jit import Array, helper
 from simulate.kernels.plan import Network, arcs, neighbour
-from simulate.kernels.spreading import Blocks, spread_all
+from simulate.kernels.spreading import Blocks, spread_to
 
 
 class LaneGates(NamedTuple):
@@ -52,7 +53,9 @@ def evaluate_lanes(network: Network, blocks: Blocks, gates: Array, view: LaneGat
             changed[gate] |= words.fill(values[gate], lanes)
         elif kind == AMONG_NEIGHBOURS and changed[first]:
             if second == 1:
-                spread_all(blocks, values[first], values[gate])
+                spread_to(
+                    network, blocks, values[EVERYONE], np.int64(-1), values[first], values[gate]
+                )
             elif second == 2:
                 words.spread_counting(network, order, values[first], view.scratch, values[gate])
             else:

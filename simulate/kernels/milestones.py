@@ -4,8 +4,8 @@ import numpy as np
 
 from simulate.kernels import words
 from simulate.kernels.coins import draw
-from simulate.kernels.jit import Array, Record, count_ones, helper, lowest_bit
-from simulate.kernels.plan import NOT_YET, Network, Times, TrialPlan, add_times, arcs, neighbour
+from simulate.kernels.jit import Array, Record, count_ones, helper
+from simulate.kernels.plan import NOT_YET, Network, Times, TrialPlan, add_times
 from simulate.kernels.reach import has, keep_near
 from simulate.kernels.team import Team
 
@@ -14,7 +14,7 @@ from simulate.kernels.team import Team
 def note_members(
     network: Network, team: Team, trial: Record, members: Array, apart: Array, now: Array
 ) -> None:
-    """Counts changes and new conflicts, and keeps in `apart` members that are pairwise apart.
+    """Counts changes and new conflicts, and keeps in `apart` members of which no two are adjacent.
 
     Of two adjacent members, the one that entered later is not among them.
     """
@@ -25,14 +25,14 @@ def note_members(
     words.assign(team.sources, now)
     keep_near(network, team, np.int64(1))
     for index in range(len(now)):
-        entering = clashing[index] & ~members[index]
-        while entering:
-            for arc in arcs(network, 64 * index + lowest_bit(entering)):
-                v = neighbour(network, arc)
-                ends += has(now, v) * (1 + has(members, v))  # two entrants see each other
-            entering &= entering - 1
-    for index in range(len(now)):
-        members[index], apart[index] = now[index], now[index] & ~clashing[index]
+        apart[index] = now[index] & ~clashing[index]
+        clashing[index] &= ~members[index]
+        members[index] &= now[index]
+    if words.lanes_of(clashing):  # now the entrants among them; two of these see each other
+        ends = keep_near(network, team, np.int64(0))
+        words.assign(team.sources, members)
+        ends += keep_near(network, team, np.int64(0))
+    words.assign(members, now)
     trial["conflicts"] += ends // 2
     if ends and trial["first_conflict"] == NOT_YET:
         trial["first_conflict"] = trial["played"]

@@ -29,7 +29,7 @@ from simulate.kernels.circuit import (
 )
 from simulate.kernels.jit import Array, helper, inlined, lowest_bit
 from simulate.kernels.plan import Network
-from simulate.kernels.reach import keep_near, keep_perhaps_near
+from simulate.kernels.reach import are_few, keep_near
 from simulate.kernels.team import Team
 
 _NOT_RELAPSED, _SUSPECTS, _ALL = range(3)
@@ -148,9 +148,9 @@ def _pass_needs_down(network: Network, team: Team, gates: Array, view: NodeGates
                         need[index] |= above[index] & (beside[index] ^ -(known & 1))
         elif gates[gate, LAZY] and gates[first, LAZY]:
             words.assign(team.asking, values[EVERYONE])
-            if kind == AMONG_NEIGHBOURS:
+            if kind == AMONG_NEIGHBOURS and are_few(network, needs[gate]):
                 words.assign(team.sources, needs[gate])
-                keep_perhaps_near(network, team)
+                keep_near(network, team, np.int64(1))
             words.include(needs[first], team.asking, np.int64(-1))
 
 
@@ -174,7 +174,8 @@ def _recount(network: Network, team: Team, gates: Array, view: NodeGates, gate: 
             sources[index] = witnesses[index] ^ seen[index]
             asking[index] = everyone[index] & ~stale[index]
         words.assign(seen, witnesses)
-        keep_perhaps_near(network, team)
+        if are_few(network, sources):
+            keep_near(network, team, np.int64(1))
         words.include(stale, asking, np.int64(-1))
     for index in range(len(row)):
         asking[index] = stale[index] & need[index]

@@ -52,9 +52,9 @@ class Batch(NamedTuple):
 
     trials: Array
     peaks: Array
-    mis: Array
-    """Per node, the lanes in which it was in the MIS when all were first stable."""
-    recovered_mis: Array
+    members: Array
+    """Per node, the lanes in which it was a member when the goal was first reached."""
+    recovered_members: Array
     victims: Array
     stable: Times
     goal: Times
@@ -76,7 +76,7 @@ class Batch(NamedTuple):
     def clear(self) -> None:
         self.trials.fill(BLANK_TRIAL)
         self.peaks.fill(-np.inf)
-        for array in (self.mis, self.recovered_mis, self.victims, *self.stable, *self.goal):
+        for array in (self.members, self.recovered_members, self.victims, *self.stable, *self.goal):
             array.fill(0)
 
 

@@ -2,16 +2,19 @@
 
 from typing import Any
 
+import numpy as np
+
 from models.compiled import BEEPED, CERTAIN, FIRST_TARGET, SIGNALS
 from simulate.kernels import words
-from simulate.kernels.circuit import IS_MEMBER, IS_YIELDING, GoalCircuit
+from simulate.kernels.circuit import GoalCircuit
 from simulate.kernels.gates import LaneGates
-from simulate.kernels.jit import Array, helper, inlined, lowest_bit
+from simulate.kernels.jit import Array, count_ones, helper, inlined, lowest_bit
 from simulate.kernels.rows import raise_peaks
 
 STATE, ROW, _LANES_IN_USE, _LANES_MEASURED, _LEAVING, COLUMNS = range(6)
 """A free plane has state 0. One that is leaving must move before others may move into it."""
 NO_ROOM = -1
+_WORDS_PER_LOOK = 512
 
 
 @helper
@@ -55,24 +58,55 @@ def raise_lane_peaks(directory: Array, measures: Array, peaks: Array) -> None:
 
 
 @helper
-def roles(stack: Array, directory: Array, atoms: Array, mis: Array, active: Array) -> None:
-    mis[:] = 0
-    active[:] = 0
+def unite(
+    stack: Array, directory: Array, chosen: Any, awake: Array, lanes: int, out: Array
+) -> None:
+    """In these lanes, the nodes in the planes whose bits are set in `chosen`.
+
+    Every awake node is in one plane, so the other planes tell as much, and may be fewer.
+    """
+    others = 0
     for plane in range(len(stack)):
-        state = directory[plane, STATE]
-        if state and atoms[state, 0] & (IS_MEMBER | IS_YIELDING) != IS_YIELDING:
-            words.include(mis if atoms[state, 0] & IS_MEMBER else active, stack[plane], -1)
-    words.include(active, mis, -1)
+        others |= (directory[plane, STATE] != 0) << plane & ~chosen
+    flip = -(count_ones(others) < count_ones(chosen))
+    left, kept = others if flip else chosen, 0
+    if not left:
+        for u in range(len(out)):
+            out[u] = flip & awake[u] & lanes
+    while left:  # two at a time
+        first = second = stack[lowest_bit(left)]
+        left &= left - 1
+        if left:
+            second = stack[lowest_bit(left)]
+            left &= left - 1
+        last = 0 if left else flip
+        for u in range(len(out)):
+            out[u] = ((out[u] & kept | first[u] | second[u]) ^ last) & awake[u] & lanes
+        kept = -1
 
 
 @helper
-def show_lanes(stack: Array, directory: Array, circuit: GoalCircuit, view: LaneGates) -> None:
+def meeting(directory: Array, atoms: Array, atom: Any) -> int:
+    """A bit for each plane whose state meets this predicate of the circuit."""
+    chosen = 0
+    for plane in range(len(directory)):
+        chosen |= (atoms[directory[plane, STATE], atom >> 6] >> (atom & 63) & 1) << plane
+    return chosen
+
+
+@helper
+def show_lanes(
+    stack: Array,
+    directory: Array,
+    awake: Array,
+    running: int,
+    circuit: GoalCircuit,
+    view: LaneGates,
+) -> None:
     """Brings the circuit's atoms up to date."""
     for atom, gate in enumerate(circuit.atom_gates):
-        view.scratch[:] = 0
-        for plane in range(len(stack)):
-            if circuit.atoms[directory[plane, STATE], atom >> 6] >> (atom & 63) & 1:
-                words.include(view.scratch, stack[plane], -1)
+        chosen = meeting(directory, circuit.atoms, atom)
+        unite(stack, directory, chosen, awake, running, view.scratch)
         row, differences = view.values[gate], 0
         for u in range(len(row)):
             differences |= row[u] ^ view.scratch[u]
@@ -100,10 +134,8 @@ def step(
         state, row = directory[plane, STATE], directory[plane, ROW]
         for target in rows[row, FIRST_TARGET:]:
             if state and target and target != state:
-                if (
-                    _lanes_moving(stack[plane], beeps, heard, heard_twice, rows[row], state)
-                    & running
-                ):
+                moving = ~_signals_to(rows[row], state)
+                if _any_has(stack[plane], beeps, heard, heard_twice, moving, running):
                     directory[plane, _LEAVING] = 1
                 break
     moved, recoloured = 0, False
@@ -171,14 +203,17 @@ def _by_count(counts: int, heard: int, heard_twice: int) -> int:
 
 
 @helper
-def _lanes_moving(
-    source: Array, beeps: Array, heard: Array, heard_twice: Array, row: Array, state: int
-) -> int:
-    signals = ~_signals_to(row, state)
-    lanes = 0
-    for u in range(len(source)):
-        lanes |= source[u] & _having(signals, beeps[u], heard[u], heard_twice[u])
-    return lanes
+def _any_has(
+    source: Array, beeps: Array, heard: Array, heard_twice: Array, signals: int, running: int
+) -> bool:
+    """Whether a node of the plane has one of the signals."""
+    for first in range(0, len(source), _WORDS_PER_LOOK):
+        lanes = 0
+        for u in range(np.uint64(first), np.uint64(min(first + _WORDS_PER_LOOK, len(source)))):
+            lanes |= source[u] & _having(signals, beeps[u], heard[u], heard_twice[u])
+        if lanes & running:
+            return True
+    return False
 
 
 @helper

@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from simulate.kernels import vectors
-from simulate.kernels.jit import Array, helper, inlined, lowest_bit, prefetch, read_singly
+from simulate.kernels.jit import (
+    Array,
+    add_atomically,
+    helper,
+    inlined,
+    lowest_bit,
+    prefetch,
+    read_singly,
+)
 from simulate.kernels.plan import Network, arcs, look_ahead, neighbour
 from simulate.kernels.team import (
     NO_PART,
@@ -18,6 +26,7 @@ from simulate.kernels.team import (
     PULL,
     PUSH,
     ROOM,
+    TOTAL,
     Team,
     next_part,
     post,
@@ -35,38 +44,41 @@ _SCAN = PULL + 1
 
 
 @helper
-def keep_near(network: Network, team: Team, number: Any) -> None:
-    """Narrows `team.asking` to the nodes with at least this number of neighbours in the sources."""
+def keep_near(network: Network, team: Team, number: Any) -> Any:
+    """Narrows `team.asking` to the nodes with at least this number of neighbours in the sources.
+
+    With the number 0, which all nodes have, it returns how many such neighbours they have in all.
+    """
     sources, asking, nodes = count_marks(team.sources), team.asking, len(network.offsets)
     if sources < number:
         asking[:] = 0
-        return
-    degree, until_enough = len(network.targets) / nodes, number * nodes / sources
-    scans = _ARCS_PER_NODE + until_enough < degree or sources > _NEARLY_ALL * nodes
+        return 0
+    degree, until_enough = len(network.targets) / nodes, number * nodes / max(sources, 1)
+    scans = number and (_ARCS_PER_NODE + until_enough < degree or sources > _NEARLY_ALL * nodes)
     pulling = count_marks(asking) * (_ARCS_PER_NODE + (until_enough if scans else 2 * degree))
     pushing = sources * (_ARCS_PER_NODE + degree)
     if number > 1:  # a push only tells which nodes are worth a pull
         pushing += pulling * sources * degree / nodes
+    pushes = number > 0 and pushing < pulling
     team.board[NUMBER] = number
-    pushes = pushing < pulling
     while pulling:
         part = post(team.board, PUSH if pushes else _SCAN if scans else PULL)
         while part != NO_PART:
             visit(network, team, np.int64(0), part)
-            part = next_part(team.board)
+            part = next_part(team.board, part)
         if pushes:
             _collect(team.reached, asking)
         if number == 1 or not pushes:
-            return
+            return team.board[TOTAL]
         pushes = False
+    return 0
 
 
-@helper
-def keep_perhaps_near(network: Network, team: Team) -> None:
-    """As `keep_near` for one neighbour, but keeps all if the sources would reach most anyway."""
+@inlined
+def are_few(network: Network, sources: Array) -> bool:
+    """Whether their neighbours are so few that they are worth telling from the other nodes."""
     nodes = len(network.offsets)
-    if 2 * count_marks(team.sources) * (1 + len(network.targets) / nodes) < nodes:
-        keep_near(network, team, np.int64(1))
+    return 2 * count_marks(sources) * (1 + len(network.targets) / nodes) < nodes
 
 
 @inlined
@@ -110,6 +122,7 @@ def visit(network: Network, team: Team, thread: Any, part: int) -> None:
     if which == _SCAN:
         _scan(network, nodes, sources, asking, number)
         return
+    total = 0
     while len(nodes):
         taken = _gather(network, nodes, listed, ends)
         if which == PUSH:
@@ -122,10 +135,13 @@ def visit(network: Network, team: Team, thread: Any, part: int) -> None:
                 listed[arc] = found
                 found += has(sources, v)
             listed[ends[taken]] = found
+            total += found
             for i in range(np.uint64(taken)):
                 u, enough = nodes[i], listed[ends[i + np.uint64(1)]] >= listed[ends[i]] + number
                 asking[np.uint64(u >> 6)] |= np.int64(enough) << (u & 63)
         nodes = nodes[taken:]
+    if not number:
+        add_atomically(team.board, TOTAL, total)
 
 
 @inlined

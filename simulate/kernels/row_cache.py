@@ -6,7 +6,7 @@ import numpy as np
 
 from models.compiled import BEEPED, FIRST_TARGET, SIGNALS, THRESHOLD
 from simulate.kernels.coins import CERTAIN, FAIR
-from simulate.kernels.jit import Array, Record, helper
+from simulate.kernels.jit import Array, Record, helper, inlined
 from simulate.kernels.node_passes import (
     BEEPING,
     FLAG_BITS,
@@ -47,7 +47,7 @@ class RowCache(NamedTuple):
         return cls._make([kinds, np.zeros(states, np.int64), moves, *np.zeros((5, states), "u4")])
 
 
-@helper
+@inlined
 def load_row(at: Record, table: Rows, cache: RowCache, peaks: Array, state: Any, t: Any) -> None:
     """For a state that some node is in. If Python has yet to build its row, it is `missing`."""
     raise_peaks(peaks, table.measures, state)

@@ -22,7 +22,8 @@ from simulate.kernels.jit import Array, compiled, inlined
 from simulate.kernels.records import measured
 
 _ALL_OF_TIME = 1 << 62
-_ROWS_AHEAD = 64
+_ROWS_AHEAD, _MOST_AHEAD = 64, 1024
+"""Between these, a quarter as many as have been built, so that few are wasted."""
 _MANY_NODES, _ROUNDS_AHEAD = 100_000, 12
 """On so many nodes, finding a row missing costs more than building those of the next rounds."""
 
@@ -153,7 +154,7 @@ class GrowingRows:
         """
         table, built = self._table, self._built
         with suppress(DefinitionError):  # a run that does get there will raise it
-            for _ in range(_ROWS_AHEAD):
+            for _ in range(min(max(_ROWS_AHEAD, len(built) // 4), _MOST_AHEAD)):
                 outcomes = table.row(state, 0).outcomes
                 new = {target for targets in outcomes for target, _ in targets} - built
                 if len(new) != 1:

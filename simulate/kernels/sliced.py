@@ -10,7 +10,7 @@ import numpy as np
 
 from models.compiled import THRESHOLD
 from simulate.kernels import coins, planes, words
-from simulate.kernels.circuit import GoalCircuit
+from simulate.kernels.circuit import IS_AWAKE, IS_MEMBER, IS_YIELDING, GoalCircuit
 from simulate.kernels.coins import CERTAIN, FAIR, LANES, round_key
 from simulate.kernels.gates import LaneGates, evaluate_lanes
 from simulate.kernels.jit import Array, Record, compiled, helper, inlined, lowest_bit
@@ -61,6 +61,8 @@ class Sliced:
         self._planes = words.blank(count, nodes)
         self._directory = np.zeros((count, planes.COLUMNS), np.int64)
         self._air = _Air._make([*words.blank(4, nodes), np.zeros(LANES, np.int64)])
+        if not plan.rules[0]["listeners_detect"]:  # no row asks, so it need not fill the cache
+            self._air = self._air._replace(heard_twice=self._air.heard)
         self._stability = WordStability(*words.blank(len(WordStability._fields), nodes))
         self._blocks = Blocks.of(plan.network)
 
@@ -129,15 +131,19 @@ def _advance(
             return NEEDS_ROWS
         planes.raise_lane_peaks(directory, table.measures, batch.peaks)
 
-        willing = _beep(at, rules["seed"], table.rows, stack, directory, air.beeps, air.keys)
+        willing = _beep(at, rules["seed"], table.rows, stack, directory, air)
         if willing:
             words.count_by_lane(air.beeps, batch.trials["beeps"])
-        _listen(network, blocks, rules, table.rows, stack, directory, air, running)
+        sheltered = 0 if at["stale"] or _yielding_beep(directory, table.rows, circuit.atoms) else -1
+        _listen(
+            network, blocks, rules, table.rows, stack, directory, air, running,
+            view.leaders, sheltered,
+        )  # fmt: skip
         for lane in range(LANES if table.lotteries[0, 2] else 0):
             air.keys[lane] = round_key(rules["seed"], coins.OUTCOME, at["block"] * LANES + lane, t)
         moved, recoloured = planes.step(
             stack, directory, table.rows, table.look, table.lotteries,
-            air.beeps, air.heard, air.heard_twice, running, air.keys, view.scratch, view.leaders,
+            air.beeps, air.heard, air.heard_twice, running, air.keys, view.scratch, view.spare,
         )  # fmt: skip
         if moved == planes.NO_ROOM:
             return CROWDED
@@ -146,15 +152,26 @@ def _advance(
 
         if recoloured or at["stale"]:
             at["stale"] = 0
-            planes.roles(stack, directory, circuit.atoms, view.new_mis, view.active)
+            chosen = planes.meeting(directory, circuit.atoms, np.int64(IS_MEMBER))
+            planes.unite(stack, directory, chosen, air.awake, running, view.new_members)
             note_members(
-                network, blocks, view.mis, view.new_mis, view.scratch, batch.trials, running, t + 1
+                network,
+                blocks,
+                view.members,
+                view.new_members,
+                view.scratch,
+                batch.trials,
+                running,
+                t + 1,
             )
             if not rules["has_leaders"]:
-                planes.show_lanes(stack, directory, circuit, goal)
+                planes.show_lanes(stack, directory, air.awake, running, circuit, goal)
                 evaluate_lanes(network, blocks, circuit.gates, goal)
                 at["unstable"], meeting = 0, goal.values[len(circuit.gates) - 1]
             else:
+                chosen = planes.meeting(directory, circuit.atoms, np.int64(IS_AWAKE))
+                chosen &= ~planes.meeting(directory, circuit.atoms, np.int64(IS_YIELDING))
+                planes.unite(stack, directory, chosen, air.awake, running, view.active)
                 at["unstable"] = find_stable(network, blocks, view, air.awake, running)
                 meeting = view.scratch
             at["unstable"] |= judge_lanes(
@@ -169,10 +186,10 @@ def _advance(
                 t + 1,
             )
         frozen = not (willing or moved or clocked)
-        _end_round(at, rules, plan.events, view, batch.trials, batch.mis, frozen)
+        _end_round(at, rules, plan.events, view, batch.trials, batch.members, frozen)
         if not at["running"]:
             words.count_by_lane(view.relapsed, batch.trials["relapses"])
-            words.count_by_lane(batch.mis, batch.trials["mis_size"])
+            words.count_by_lane(batch.members, batch.trials["mis_size"])
             return DONE
     return PAUSED
 
@@ -219,30 +236,36 @@ def _wake_and_crash(
 
 
 @helper
-def _beep(
-    at: Record, seed: int, rows: Array, stack: Array, directory: Array, beeps: Array, keys: Array
-) -> bool:
+def _beep(at: Record, seed: int, rows: Array, stack: Array, directory: Array, air: _Air) -> bool:
     """Whether any node may have beeped."""
-    running, t = at["running"], at["t"]
-    beeps[:] = 0
-    willing = has_keys = False
-    for plane in range(len(stack)):
-        if directory[plane, STATE] and rows[directory[plane, ROW], THRESHOLD] == FAIR:
-            words.include(beeps, stack[plane], running)
-            willing = True
-    if willing:
-        words.toss_fair(beeps, round_key(seed, coins.FAIR_BEEP, at["block"], t))
+    running, t, beeps = at["running"], at["t"], air.beeps
+    fair = certain = biased = 0
     for plane in range(len(stack)):
         chance = rows[directory[plane, ROW], THRESHOLD] if directory[plane, STATE] else 0
-        willing |= chance != 0
-        if chance == CERTAIN:
+        fair |= (chance == FAIR) << plane
+        certain |= (chance == CERTAIN) << plane
+        biased |= (chance not in (0, FAIR, CERTAIN)) << plane
+    planes.unite(stack, directory, fair or certain, air.awake, running, beeps)
+    if fair:
+        words.toss_fair(beeps, round_key(seed, coins.FAIR_BEEP, at["block"], t))
+    for lane in range(LANES if biased else 0):
+        air.keys[lane] = round_key(seed, coins.BIASED_BEEP, at["block"] * LANES + lane, t)
+    for plane in range(len(stack)):
+        if fair and certain >> plane & 1:
             words.include(beeps, stack[plane], running)
-        elif chance and chance != FAIR:
-            for lane in range(0 if has_keys else LANES):
-                keys[lane] = round_key(seed, coins.BIASED_BEEP, at["block"] * LANES + lane, t)
-            has_keys = True
-            words.toss_biased(beeps, stack[plane], running, keys, chance)
-    return willing
+        elif biased >> plane & 1:
+            chance = rows[directory[plane, ROW], THRESHOLD]
+            words.toss_biased(beeps, stack[plane], running, air.keys, chance)
+    return fair | certain | biased != 0
+
+
+@inlined
+def _yielding_beep(directory: Array, rows: Array, atoms: Array) -> bool:
+    """Whether a yielding node may beep. If not, a leader has nothing to hear."""
+    beep = False
+    for entry in directory:
+        beep |= atoms[entry[STATE], 0] >> IS_YIELDING & 1 != 0 and rows[entry[ROW], THRESHOLD] != 0
+    return beep
 
 
 @helper
@@ -255,17 +278,20 @@ def _listen(
     directory: Array,
     air: _Air,
     running: int,
+    leaders: Array,
+    sheltered: int,
 ) -> None:
     """Only nodes whose step depends on it, in some lane, find out what there is to hear."""
-    heeding = air.heard
-    heeding[:] = 0
+    heeding, chosen = air.heard, 0
     for plane in range(len(stack)):
         if directory[plane, STATE] and heeds_neighbours(rows, directory[plane, ROW]):
-            words.include(heeding, stack[plane], running)
-    if not rules["beepers_detect"]:
-        for u in range(len(heeding)):
-            heeding[u] &= ~air.beeps[u]
+            chosen |= 1 << plane
+    planes.unite(stack, directory, chosen, air.awake, running, heeding)
+    deaf = 0 if rules["beepers_detect"] else -1
+    for u in range(len(heeding)):
+        heeding[u] &= ~(air.beeps[u] & deaf | leaders[u] & sheltered)
     if rules["listeners_detect"]:
+        air.heard_twice[:] = 0
         nodes = blocks.chosen[: words.select(blocks.order, heeding, running, blocks.chosen)]
         words.spread_counting(network, nodes, air.beeps, air.heard, air.heard_twice)
     else:
@@ -279,7 +305,7 @@ def _end_round(
     events: Array,
     view: WordStability,
     trials: Array,
-    mis: Array,
+    members: Array,
     frozen: bool,
 ) -> None:
     rounds, lanes, newly_stable = at["t"], at["running"], 0
@@ -297,7 +323,7 @@ def _end_round(
             if rounds >= trial["rounds"] + rules["keep_running"]:
                 at["running"] ^= bit
     if newly_stable:
-        words.include(mis, view.mis, newly_stable)
+        words.include(members, view.members, newly_stable)
     if frozen and not waiting:  # nothing will change until the next event
         at["t"] = min(events[at["event"], 0], rules["max_rounds"])
     if at["t"] >= rules["max_rounds"]:

@@ -4,7 +4,7 @@ The processor cannot foresee where a node's neighbours end, and a wrong guess co
 twenty neighbours. So they are laid out in blocks of equal length.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def spread_all(blocks: Blocks, source: Array, near: Array) -> None:
 
 @helper
 def spread_to(
-    network: Network, blocks: Blocks, asking: Array, lanes: int, source: Array, near: Array
+    network: Network, blocks: Blocks, asking: Array, lanes: Any, source: Array, near: Array
 ) -> None:
     """As `spread_all`, at least in these lanes, and for the nodes that ask in one of them."""
     askers, senders = words.count_nonzero(asking, lanes), words.count_nonzero(source, lanes)

@@ -21,8 +21,9 @@ ROOM = 2048
 
 BEEP, STEP, PUSH, PULL = range(4)
 """The passes."""
-_UNTAKEN, _UNFINISHED, _PARTS, _WORDS, _PART_WORDS, CLOSED, PASS, NUMBER, MOVED = range(9)
-"""The places on the board. A pass may be given a NUMBER, and may count the parts that MOVED."""
+_UNTAKEN, _UNFINISHED, _THREADS, _PARTS, _WORDS, _PART_WORDS = range(6)
+CLOSED, PASS, NUMBER, TOTAL = range(6, 10)
+"""The places on the board. A pass may be given a NUMBER, and its parts may add to a TOTAL."""
 NO_PART = -1
 
 
@@ -42,8 +43,8 @@ class Team(NamedTuple):
         words = -(-(len(network.offsets) - 1) // 64)
         parts, longest = -(-words // WORDS_PER_PART), int(np.diff(network.offsets).max(initial=0))
         threads = max(1, min(most_threads, parts // PARTS_PER_THREAD, MOST_THREADS))
-        board = np.zeros(MOVED + 1, np.int64)
-        board[[_PARTS, _WORDS, _PART_WORDS]] = parts, words, WORDS_PER_PART
+        board = np.zeros(TOTAL + 1, np.int64)
+        board[[_THREADS, _PARTS, _WORDS, _PART_WORDS]] = threads, parts, words, WORDS_PER_PART
         lengths = 64 * min(words, WORDS_PER_PART), ROOM + longest + vectors.COPIED, ROOM + 1
         return cls(
             board,
@@ -57,15 +58,19 @@ class Team(NamedTuple):
 @inlined
 def post(board: Array, which: int) -> Any:
     """Opens a pass, and returns the leader's first part of it."""
-    board[PASS] = which
+    board[PASS], board[TOTAL] = which, 0
+    if board[_THREADS] == 1:  # on a small graph, atomic operations would take much of a round
+        return 0
     add_atomically(board, _UNFINISHED, board[_PARTS] + 1)
     add_atomically(board, _UNTAKEN, board[_PARTS])
-    return next_part(board)
+    return next_part(board, NO_PART)
 
 
 @inlined
-def next_part(board: Array) -> Any:
+def next_part(board: Array, last: Any) -> Any:
     """The leader's next part, or NO_PART once all are finished."""
+    if board[_THREADS] == 1:
+        return last + 1 if last + 1 < board[_PARTS] else NO_PART
     finish(board)
     while True:
         part = take(board)

@@ -45,7 +45,7 @@ from simulate.kernels.plan import (
 )
 from simulate.kernels.row_cache import RowCache, load_row, skip_silence, unload
 from simulate.kernels.rows import GrowingRows, Rows, raise_peaks
-from simulate.kernels.team import BEEP, CLOSED, MOVED, NO_PART, PASS, STEP, Team
+from simulate.kernels.team import BEEP, CLOSED, NO_PART, PASS, STEP, TOTAL, Team
 
 _QUIET_ROUNDS = 3
 """After so many, more are likely to follow."""
@@ -187,7 +187,7 @@ def _advance(
             changed[:] = at["judging"] = 0
         short_of_until = milestones.note_until(states, table.meets_until, nodes.until_met, rounds)
         if at["reached"] and milestones.awaits_goal(rules, trial):
-            milestones.note_stable(trial, members, batch.mis, batch.recovered_mis, lane)
+            milestones.note_stable(trial, members, batch.members, batch.recovered_members, lane)
         if milestones.crash_is_due(rules, trial):
             key = round_key(rules["seed"], coins.VICTIM, at["trial"], 0)
             _raise_to_all(peaks, table.measures, states)
@@ -229,7 +229,7 @@ def _play_round(
     at["fair_key"] = round_key(rules["seed"], coins.FAIR_BEEP, at["trial"] // LANES, t)
     at["biased_key"] = round_key(rules["seed"], coins.BIASED_BEEP, at["trial"], t)
     at["outcome_key"] = round_key(rules["seed"], coins.OUTCOME, at["trial"], t)
-    marks[LOADED][:] = at["missing"] = team.board[MOVED] = 0
+    marks[LOADED][:] = at["missing"] = 0
     # A sample loads the common states, so that few words need the pass a second time.
     for state in states[:: 1 + int(np.sqrt(len(states))) // 4]:
         if not cache.kinds[state]:
@@ -239,7 +239,7 @@ def _play_round(
         part = teamwork.post(team.board, which)
         while part != NO_PART:
             _do_part(at, table.lotteries, circuit, nodes, cache, goal, team, part)
-            part = teamwork.next_part(team.board)
+            part = teamwork.next_part(team.board, part)
         if which == STEP:
             break
         which = STEP
@@ -260,7 +260,7 @@ def _play_round(
     at["judging"] = words.lanes_of(marks[CHANGED]) != 0
     quiet = not (beeps or at["judging"] or at["passing"] or words.lanes_of(marks[TOSSING]))
     at["quiet"] = at["quiet"] + 1 if quiet else 0
-    at["frozen"] = quiet and not team.board[MOVED]
+    at["frozen"] = quiet and not team.board[TOTAL]  # of the parts in which a node moved
     unload(cache.kinds, cache.passing, at["passing"])
     at["passing"] = 0
     trial["beeps"] += beeps
@@ -292,7 +292,7 @@ def _assist(
         teamwork.finish(team.board)
 
 
-@helper
+@inlined
 def _do_part(
     at: Record,
     lotteries: Array,
@@ -309,8 +309,9 @@ def _do_part(
         node_passes.beep(at, states, cache.kinds, cache.thresholds, marks, nodes.kinds, indices)
         return
     if node_passes.step(at, states, cache.moves, lotteries, marks, indices):
-        add_atomically(team.board, MOVED, 1)
-    node_gates.show(circuit, goal, states, marks[CHANGED], indices)
+        add_atomically(team.board, TOTAL, 1)
+    if words.lanes_of(marks[CHANGED][indices.start : indices.stop]):
+        node_gates.show(circuit, goal, states, marks[CHANGED], indices)
 
 
 @helper

@@ -12,14 +12,19 @@ from simulate.kernels.spreading import Blocks, spread_all, spread_to
 
 
 class WordStability(NamedTuple):
-    new_mis: Array
+    new_members: Array
     active: Array
     """These two are given. The rest is kept from round to round, or is scratch."""
-    mis: Array
+    members: Array
     was_stable: Array
     relapsed: Array
+    was_active: Array
     leaders: Array
+    """Some or all of the members whose neighbours all yield, in a problem that has leaders."""
+    led: Array
+    """The nodes at or beside one of those, awake or not."""
     scratch: Array
+    spare: Array
 
 
 @helper
@@ -34,28 +39,53 @@ def find_stable(
 
     The lanes in which that hides the only unstable nodes are among those returned.
     """
-    leaders, stable = view.leaders, view.scratch
+    _drop_doubtful_leaders(view)
+    near, stable = view.spare, view.scratch
     failing = 0  # a lane with a contending node is unstable
     for u in range(len(awake)):
-        failing |= view.active[u] & ~view.mis[u]
+        failing |= view.active[u] & ~view.members[u]
         stable[u] = awake[u] & ~view.relapsed[u]  # a node that has relapsed has no more to tell
     few = words.count_nonzero(stable, running) * len(network.targets) <= len(awake) ** 2
     count = words.select(blocks.order, stable, running, blocks.chosen) if few else 0
     if few and _is_quick(network, blocks.chosen[:count]):
         for u in range(len(awake)):
             stable[u] = ~(stable[u] & running)
-        _ask_singly(network, blocks.chosen[:count], view.mis, view.active, stable)
+        _ask_singly(network, blocks.chosen[:count], view.members, view.active, stable)
         if running & ~failing:  # there, each node must be a member or beside one, and not both
-            spread_all(blocks, view.mis, leaders)
+            spread_all(blocks, view.members, near)
             for u in range(len(awake)):
-                failing |= awake[u] & ~(view.mis[u] ^ leaders[u])
+                failing |= awake[u] & ~(view.members[u] ^ near[u])
     else:
-        spread_to(network, blocks, view.mis, running, view.active, leaders)
-        for u in range(len(awake)):
-            leaders[u] = view.mis[u] & ~leaders[u]
-        spread_to(network, blocks, awake, running, leaders, stable)
-        words.include(stable, leaders, running)
+        _find_more_leaders(network, blocks, view, running)
+        words.assign(stable, view.led)
     return failing
+
+
+@inlined
+def _drop_doubtful_leaders(view: WordStability) -> None:
+    """A leader stays one while it is a member and no node becomes active."""
+    doubted = 0
+    for u in range(len(view.active)):
+        doubted |= view.active[u] & ~view.was_active[u] | view.leaders[u] & ~view.members[u]
+    words.assign(view.was_active, view.active)
+    for u in range(len(view.active) if doubted else 0):
+        view.leaders[u] &= ~doubted
+        view.led[u] &= ~doubted
+
+
+@inlined
+def _find_more_leaders(network: Network, blocks: Blocks, view: WordStability, running: int) -> None:
+    new, near = view.scratch, view.spare
+    for u in range(len(new)):
+        new[u] = view.members[u] & ~view.leaders[u] & running
+    spread_to(network, blocks, new, running, view.active, near)
+    for u in range(len(new)):
+        new[u] &= ~near[u]
+        view.leaders[u] |= new[u]
+        near[u] = ~view.led[u]
+    spread_to(network, blocks, near, running, new, near)
+    for u in range(len(new)):
+        view.led[u] |= new[u] | near[u] & running
 
 
 @helper
@@ -71,7 +101,7 @@ def judge_lanes(
     rounds: int,
 ) -> int:
     """Notes who meets the goal, and returns the lanes in which some node does not."""
-    unstable_lanes, newly = 0, view.leaders
+    unstable_lanes, newly = 0, view.spare
     for u in range(len(awake)):
         stable = meeting[u] & awake[u] & running
         unstable = awake[u] & running & ~stable
@@ -95,13 +125,15 @@ def _is_quick(network: Network, nodes: Array) -> bool:
 
 
 @helper
-def _ask_singly(network: Network, nodes: Array, mis: Array, active: Array, stable: Array) -> None:
+def _ask_singly(
+    network: Network, nodes: Array, members: Array, active: Array, stable: Array
+) -> None:
     """Settles the lanes in which these nodes are not yet marked stable."""
     for u in nodes:
-        stable[u] |= _leading(network, u, mis[u] & ~stable[u], active)
+        stable[u] |= _leading(network, u, members[u] & ~stable[u], active)
         for arc in arcs(network, u):
             v = neighbour(network, arc)
-            stable[u] |= _leading(network, v, mis[v] & ~stable[u], active)
+            stable[u] |= _leading(network, v, members[v] & ~stable[u], active)
 
 
 @inlined
@@ -117,8 +149,8 @@ def _leading(network: Network, u: Any, members: Any, active: Array) -> Any:
 def note_members(
     network: Network,
     blocks: Blocks,
-    mis: Array,
-    new_mis: Array,
+    members: Array,
+    new_members: Array,
     scratch: Array,
     trials: Array,
     running: int,
@@ -128,24 +160,24 @@ def note_members(
     for lane in range(LANES):
         settled |= (trials[lane]["rounds"] != NOT_YET) << lane
     if settled & running:
-        for u in range(len(mis)):
-            scratch[u] = (mis[u] ^ new_mis[u]) & settled & running
+        for u in range(len(members)):
+            scratch[u] = (members[u] ^ new_members[u]) & settled & running
         words.count_by_lane(scratch, trials["mis_changes"])
-    for u in range(len(mis)):
-        mis[u] &= new_mis[u]
-        scratch[u] = new_mis[u] & ~mis[u]
+    for u in range(len(members)):
+        members[u] &= new_members[u]
+        scratch[u] = new_members[u] & ~members[u]
     count = np.uint64(0)
     if words.lanes_of(scratch) & running:
         # Entrants are added one by one, so that each pair counts once.
         for u in blocks.chosen[: words.select(blocks.order, scratch, running, blocks.chosen)]:
-            entering = new_mis[u] & ~mis[u] & running
+            entering = new_members[u] & ~members[u] & running
             if count + network.offsets[u + 1] - network.offsets[u] >= len(scratch):
                 words.count_by_lane(scratch[:count], trials["conflicts"])
                 count = np.uint64(0)
             for arc in arcs(network, u):
-                scratch[count] = lanes = entering & mis[neighbour(network, arc)]
+                scratch[count] = lanes = entering & members[neighbour(network, arc)]
                 count += np.uint64(lanes != 0)
-            mis[u] |= entering
+            members[u] |= entering
         words.count_by_lane(scratch[:count], trials["conflicts"])
     for trial in trials:
         if trial["conflicts"] and trial["first_conflict"] == NOT_YET:
@@ -159,7 +191,7 @@ def _note_times(
     total = words.count_marks(newly)
     if not total:
         return
-    together = total > len(newly)  # then nodes that woke together are counted together
+    together = 8 * total > len(newly)  # then nodes that woke together are counted together
     for u in range(len(wake) if together else 0):
         together &= (newly[u] == 0) | (wake[u] == wake[0])
     if together:

@@ -34,7 +34,10 @@ class Tally:
         for total, part in ((self.stable, batch.stable), (self.goal, batch.goal)):
             if total is not None:
                 total.by_lane[here], total.watched[here] = part.by_lane[lanes], part.watched[lanes]
-                total.add_by_node(part.by_node)
+                if self.done:
+                    total.add_by_node(part.by_node)
+                else:
+                    total.by_node[:] = part.by_node
         if trials.start == 0:
-            self.first_mis = np.flatnonzero(batch.mis & 1)
+            self.first_mis = np.flatnonzero(batch.members & 1)
         self.done += len(trials)

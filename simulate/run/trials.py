@@ -15,7 +15,7 @@ from models.automaton import Observation
 from models.budget import poll, under_budget
 from models.schedule import NEVER
 from simulate.kernels.coins import LANES, seed_key
-from simulate.kernels.mis_check import faulty_lanes
+from simulate.kernels.member_check import faulty_lanes
 from simulate.kernels.plan import NOT_YET, RULES, Batch, Network, TrialPlan
 from simulate.kernels.rows import GrowingRows
 from simulate.kernels.sliced import CrowdedError, Sliced
@@ -222,13 +222,12 @@ class _Crew:
     def _check(self, trials: range, batch: Batch) -> None:
         if self.experiment.table.problem.yielding is None:
             return  # only that goal implies a maximal independent set
-        claims = [("rounds", self._present, batch.mis)]
+        lanes = range(trials.start % LANES, trials.start % LANES + len(trials))
+        claims = [("rounds", self._present, batch.members)]
         if self.experiment.crash_mis:
-            claims.append(("recovery", self._present & ~batch.victims, batch.recovered_mis))
+            claims.append(("recovery", self._present & ~batch.victims, batch.recovered_members))
         for field, present, members in claims:
-            faulty = faulty_lanes(
-                self.plan.network.offsets, self.plan.network.targets, present, members
-            )
-            for trial in trials if faulty else ():
-                if faulty >> trial % LANES & 1 and batch.trials[field][trial % LANES] != NOT_YET:
+            for lane in faulty_lanes(self.plan.network, present, members, lanes):
+                if batch.trials[field][lane] != NOT_YET:
+                    trial = trials[lanes.index(lane)]
                     raise AssertionError(f"trial {trial} was called stable without a true MIS")

@@ -17,7 +17,7 @@ from models.model import model
 from models.problems.mis import in_mis
 from models.schedule import Schedule
 from simulate.kernels import coins, jit
-from simulate.kernels.mis_check import faulty_lanes
+from simulate.kernels.member_check import faulty_lanes
 from simulate.kernels.plan import Batch
 from simulate.kernels.rows import GrowingRows
 from simulate.kernels.sliced import Sliced
@@ -243,12 +243,14 @@ def test_thresholds_are_finer_than_floats():
         assert coins.threshold(chance) < coins.CERTAIN
 
 
-def test_the_mis_check_finds_each_kind_of_fault():
+@pytest.mark.parametrize("many", [0, 100])
+def test_the_check_of_members_finds_each_kind_of_fault(monkeypatch, many):
+    monkeypatch.setattr("simulate.kernels.member_check._MANY_NODES", many)
     network = plan_of(prepare("synch", graph="path:3")).network
     by_lane = ["101", "010", "110", "100", "000", "101"]
     members = np.array([sum(int(s[u]) << i for i, s in enumerate(by_lane)) for u in range(3)])
     present = np.array([-1, -1, ~(1 << 5)])
-    assert faulty_lanes(*network, present, members) & 0b111111 == 0b111100
+    assert faulty_lanes(network, present, members, range(6)) == [2, 3, 4, 5]
 
 
 def test_a_kernel_that_misreports_its_mis_is_caught(monkeypatch):
@@ -256,7 +258,7 @@ def test_a_kernel_that_misreports_its_mis_is_caught(monkeypatch):
 
     def lying(self, trials, batch):
         yield from honest(self, trials, batch)
-        batch.mis[0] ^= 1
+        batch.members[0] ^= 1
 
     monkeypatch.setattr(Walk, "play", lying)
     with pytest.raises(AssertionError, match="trial 0 was called stable"):

@@ -1,0 +1,34 @@
+"""A check of what the kernels report for a problem with leaders. It shares no code with them.
+
+By `Problem.yielding`, its goal implies that every node is a member or beside one, and not both.
+"""
+
+import numpy as np
+
+from simulate.kernels.jit import Array, compiled
+from simulate.kernels.plan import Network
+
+_MANY_NODES = 100_000
+
+
+def faulty_lanes(network: Network, present: Array, members: Array, lanes: range) -> list[int]:
+    """Those of the lanes in which it fails. A node has a word in each array, with a bit a lane."""
+    narrow = len(members) > _MANY_NODES and lanes.stop <= 8  # then bytes suit the cache better
+    kind = np.uint8 if narrow else np.int64
+    present, members = present.astype(kind, copy=False), members.astype(kind, copy=False)
+    faulty = _faulty(*network, present, members, np.flatnonzero(members), np.zeros_like(members))
+    return [lane for lane in lanes if faulty >> lane & 1]
+
+
+@compiled
+def _faulty(
+    offsets: Array, targets: Array, present: Array, members: Array, listed: Array, covered: Array
+) -> int:
+    faulty = 0
+    for u in listed:
+        for v in targets[offsets[u] : offsets[u + 1]]:
+            covered[v] |= members[u]
+    for u in range(len(members)):
+        faulty |= members[u] & (covered[u] | ~present[u])
+        faulty |= present[u] & ~members[u] & ~covered[u]
+    return faulty
