@@ -38,6 +38,7 @@ from tests.automata import (
     with_eviction,
 )
 from tests.support import command
+from verify.bmc.search import Search
 from verify.bmc.shortcuts import dead_states, wait_filter
 from verify.exact import twins
 from verify.exact.events import events_of
@@ -159,9 +160,11 @@ def prove_question(rng, adversary, channel, goals=False):
     safety = rng.choice(safety_properties(prepared.algorithm)).name
     options = {"properties": [ALMOST_SURELY, safety], **draw_adversary(rng, adversary)}
     graphs, nodes = rng.choice(PROVED_ON[adversary])
-    if graphs == "one":
-        return prepared, options | {"graph": draw_graph(rng, nodes)}
-    return prepared, options | {"nodes": 4 if goals and PASSES == 1 else nodes}  # sources cost
+    if PASSES == 1 and (goals or prepared.any_start):  # sources, noise and starts multiply the work
+        graphs = "one" if adversary in ("wake-crash", "simple") else graphs
+        nodes = nodes if graphs == "one" and adversary == "simultaneous" else 4
+    where = {"nodes": nodes} if graphs == "all" else {"graph": draw_graph(rng, nodes)}
+    return prepared, options | where
 
 
 def exact_question(rng, adversary, channel, goals=False):
@@ -222,7 +225,9 @@ def compare(engine, problems, passes, adversaries=ADVERSARIES):
         nodes = options.get("nodes") or load_graph(options["graph"]).nodes
         # Without `isomorphism` there are 64 graphs on 4 nodes, 1,024 on 5 and 32,768 on 6.
         kept = {"isomorphism"} if engine == "prove" and options.get("nodes", 0) > 4 else set()
-        plain = check(shortcuts={name: name in kept for name in module.SHORTCUTS})
+        with pytest.MonkeyPatch.context() as patch:  # its traces are replayed, but need no tidying
+            patch.setattr(Search, "_preferences", lambda self, last: [])
+            plain = check(shortcuts={name: name in kept for name in module.SHORTCUTS})
         assert set(plain.shortcuts) <= kept
         half = {name: rng.random() < 0.5 or name in kept for name in module.SHORTCUTS}
         # These three can keep the others from acting.
@@ -259,7 +264,7 @@ def test_shortcuts_act_and_change_no_answer(engine, problems, monkeypatch):
     for kind, counts in ended.items():
         for outcome in ["telling"] if engine == "exact" else [passed, "violated"]:
             assert counts[outcome] >= FAIR_SHARE * counts.total(), (kind, counts)
-    if engine == "prove":
+    if (engine, problems) == ("prove", "mis"):
         assert {nodes for nodes, _ in sizes} == {4, 5, 6}
 
 
