@@ -5,6 +5,7 @@ A pass goes through every adversary and channel. `--hypothesis-profile long` mak
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import combinations, product
 from operator import attrgetter
@@ -397,3 +398,47 @@ def test_the_plain_method_traces_a_random_step_that_no_formula_has_read():
 def test_a_misspelt_switch_is_refused():
     with pytest.raises(InputError, match="dead-states"):
         verify.bmc.bmc("synch", nodes=2, shortcuts={"dead_states": False})
+
+
+class NeedsANeighbour:
+    """It reaches its goal everywhere but at a node that is alone."""
+
+    goal = after(lambda node: node.state == "met")
+
+    def start(self):
+        return "lonely"
+
+    def beep(self, state):
+        return Fraction(1, 2)
+
+    def step(self, state, observation):
+        return "met" if observation.heard else state
+
+
+class NeedsAnEdge(NeedsANeighbour):
+    """A sleeping neighbour is enough for this one."""
+
+    def start(self, degree):
+        return "met" if degree else "lonely"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "adversary", "acts"),
+    [
+        (NeedsANeighbour, "wake", True),
+        (NeedsANeighbour, "simultaneous", False),
+        (NeedsAnEdge, "wake", False),
+    ],
+)
+def test_a_fault_of_isolated_nodes_is_found(algorithm, adversary, acts, monkeypatch):
+    """`connected-graphs` stands down just where skipping such nodes would give a wrong proof."""
+    name = "stabilizes-almost-surely"
+    check = partial(verify.prove.prove, algorithm, nodes=4, adversary=adversary, properties=name)
+    quick, plain = check(), check(shortcuts=False)
+    assert quick[name].verdict == plain[name].verdict == "violated"
+    assert ("connected-graphs" in quick.shortcuts) == acts
+    monkeypatch.setattr(
+        "verify.prove.strategy.graphs_needed",
+        lambda graphs, *_: [graph for graph in graphs if graph.is_connected],
+    )
+    assert check()[name].verdict == ("violated" if acts else "proved")
