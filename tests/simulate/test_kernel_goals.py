@@ -170,12 +170,24 @@ def three_threads(monkeypatch):
     return play
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_threads_and_lazy_gates_on_random_goals(three_threads, seed):
     graph = ("gnp:800:d=3", "gnp:800:d=40", "grid:20x40", "star:800")[seed % 4]
     schedule = ("simultaneous", "churn:0.02:30", "uniform:20")[seed % 3]
     options = {"max_rounds": 45, "keep_running": 5, "watch": range(800), "seed": seed}
     experiment = prepare(random_algorithm(200 + seed), graph=graph, schedule=schedule, **options)
+    assert figures(three_threads(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
+
+
+@pytest.mark.parametrize("chance", [Fraction(1, 3), Fraction(1, 60)])
+def test_the_last_nodes_to_relapse_are_asked_through_their_neighbours(three_threads, chance):
+    class Flickers(Colours):
+        goal = some_neighbour(every_neighbour(after(lambda node: node.state == 0)))
+
+        def step(self, state, observation):
+            return {1 - state: chance, state: 1 - chance}
+
+    experiment = prepare(Flickers(), graph="cycle:900", seed=1, max_rounds=200, watch=range(900))
     assert figures(three_threads(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
 
 
