@@ -100,6 +100,8 @@ class Table:
             for chance, actions in {0: [False], 1: [True], None: [False, True]}.items()
         }
         self._numbers: dict[Hashable, int] = {}
+        self._surely: list[Outcomes] = []
+        """By state, the outcomes of a step that leads to it alone. Rows share them."""
         self._starts: dict[tuple[int, bool], tuple[int, ...]] = {}
         self._rows: dict[tuple[int, int], Row] = {}
         self._measured: dict[tuple[Measure, int], Any] = {}
@@ -270,7 +272,7 @@ class Table:
         for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
             weighted = guard.ask("step", read_distribution, value, observation, *clock)
             if len(weighted) == 1:  # the usual case, at less cost
-                outcomes[observation] = ((self._number(*weighted[0][0]), _CERTAIN),)
+                outcomes[observation] = self._surely[self._number(*weighted[0][0])]
             else:
                 ordered = self._in_order(weighted)
                 outcomes[observation] = tuple((self._number(*s), weight) for s, weight in ordered)
@@ -325,6 +327,7 @@ class Table:
             self.statuses.append(status)
             self.outputs.append(output)
             self.periods.append(period)
+            self._surely.append(((number, _CERTAIN),))
         return number
 
     def _period_of(self, state: State) -> int | None:
