@@ -34,7 +34,7 @@ from verify.sat.symbolic import States
 os.environ.setdefault("OXIDD_STACK_SIZE", str(2**24))
 
 _CAPACITY, _CACHE = 2**23, 2**18
-_COLLECT_FROM = 2**20
+_COLLECT_FROM = 2**22
 _LARGEST_DIAGRAM = 250_000
 """In vertices. It keeps one round, which cannot be interrupted, to about a second."""
 

@@ -5,9 +5,8 @@ configurations few, it is quicker to compile a loop that visits each one (`wait_
 """
 
 import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
 from itertools import combinations
 from math import comb, inf
@@ -26,13 +25,13 @@ from verify.job import Job
 if TYPE_CHECKING:
     from verify.bmc.shortcuts.wait_sets import Diagrams, WaitSets
 
-_GRAPHS_TO_COMPILE, _CELLS_TO_COMPILE = 500, 1_000_000
+_GRAPHS_TO_COMPILE, _FEW_CELLS = 500, 1_000_000
 """The compiled loop takes over from so many graphs on, with at most so many cells each."""
 _CELLS_AT_ONCE, _GRAPHS_AT_ONCE = 10_000_000, 256
 _MAX_THREADS = 4
 _POLL_SECONDS = 0.05
 
-_Task = Callable[[], Iterable[int]]
+_Task = Callable[[], Collection[int]]
 """It rates some graphs, in any thread."""
 
 
@@ -82,7 +81,9 @@ class Survey:
     def sets(self, near: Numbers) -> "WaitSets":
         from verify.bmc.shortcuts.wait_sets import Diagrams, WaitSets
 
-        if self._diagrams is None or len(self._diagrams.nodes) != len(near):
+        # Sharing saves setting them up, but threads that fill large diagrams hold each other up.
+        is_large = self.space.configurations(len(near)) > _FEW_CELLS
+        if self._diagrams is None or len(self._diagrams.nodes) != len(near) or is_large:
             self._diagrams = Diagrams(self.space, len(near))
         return WaitSets(self._diagrams, near, self._roots(len(near)), self._horizon)
 
@@ -109,30 +110,33 @@ class Survey:
         """This thread prepares the tasks, as formulas may call a user's code."""
         doing = f"stabilizes: graphs on {counted(graphs.shape[1], 'node')} searched"
         stop, threads = np.zeros(1, np.uint8), min(_MAX_THREADS, os.cpu_count() or 1)
-        running: deque[Future[Iterable[int]]] = deque()
-        ratings: list[int] = []
+        submitted: list[Future[Collection[int]]] = []
+        running: set[Future[Collection[int]]] = set()
+        searched = 0
 
-        def collect_all_but(count: int) -> None:
+        def finish_all_but(count: int) -> None:
+            nonlocal running, searched
             while len(running) > count:
-                self._job.progress.update(doing, len(ratings), len(graphs))
-                if wait([running[0]], _POLL_SECONDS).done:
-                    ratings.extend(running.popleft().result())
+                self._job.progress.update(doing, searched, len(graphs))
+                done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
                 self._job.budget.check()
+                searched += sum(len(future.result()) for future in done)
 
         with ThreadPoolExecutor(threads) as pool:
             try:
                 for task in self._tasks(graphs, stop):
-                    running.append(pool.submit(task))
-                    collect_all_but(4 * threads)
-                collect_all_but(0)
+                    submitted.append(pool.submit(task))
+                    running.add(submitted[-1])
+                    finish_all_but(threads)
+                finish_all_but(0)
             finally:
                 stop[0] = 1
-        return ratings
+        return [rating for future in submitted for rating in future.result()]
 
     def _tasks(self, graphs: Numbers, stop: NDArray[np.uint8]) -> Iterator[_Task]:
         space, size = self.space, graphs.shape[1]
         each = max(space.configurations(size), len(space.samples) ** size)
-        if len(graphs) < _GRAPHS_TO_COMPILE or each > _CELLS_TO_COMPILE or space.has_random_steps:
+        if len(graphs) < _GRAPHS_TO_COMPILE or each > _FEW_CELLS or space.has_random_steps:
             for sets in map(self.sets, graphs):
                 yield partial(lambda sets: [sets.rating(stop.any)], sets)
             return
