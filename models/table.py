@@ -163,6 +163,11 @@ class Table:
             return first, *(self._number(*state) for state, _ in others)
         return tuple(dict.fromkeys(state for state, _ in self._closure([first])))
 
+    @property
+    def built_rows(self) -> list[tuple[int, int]]:
+        """The state and the phase of each row that has been asked for so far."""
+        return sorted(self._rows)
+
     def row(self, state: int, t: int) -> Row:
         period = self.periods[state]
         key = state, t % period if period else t

@@ -39,7 +39,7 @@ def digest(*parts: Any) -> str:
 def behaviour_of(table: Table, adversary: Adversary, graph: Graph) -> dict[str, Any]:
     """The rows that have been built, and a digest of what they hold."""
     built = defaultdict(list)
-    for state, phase in sorted(table._rows):
+    for state, phase in table.built_rows:
         built[state].append(phase)
     inputs = _inputs_in(graph) if table.inputs else []
     phases, answers = _walk(table, adversary, inputs, lambda _, state: built[state])
