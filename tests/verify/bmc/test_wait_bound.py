@@ -144,7 +144,8 @@ class DawdlesLate:
 
 @pytest.mark.parametrize("by", ["wait-bound", "wait-filter"])
 def test_the_period_is_tested_in_the_rounds_that_a_shortcut_skips(by, monkeypatch):
-    monkeypatch.setattr("models.table.Table._laps", lambda *_: [])  # spot checks miss late rounds
+    # Spot checks miss late rounds.
+    monkeypatch.setattr("models.period_check.PeriodCheck.built", lambda *_: None)
     options = {"nodes": 1, "shortcuts": {"wait-bound": by == "wait-bound"}}
     report = bmc(DawdlesLate, depth=19, **options)
     assert (report["stabilizes"].bound, by in report.shortcuts) == (2, True)
