@@ -8,6 +8,7 @@ node: it listens, and stays as it is.
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import itemgetter
+from struct import Struct
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ LISTENS, BEEPS, TOSSES = range(3)
 
 CERTAIN = 1 << 62
 """The threshold of a probability is this multiple of it, rounded down."""
+_ROW = Struct(f"{FIRST_TARGET + SIGNALS}q")  # quicker than NumPy's assignment
 
 
 class CompiledTable:
@@ -89,7 +91,8 @@ class CompiledTable:
         if number == len(self.rows):
             self.rows, self.chances = (enlarged(a, 2 * number) for a in (self.rows, self.chances))
         targets = [self._target(outcomes) if outcomes else 0 for outcomes in row.outcomes]
-        self.rows[number] = state + 1, phase, threshold(row.beep), *self._by_signal(targets)
+        entries = state + 1, phase, threshold(row.beep), *self._by_signal(targets)
+        _ROW.pack_into(self.rows.data, number * _ROW.size, *entries)
         self.chances[number] = row.beep.numerator / row.beep.denominator
         self.beeps.append(row.beep)
         return number
