@@ -2,6 +2,7 @@
 
 import _thread
 import json
+import signal
 import sys
 import threading
 
@@ -109,8 +110,11 @@ def test_a_time_limit_exits_3():
     assert "timed out" in outcome.err
 
 
-def test_ctrl_c_needs_no_signal_to_break_a_wait(monkeypatch):
+def test_ctrl_c_needs_no_signal_to_break_a_wait(monkeypatch, request):
     """As on Windows, `interrupt_main` sets a flag and wakes nobody."""
+    # A job that a shell starts in the background ignores Ctrl-C.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     gave_up = []
 
     def play(cell, jobs, stop):
