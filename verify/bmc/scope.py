@@ -41,17 +41,23 @@ class Scope:
         return self.table.connected and self.graph is None
 
     def __str__(self) -> str:
-        nodes = counted(self.nodes, "node")
-        if self.graph is None:
-            graphs = f"every {'connected ' * self.connected}graph on {nodes}"
-        else:
-            unmeant = self.table.connected and not self.graph.is_connected
-            graphs = f"the graph {self.graph.name} ({nodes}{', not connected' * unmeant})"
-        graphs += ", every source" * ("source" in self.table.inputs)
+        graphs = describe_networks(self.table, self.nodes, self.graph)
         idle = " (too short for any move after round 0)" * (
             self.depth <= (self.adversary.delta or 0)
         )
         return f"{graphs}, adversary {self.adversary}, every coin toss, to depth {self.depth}{idle}"
+
+
+def describe_networks(table: Table, nodes: int | None, graph: Graph | None) -> str:
+    """For a report's scope: one graph, every graph on so many nodes, or those of every size."""
+    size = counted(nodes or 0, "node")
+    if graph:
+        unmeant = table.connected and not graph.is_connected
+        graphs = f"the graph {graph.name} ({size}{', not connected' * unmeant})"
+    else:
+        sizes = f"on {size}" if nodes else "of every size"
+        graphs = f"every {'connected ' * table.connected}graph {sizes}"
+    return graphs + ", every source" * ("source" in table.inputs)
 
 
 def make_scope(

@@ -8,7 +8,6 @@ from models.graphs import Graph, GraphLike, load_graph
 from models.inputs import with_each_source
 from models.model import Model
 from models.table import Table
-from models.words import counted
 from verify.bmc.scope import MAX_GRAPH_NODES, MAX_NODES
 from verify.explicit.isomorphism import every_network
 from verify.shortcuts import Shortcuts
@@ -64,17 +63,6 @@ class Coverage:
         if self.graph:
             return "this graph"
         return "every size" if self.nodes is None else f"size {self.nodes}"
-
-    def describe(self, table: Table) -> str:
-        """For the scope of the report."""
-        nodes = counted(self.nodes or 0, "node")
-        if self.graph:
-            unmeant = table.connected and not self.graph.is_connected
-            graphs = f"the graph {self.graph.name} ({nodes}{', not connected' * unmeant})"
-        else:
-            size = f"on {nodes}" if self.nodes else "of every size"
-            graphs = f"every {'connected ' * table.connected}graph {size}"
-        return graphs + ", every source" * ("source" in table.inputs)
 
 
 def network_name(table: Table, graph: Graph) -> str:

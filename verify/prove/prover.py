@@ -13,6 +13,7 @@ from models.model import Model, ModelLike, model
 from models.properties import STABILIZES, STABILIZES_ALMOST_SURELY, AnyProperty, PropertyLike
 from models.table import Table
 from models.text import PathLike
+from verify.bmc.scope import describe_networks
 from verify.bmc.search import SEARCH_SHORTCUTS
 from verify.explicit import single_moves
 from verify.job import Job, start_job
@@ -107,7 +108,8 @@ def prove(
         make_result(table, rule, named=bool(properties), **findings)
         for rule, findings in zip(chosen, found, strict=True)
     ]
-    scope = f"{coverage.describe(table)}, adversary {opponent}, every coin toss, every depth"
+    networks = describe_networks(table, coverage.nodes, coverage.graph)
+    scope = f"{networks}, adversary {opponent}, every coin toss, every depth"
     if table.trusts_period and lists_rounds:
         scope += ", given its declared period"
     if certificate is not None and met:
