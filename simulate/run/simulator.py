@@ -4,7 +4,6 @@ import os
 import secrets
 import sys
 from collections.abc import Iterable
-from inspect import signature
 from numbers import Real
 
 from models.adversaries import choose_adversary
@@ -66,11 +65,25 @@ def run(
 
     After `timeout` seconds it raises LimitError: the trials that end first are no fair sample.
     """
-    given = locals()
     require_range("--trials", trials, 1, MAX_TRIALS)
     threads = choose_jobs(jobs)
     with Budget(timeout, plain_interrupt=True):
-        experiment = prepare(**{name: given[name] for name in signature(prepare).parameters})
+        experiment = prepare(
+            algorithm,
+            graph=graph,
+            schedule=schedule,
+            source=source,
+            start_states=start_states,
+            seed=seed,
+            max_rounds=max_rounds,
+            keep_running=keep_running,
+            crash_mis=crash_mis,
+            watch=watch,
+            until=until,
+            adversary=adversary,
+            delta=delta,
+            allow_illegal_schedule=allow_illegal_schedule,
+        )
         require_range(
             "trials times watched nodes", trials * len(experiment.watch), 0, MAX_WATCHED_TIMES
         )
