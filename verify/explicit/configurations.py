@@ -3,14 +3,14 @@
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from models.automaton import Measure
 from models.compiled import BEEPED
-from models.errors import LimitError
+from models.errors import DefinitionError, LimitError
 from models.formulas import Formula, Moment, World
 from models.graphs import Graph
 from models.network import ASLEEP, CRASHED
@@ -133,6 +133,16 @@ class Arrays:
         return np.logical_not(part)
 
 
+class _AllAtOnce:
+    """The nodes, or each node's neighbours, as `Snapshots.quantify` alone can range over them."""
+
+    def __iter__(self) -> NoReturn:
+        raise DefinitionError(
+            "the goal goes through nodes in a subclass of Formula, which this engine cannot "
+            "follow; write it with some_neighbour, every_node, count_neighbours and their like"
+        )
+
+
 class Snapshots(World[Truths]):
     """A batch as a world for formulas about one moment, such as a problem's goal.
 
@@ -145,7 +155,7 @@ class Snapshots(World[Truths]):
         self._table, self._graph, self._states = table, graph, batch.states
         self._present = batch.present()
         self._awake = batch.states >= 0
-        self._everyone, self._neighbours = [(0, self._awake)], [(0, self._awake)]
+        self._everyone, self._neighbours = _AllAtOnce(), _AllAtOnce()
         self.truths: dict[Measure, Truths] = {}
 
     def satisfies(self, node: int, moment: Moment, predicate: Measure) -> Truths:

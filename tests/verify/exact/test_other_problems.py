@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from beepcheck import Schedule, after, count_nodes, exact, model
+from beepcheck import Formula, Schedule, after, count_nodes, exact, model, some_neighbour
+from models.errors import DefinitionError
 from tests.automata import automata, random_automaton, random_problem
 from tests.explicit_search import networks_on
 from tests.support import command, refusal
@@ -158,3 +159,31 @@ def test_the_worst_case_can_be_pasted_into_run():
     line = "simulate.run --algo synch --json --trials 400 --seed 1"
     rounds = command(line, *found["worst"]["options"]).json["rounds"]
     assert sum(rounds) / 400 == pytest.approx(found["expected_rounds"]["value"], rel=0.05)
+
+
+def test_a_goal_that_walks_its_neighbours_itself_is_refused_and_not_misread():
+    has_beeped = after(lambda node: node.state == 1)
+
+    class ByHand(Formula):
+        def evaluate(self, world, node):
+            return world.logic.any(world.value(has_beeped, v) for v, _ in world.neighbours(node))
+
+        def __invert__(self):
+            return ~some_neighbour(has_beeped)
+
+    class BeepsOnce:
+        goal = some_neighbour(has_beeped)
+
+        def start(self):
+            return 0
+
+        def beep(self, state):
+            return Fraction(1, 2)
+
+        def step(self, state, observation):
+            return 1 if observation.beeped else state
+
+    assert exact(BeepsOnce, graph="star:4", within=1).probability.fraction == Fraction(7, 16)
+    BeepsOnce.goal = ByHand()
+    with pytest.raises(DefinitionError, match="subclass of Formula"):
+        exact(BeepsOnce, graph="star:4", within=1)
