@@ -43,15 +43,18 @@ def exit_if_frozen(seconds: float | None) -> Iterator[None]:
             timers.append(timer)
 
     def put_off() -> None:
-        while not done.is_set():
-            faulthandler.dump_traceback_later(wait, file=2)
-            for place, timer in enumerate(timers, 1):
-                libc.timer_settime(
-                    timer, 0, (ctypes.c_long * 4)(0, 0, wait, place * 3 * 10**8), None
-                )
-            done.wait(0.5)
+        # The interpreter can freeze between two of these calls, so the exit is put off first.
+        for place, timer in reversed(list(enumerate(timers, 1))):
+            libc.timer_settime(timer, 0, (ctypes.c_long * 4)(0, 0, wait, place * 3 * 10**8), None)
+        faulthandler.dump_traceback_later(wait, file=2)
 
-    (thread := threading.Thread(target=put_off, name="beepcheck timers", daemon=True)).start()
+    def keep_putting_off() -> None:
+        while not done.wait(0.5):
+            put_off()
+
+    put_off()  # The user's code may freeze before the thread gets its first turn.
+    thread = threading.Thread(target=keep_putting_off, name="beepcheck timers", daemon=True)
+    thread.start()
     try:
         yield
     finally:

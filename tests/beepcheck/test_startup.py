@@ -90,3 +90,20 @@ def test_one_long_call_into_c_ends(tmp_path):
         "-m verify.diagram --algo a.py:A --timeout 1", tmp_path, {"a.py": "sum(range(10**15))"}
     )
     assert done.returncode == 3 and '"a.py", line 1' in done.stderr and "timed out" in done.stderr
+
+
+FROZEN_AT_ONCE = """
+import threading
+from beepcheck.cli import last_resort
+
+last_resort.GRACE_SECONDS = 0
+threading.Thread.start = lambda thread: None
+with last_resort.exit_if_frozen(1):
+    sum(range(10**15))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs the timers of Linux")
+def test_a_long_call_ends_even_if_it_starts_before_any_other_thread_has_run(tmp_path):
+    done = python("go.py", tmp_path, {"go.py": FROZEN_AT_ONCE})
+    assert done.returncode == 3 and 'go.py", line 8' in done.stderr
