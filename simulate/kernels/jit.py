@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy.ma  # noqa: F401  Numba would import it in the first kernel call, as time of the trials
 from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray

@@ -136,15 +136,20 @@ class _CompilerTime(event.Listener):  # type: ignore[misc]
     def __init__(self) -> None:
         self.seconds = self._since = 0.0
         self._depth = 0
+        self._lock = threading.RLock()  # Numba calls from every thread, outside its own lock
 
     def on_start(self, _: object) -> None:
-        self._since = self._since if self._depth else time.perf_counter()
-        self._depth += 1
+        with self._lock:
+            self._since = self._since if self._depth else time.perf_counter()
+            self._depth += 1
 
     def on_end(self, _: object) -> None:
-        if self._depth == 1:
-            self.seconds += time.perf_counter() - self._since
-        self._depth = max(self._depth - 1, 0)
+        with self._lock:
+            if self._depth == 1:
+                if not self.seconds:  # the first load leaves garbage, which is no work of a trial
+                    gc.collect(1)
+                self.seconds += time.perf_counter() - self._since
+            self._depth = max(self._depth - 1, 0)
 
 
 class _Crew:
