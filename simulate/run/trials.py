@@ -34,6 +34,8 @@ _FEWEST_LANES = 12
 """With fewer trials to a word, the table walk is quicker."""
 _LEAST_SLICED_WORK = 50_000
 """Nodes times trials. Less is not worth compiling a second kernel for."""
+_USUAL_ROUNDS = 50
+"""A trial that keeps running counts as one more for every so many rounds."""
 
 
 def plan_of(experiment: Experiment) -> TrialPlan:
@@ -163,7 +165,9 @@ class _Crew:
         self.errors: list[BaseException] = []
         self._trials, self._next = trials, 0
         suits_slices = experiment.until is None and not experiment.crash_mis
-        enough = trials >= _FEWEST_LANES and trials * experiment.graph.nodes >= _LEAST_SLICED_WORK
+        extra_rounds = min(experiment.keep_running, experiment.max_rounds)
+        work = trials * experiment.graph.nodes * (1 + extra_rounds // _USUAL_ROUNDS)
+        enough = trials >= _FEWEST_LANES and work >= _LEAST_SLICED_WORK
         self._slicing = suits_slices and (enough if kernel == "auto" else kernel == "sliced")
         self._returned: list[range] = []
         self._table_lock, self._lock = threading.Lock(), threading.Lock()

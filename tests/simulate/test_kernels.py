@@ -281,3 +281,16 @@ def test_silent_rounds_end_at_each_event():
     options = {"schedule": [0, 40, 45, 170, 171], "watch": range(5), "seed": 4}
     experiment = prepare(model("fastmis", {"c": 5}), graph="path:5", **options)
     assert_kernels_agree(experiment, 8, checked=[0])
+
+
+def test_long_trials_on_a_tiny_graph_go_to_the_sliced_kernel_and_stay_the_same(monkeypatch):
+    sliced, play = [], Sliced.play
+    monkeypatch.setattr(Sliced, "play", lambda *given: sliced.append(1) or play(*given))
+    asked = {"graph": "path:10", "trials": 64, "seed": 3, "jobs": 1}
+    run("synch", **asked)
+    assert not sliced
+    quick = run("synch", **asked, keep_running=5_000)
+    assert sliced
+    monkeypatch.setattr("simulate.run.trials._LEAST_SLICED_WORK", 10**9)
+    walked = run("synch", **asked, keep_running=5_000)
+    assert all(figures(quick, trial) == figures(walked, trial) for trial in range(64))
