@@ -40,6 +40,8 @@ class Watch:
             return function(*arguments, **keywords)
         finally:
             sys.setprofile(profiler if callable(profiler) else None)
+            if resume := getattr(profiler, "enable", None):  # cProfile's hook is no function
+                resume()
 
     def may_have_changed(self, name: str, old: Any, new: Any) -> bool:
         """Whether a change between two snapshots can be this call's, and not another thread's.
