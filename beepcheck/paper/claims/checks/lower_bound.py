@@ -74,6 +74,14 @@ def kept_waiting(plan: Plan, names: tuple[str, ...], *, size_factor: float = 1) 
     )
 
 
+_BUILT = {
+    "mended": "with its wake rounds and edges mended",
+    "printed": "with its wake rounds and edges as printed",
+    "printed-timing": "with the printed wake rounds and mended edges",
+    "printed-joins": "with the printed edges and mended wake rounds",
+}
+
+
 def case_two(plan: Plan, *, reading: str) -> Evidence:
     """Probes that toss no coin, so that one run shows what always happens."""
     example, failing, cases = None, 0, [(1, 1), *product((2, 3, 4), (2, 3))]  # if ℓ is 1, so is m
@@ -86,7 +94,7 @@ def case_two(plan: Plan, *, reading: str) -> Evidence:
         if example is None and all(size.trials[0].longest < size.promised for size in found):
             trace = lower_bound(probe, k=sizes[0], trials=1, reading=reading, trace=True).trace
             example = Counterexample(
-                text=f"Take the form “{reading}”. "
+                text=f"Build the network {_BUILT[reading]}. "
                 f"Let a node beep just once: in round ℓ = {ell} of silence, or in round "
                 f"m = {m} of collisions. On {in_words(size.nodes for size in found)} nodes the "
                 f"proof promises {in_words(size.promised for size in found)} rounds of collisions. "
