@@ -204,6 +204,21 @@ def test_the_prover_reaches_the_same_states_in_the_same_rounds(adversary, name):
     assert name in compare_configurations(adversary, PASSES)
 
 
+@pytest.mark.parametrize("shortcuts", [True, False])
+def test_moves_in_pieces_reach_the_same_states_in_the_same_rounds(shortcuts, monkeypatch):
+    graph = load_graph("path:3")
+    table = Coverage(graph.nodes, graph).table(model("synch", {"k_max": 6}))
+    stepper, sizes = Stepper(table, graph, choose_adversary(None, "simple", 2)), []
+    moves = stepper.moves
+    monkeypatch.setattr(stepper, "moves", lambda b, t: sizes.append(len(b)) or moves(b, t))
+    whole, _ = first_rounds(stepper, shortcuts)
+    assert max(sizes) > 20
+    sizes.clear()
+    monkeypatch.setattr("verify.explicit.single_moves.MAX_BATCH", 20 * 2**graph.nodes)
+    assert first_rounds(stepper, shortcuts)[0] == whole
+    assert max(sizes) == 20
+
+
 def test_lost_configurations_are_caught(monkeypatch):
     def one_move_in_a_round(stepper, batch, t, unseen, shortcuts):
         nodes = range(stepper.graph.nodes)

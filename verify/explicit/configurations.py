@@ -1,6 +1,6 @@
 """Many configurations of one network at once, and formulas evaluated on them."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, NoReturn
@@ -54,6 +54,13 @@ class Configurations:
     def take(self, which: Numbers) -> "Configurations":
         waits = None if self.waits is None else self.waits[which]
         return Configurations(self.states.take(which, axis=1), self.ages.take(which, axis=1), waits)
+
+    def in_pieces(self, most: int) -> Iterator["Configurations"]:
+        if len(self) <= most:
+            yield self
+            return
+        for first in range(0, len(self), most):
+            yield self.take(np.arange(first, min(first + most, len(self))))
 
     def present(self) -> list[int]:
         """The states that some awake node is in."""

@@ -9,7 +9,7 @@ same round, which no legal move does. The others cannot tell that node from one 
 from collections.abc import Callable
 
 from verify.explicit.configurations import Configurations
-from verify.explicit.stepping import Stepper
+from verify.explicit.stepping import MAX_BATCH, Stepper
 from verify.shortcuts import Shortcuts
 
 NAME = "single-moves"
@@ -25,7 +25,8 @@ def unseen_moves(
     """What the adversary's move in round t can lead to. `unseen` drops what the search has met."""
     adversary, nodes = stepper.adversary, stepper.graph.nodes
     if not (adversary.wakes_late and adversary.delta is None and nodes > 1 and shortcuts.use(NAME)):
-        return unseen(stepper.moves(batch, t))
+        pieces = batch.in_pieces(max(1, MAX_BATCH >> nodes))  # each has up to 2^n moves
+        return Configurations.joined([unseen(stepper.moves(piece, t)) for piece in pieces])
     singles = [[v == u for v in range(nodes)] for u in reversed(range(nodes))]
     waves = [unseen(batch)]
     while len(waves[-1]):
