@@ -103,6 +103,8 @@ def signals(graph: Graph, beeps: Truths) -> NDArray[np.int16]:
 
 def ranked(keys: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
     """The distinct keys in rising order, and each key's place among them."""
+    if not keys.size:
+        return [], keys.astype(np.int32)
     least, span = int(keys.min()), int(keys.max()) - int(keys.min()) + 1
     if span > 1000 + 8 * keys.size:  # otherwise a table of the whole span beats a sort
         distinct, inverse = np.unique(keys, return_inverse=True)

@@ -18,6 +18,7 @@ from verify.explicit.configurations import (
     Numbers,
     Truths,
     number_copies,
+    ranked,
     signals,
 )
 from verify.explicit.recent import RecentMoves, oldest_age
@@ -77,8 +78,10 @@ class Stepper:
             np.minimum(batch.states, 0) + (batch.ages > 0) + (batch.ages >= max(1, self.oldest))
         )
         codes = _STAGES ** np.arange(self.graph.nodes) @ stages
-        _, firsts, kind_of = np.unique(codes, return_index=True, return_inverse=True)
-        kinds, chosen = batch.take(firsts), movers.T[:, :, None]
+        distinct, kind_of = ranked(codes)
+        examples = np.empty(len(distinct), np.int64)
+        examples[kind_of] = np.arange(len(batch))
+        kinds, chosen = batch.take(examples), movers.T[:, :, None]
         asleep, crashed = ((kinds.states == mark)[:, None] for mark in (ASLEEP, CRASHED))
 
         def woke_ago(node: int, rounds: int) -> Truths:
@@ -89,7 +92,7 @@ class Stepper:
 
         crashes = list(crashed), list(crashed | (chosen & ~asleep))
         rules = RecentMoves(Arrays(), self.adversary, first_round, self._links, woke_ago, *crashes)
-        return kind_of, rules.legal() & ~(chosen & crashed).any(axis=0)
+        return kind_of.astype(np.int64), rules.legal() & ~(chosen & crashed).any(axis=0)
 
     def rounds(self, batch: Configurations, t: int) -> tuple[Configurations, Numbers]:
         """Round t, for every way that the coins can fall, and the position of each one's origin."""
