@@ -7,7 +7,7 @@ import json
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from math import inf
 from pathlib import Path
@@ -31,6 +31,7 @@ class _Job(NamedTuple):
 _FASTMIS = "--algo fastmis --param N=8 --param c=18 --nodes 5 --property independence"
 _LARGE = "--algo synch --nodes 20 --depth 96 --property no-late-join"
 _CLAIMS = "--property no-late-join --property lone-mis-stays --property k-needs-conflict"
+_TURNS = 3
 _BOUND_ON_8 = {"bound": 31}
 
 _JOBS = (
@@ -73,10 +74,11 @@ for matrix in matrices(one_of_each_class(8)):
 
 
 def comparisons() -> Iterator[Comparison]:
-    spin = spin_usage()
     measure_module("verify.bmc --algo synch --nodes 7")  # which compiles the search and keeps it
-    for job in _JOBS:
-        ours = _run(job)
+    # A shared machine's speed drifts, so the jobs take turns with Spin, and medians count.
+    turns = [[_spin(turn), *map(_run, _JOBS)] for turn in range(_TURNS)]
+    spin, *medians = map(_median, zip(*turns, strict=True))
+    for job, ours in zip(_JOBS, medians, strict=True):
         limits = {"of Spin's time": job.spins, "s": job.seconds, "MB": job.megabytes}
         in_time = ours.seconds <= min(job.seconds, job.spins * spin.seconds)
         decided = json.loads(ours.out)["results"][-1]["verdict"] != "unknown"
@@ -92,9 +94,17 @@ def comparisons() -> Iterator[Comparison]:
     yield _beside_the_search_in_c()
 
 
-@cache
+def _median(usages: Iterable[Usage]) -> Usage:
+    return sorted(usages, key=lambda usage: usage.seconds)[_TURNS // 2]
+
+
 def spin_usage() -> Usage:
-    """Measured once, so that all rows of one run have the same yardstick."""
+    return _median(map(_spin, range(_TURNS)))
+
+
+@cache
+def _spin(turn: int) -> Usage:
+    """Each turn is measured once, so that all rows of one run have the same yardstick."""
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(PEERS / "synch.pml", folder)
         line = ["spin", "-DN=4", "-run", "-O2", "-m100000", "-w26", "synch.pml"]
