@@ -1,14 +1,24 @@
 """A proof as formulas that must all be unsatisfiable. They know nothing of how it was found."""
 
+import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Protocol
 
 from models.budget import Budget
 from models.properties import Property
+from verify.job import Job
 from verify.sat import text
 from verify.sat.circuit import Circuit, Literal
 from verify.sat.solver import Solver
+
+_FEW_OBLIGATIONS = 16
+"""Up to so many are checked one by one, as a thread's own Z3 context takes time to make."""
+_MAX_THREADS = 4
+_POLL_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,53 @@ class Induction(Protocol):
 
     def of_property(self, rule: Property) -> Iterator[Obligation]:
         """No round that starts within it violates the property."""
+
+
+def first_unmet(obligations: Iterable[Obligation], job: Job) -> Obligation | None:
+    """The first that Z3 refutes, or None if it confirms them all."""
+    listed = list(obligations)
+    if len(listed) > _FEW_OBLIGATIONS:
+        return _first_unmet_on_threads(listed, job)
+    for obligation in listed:
+        job.progress.update(f"checking that {obligation.name}")
+        if not obligation.is_met(job.budget):
+            return obligation
+    return None
+
+
+def _first_unmet_on_threads(obligations: Iterable[Obligation], job: Job) -> Obligation | None:
+    """This thread builds the formulas, which may call a user's code, and the others ask Z3."""
+    import z3
+
+    # One more than the cores, since each thread spends a part of its time waiting for Python.
+    contexts = [z3.Context() for _ in range(min(_MAX_THREADS, 1 + (os.cpu_count() or 1)))]
+    asked: deque[tuple[Obligation, Future[bool]]] = deque()
+
+    def refuted(left_open: int) -> Obligation | None:
+        while len(asked) > left_open:
+            obligation, fails = asked.popleft()
+            job.progress.update(f"checking that {obligation.name}")
+            if fails.result():
+                return obligation
+        return None
+
+    def can_fail(circuit: Circuit, failure: Literal, context: z3.Context) -> bool:
+        return Solver(circuit, job.budget, context).satisfiable(failure)
+
+    with ThreadPoolExecutor(len(contexts), "beepcheck") as pool:
+        try:
+            for obligation, context in zip(obligations, cycle(contexts)):
+                circuit = Circuit(job.budget)
+                failure = obligation.failure(circuit, "")
+                if unmet := refuted(len(contexts) - 1):  # the oldest question had this context
+                    return unmet
+                asked.append((obligation, pool.submit(can_fail, circuit, failure, context)))
+            return refuted(0)
+        finally:
+            # No open answer will be read. Z3 forgets an interrupt that comes before its check.
+            while wait([fails for _, fails in asked], _POLL_SECONDS).not_done:
+                for context in contexts:
+                    context.interrupt()
 
 
 def certificate(obligations: Iterable[Obligation], comments: Iterable[str]) -> str:

@@ -21,7 +21,7 @@ from verify.prove.clock_classes import ClockClasses
 from verify.prove.connected_graphs import graphs_needed
 from verify.prove.coverage import Coverage, network_name
 from verify.prove.every_size import PairInduction
-from verify.prove.obligations import Induction, Obligation
+from verify.prove.obligations import Induction, Obligation, first_unmet
 from verify.prove.one_size import MAX_CHECKED, ReachableInduction
 from verify.prove.reachable import Reachable, explore
 from verify.prove.small_runs import SmallRuns
@@ -73,7 +73,7 @@ class Strategy:
         def implied(rule: AnyProperty, pairs: PairInduction | None) -> bool:
             if not (isinstance(rule, Property) and pairs and not pairs.obstacle(rule)):
                 return False
-            return all(map(self._is_met, pairs.of_property(rule)))
+            return first_unmet(pairs.of_property(rule), self._job) is None
 
         if any(implied(r, self._class_pairs) or not implied(r, self._pairs) for r in undecided):
             return None
@@ -149,13 +149,12 @@ class Strategy:
 
     def _proof(self, rule: Property, induction: Induction, reach: str) -> Findings | None:
         own = list(induction.of_property(rule))
-        if not all(map(self._is_met, own)):
+        if first_unmet(own, self._job):
             return None
         shared = list(induction.of_invariant())
         if not any(induction is known for known in self._established):
-            for obligation in shared:
-                if not self._is_met(obligation):
-                    raise AssertionError(f"Z3 rejects the invariant: {obligation.name}")
+            if unmet := first_unmet(shared, self._job):
+                raise AssertionError(f"Z3 rejects the invariant: {unmet.name}")
             self._established.append(induction)
             self.met += shared
         witness = self._runs.witness(rule)
@@ -169,10 +168,6 @@ class Strategy:
             "trace": witness,
             "details": {"obligations": len(shared) + len(own)},
         }
-
-    def _is_met(self, obligation: Obligation) -> bool:
-        self._job.progress.update(f"checking that {obligation.name}")
-        return obligation.is_met(self._job.budget)
 
     def _almost_surely(self) -> Findings:
         table, shortcuts = self._table, self._job.shortcuts

@@ -42,9 +42,11 @@ class Assignment:
 
 
 class Solver:
-    def __init__(self, circuit: Circuit, budget: Budget) -> None:
+    def __init__(self, circuit: Circuit, budget: Budget, context: Any = None) -> None:
+        """Solvers that work at the same time need a Z3 context each."""
         self.circuit = circuit
         self.budget = budget
+        self._context = context
         self._sent: set[int] = set()
         self._facts: list[Literal] = []
         self._terms: dict[Literal, Any] = {}
@@ -54,9 +56,9 @@ class Solver:
         """Z3 is loaded by the first question that needs it."""
         import z3
 
-        if self.budget not in _CONTEXTS:
+        if self._context is None and self.budget not in _CONTEXTS:
             _CONTEXTS[self.budget] = z3.Context()
-        solver = z3.SolverFor("QF_FD", ctx=_CONTEXTS[self.budget])
+        solver = z3.SolverFor("QF_FD", ctx=self._context or _CONTEXTS[self.budget])
         solver.set(ctrl_c=False)
         return solver
 
@@ -150,7 +152,7 @@ def decide(solver: Any, assumptions: Sequence[Any], budget: Budget) -> bool:
         except z3.Z3Exception as error:
             answers.append(error)
 
-    worker = threading.Thread(target=check, daemon=True)
+    worker = threading.Thread(target=check, name="beepcheck solver", daemon=True)
     worker.start()
     while worker.is_alive():
         worker.join(_POLL_SECONDS)

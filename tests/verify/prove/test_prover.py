@@ -25,7 +25,6 @@ from tests.automata import adversaries, automata
 from tests.support import command, cvc5_says, refusal
 from verify.explicit.pairs import PairInvariant
 from verify.prove import prove, strategy
-from verify.prove.obligations import Obligation
 
 ALMOST_SURELY = "stabilizes-almost-surely"
 
@@ -128,8 +127,12 @@ def test_an_invariant_with_a_gap_is_rejected_by_both_solvers(scope, tmp_path, mo
     refused = command(line, file)
     assert (refused.code, "Z3 rejects the invariant" in refused.err) == (70, True)
 
-    honest = Obligation.is_met
-    monkeypatch.setattr(Obligation, "is_met", lambda o, b: "impl" not in o.name or honest(o, b))
+    honest = strategy.first_unmet
+
+    def credulous(obligations, job):
+        return honest([o for o in obligations if "impl" in o.name], job)
+
+    monkeypatch.setattr(strategy, "first_unmet", credulous)
     assert command(line, file).code == 0
     assert cvc5_says(file.read_text()) == "sat"
 
