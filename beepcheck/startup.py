@@ -1,6 +1,8 @@
 """The start of a command, and what can fail then. This needs the standard library alone."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 import traceback
@@ -13,15 +15,26 @@ _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def begin_command() -> None:
-    """Under `python -m` for one of our modules, see to errors and to the path. Else do nothing."""
+    """If this process is one of our commands, see to errors, the path and the exit."""
+    if sys.argv and os.path.basename(sys.argv[0]) == "beepcheck":
+        _exit_quickly()
     # While Python looks for the module of -m, "-m" stands in its place among the arguments.
     if sys.argv[:1] == ["-m"] and len(sys.orig_argv) > len(sys.argv):
         module = sys.orig_argv[-len(sys.argv)]
         module = module.partition("m")[2] if module.startswith("-") else module
         if module.partition(".")[0] in _OWN:
             sys.excepthook = lambda _, error, __: sys.exit(report(error))
+            _exit_quickly()
             if sys.path[0] == os.getcwd() != str(HOME):
                 sys.path.append(sys.path.pop(0))  # or a user's random.py would hide Python's
+
+
+def _exit_quickly() -> None:
+    """Skip Python's last search for garbage, which takes a tenth of a short command's time.
+
+    Loading a user's file undoes this, as that search closes the files that such code left open.
+    """
+    atexit.register(gc.freeze)
 
 
 def report(error: BaseException) -> int:

@@ -1,5 +1,7 @@
 """Finding an algorithm or property by name: a shipped one, or `file.py:Name`."""
 
+import atexit
+import gc
 import hashlib
 import importlib
 import inspect
@@ -95,6 +97,7 @@ def _run_file(path: Path) -> types.ModuleType:
     if name in sys.modules:
         return sys.modules[name]
     module = sys.modules[name] = types.ModuleType(name)
+    atexit.unregister(gc.freeze)  # see `_exit_quickly` in beepcheck/startup.py
     module.__file__ = str(path.resolve())
     folder = str(path.resolve().parent)
     if folder not in sys.path:

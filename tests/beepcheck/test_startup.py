@@ -107,3 +107,9 @@ with last_resort.exit_if_frozen(1):
 def test_a_long_call_ends_even_if_it_starts_before_any_other_thread_has_run(tmp_path):
     done = python("go.py", tmp_path, {"go.py": FROZEN_AT_ONCE})
     assert done.returncode == 3 and 'go.py", line 8' in done.stderr
+
+
+def test_a_file_that_a_users_code_left_open_is_written_at_the_end(tmp_path):
+    source = f"{ALGORITHM}\nlog = open('log.txt', 'w')\nlog.write('kept')\n"
+    done = python(f"-m verify.bmc --algo a.py:TwoState {CHECK}", tmp_path, {"a.py": source})
+    assert done.returncode == 0 and (tmp_path / "log.txt").read_text() == "kept"
