@@ -49,3 +49,9 @@ _QUICK = (
 def pytest_itemcollected(item):
     if item.nodeid.removeprefix("tests/").startswith(_QUICK):
         item.add_marker("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """While the audit compiles the kernels, another worker should have tests that need none."""
+    first = ("tests/verify/bmc/", "tests/verify/prove/", "tests/verify/exact/")
+    items.sort(key=lambda item: not item.nodeid.startswith(first))
