@@ -1,3 +1,4 @@
+import gc
 import itertools
 import math
 
@@ -13,6 +14,8 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("seeded"), max_examples=1_000)
 settings.load_profile("seeded")
+
+gc.set_threshold(50_000)  # with every library loaded, each search for garbage is long
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -53,5 +56,5 @@ def pytest_itemcollected(item):
 
 def pytest_collection_modifyitems(items):
     """While the audit compiles the kernels, another worker should have tests that need none."""
-    first = ("tests/verify/bmc/", "tests/verify/prove/", "tests/verify/exact/")
+    first = ("tests/verify/bmc/", "tests/verify/prove/", "tests/verify/export/")
     items.sort(key=lambda item: not item.nodeid.startswith(first))
