@@ -1,14 +1,13 @@
 """Simulate an algorithm on a graph under a schedule, many times."""
 
-import os
 import secrets
-import sys
 from collections.abc import Iterable
 from numbers import Real
 
 from models.adversaries import choose_adversary
 from models.automaton import Measure, Setting
 from models.budget import Budget
+from models.cores import usable_cores
 from models.errors import InputError, require_range
 from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
@@ -161,7 +160,7 @@ def _fresh_seed() -> int:
 def choose_jobs(jobs: int | None) -> int:
     if jobs is not None:
         return int(require_range("--jobs", jobs, 1, MAX_JOBS))
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return usable_cores()
 
 
 def _numbers_of(graph: Graph, labels: Iterable[Label]) -> tuple[int, ...]:

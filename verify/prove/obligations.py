@@ -1,6 +1,5 @@
 """A proof as formulas that must all be unsatisfiable. They know nothing of how it was found."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -9,6 +8,7 @@ from itertools import cycle
 from typing import Protocol
 
 from models.budget import Budget
+from models.cores import usable_cores
 from models.properties import Property
 from verify.job import Job
 from verify.sat import text
@@ -62,7 +62,7 @@ def _first_unmet_on_threads(obligations: Iterable[Obligation], job: Job) -> Obli
     import z3
 
     # One more than the cores, since each thread spends a part of its time waiting for Python.
-    contexts = [z3.Context() for _ in range(min(_MAX_THREADS, 1 + (os.cpu_count() or 1)))]
+    contexts = [z3.Context() for _ in range(min(_MAX_THREADS, 1 + usable_cores()))]
     asked: deque[tuple[Obligation, Future[bool]]] = deque()
 
     def refuted(left_open: int) -> Obligation | None:

@@ -4,7 +4,6 @@ Each graph is rated with decision diagrams (`wait_sets.py`). Where the graphs ar
 configurations few, it is quicker to compile a loop that visits each one (`wait_cells.py`).
 """
 
-import os
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from models.cores import usable_cores
 from models.words import counted
 from verify.bmc.scope import Scope
 from verify.bmc.shortcuts.wait_space import PER_ROUND, Roots, Space
@@ -109,7 +109,7 @@ class Survey:
     def _ratings(self, graphs: Numbers) -> list[int]:
         """This thread prepares the tasks, as formulas may call a user's code."""
         doing = f"stabilizes: graphs on {counted(graphs.shape[1], 'node')} searched"
-        stop, threads = np.zeros(1, np.uint8), min(_MAX_THREADS, os.cpu_count() or 1)
+        stop, threads = np.zeros(1, np.uint8), min(_MAX_THREADS, usable_cores())
         submitted: list[Future[Collection[int]]] = []
         running: set[Future[Collection[int]]] = set()
         searched = 0
