@@ -7,10 +7,11 @@ import json
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from math import inf
 from pathlib import Path
+from statistics import median_low
 from typing import NamedTuple
 
 from benchmarks.measure import PEERS, Comparison, Usage, measure, measure_module
@@ -77,7 +78,7 @@ def comparisons() -> Iterator[Comparison]:
     measure_module("verify.bmc --algo synch --nodes 7")  # which compiles the search and keeps it
     # A shared machine's speed drifts, so the jobs take turns with Spin, and medians count.
     turns = [[_spin(turn), *map(_run, _JOBS)] for turn in range(_TURNS)]
-    spin, *medians = map(_median, zip(*turns, strict=True))
+    spin, *medians = map(median_low, zip(*turns, strict=True))
     for job, ours in zip(_JOBS, medians, strict=True):
         limits = {"of Spin's time": job.spins, "s": job.seconds, "MB": job.megabytes}
         in_time = ours.seconds <= min(job.seconds, job.spins * spin.seconds)
@@ -94,12 +95,8 @@ def comparisons() -> Iterator[Comparison]:
     yield _beside_the_search_in_c()
 
 
-def _median(usages: Iterable[Usage]) -> Usage:
-    return sorted(usages, key=lambda usage: usage.seconds)[_TURNS // 2]
-
-
 def spin_usage() -> Usage:
-    return _median(map(_spin, range(_TURNS)))
+    return median_low(map(_spin, range(_TURNS)))
 
 
 @cache

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 PEERS = ROOT / "benchmarks" / "peers"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)  # by time
 class Usage:
     seconds: float
     megabytes: float
