@@ -170,7 +170,7 @@ def three_threads(monkeypatch):
     return play
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(20))
 def test_threads_and_lazy_gates_on_random_goals(three_threads, seed):
     graph = ("gnp:800:d=3", "gnp:800:d=40", "grid:20x40", "star:800")[seed % 4]
     schedule = ("simultaneous", "churn:0.02:30", "uniform:20")[seed % 3]
