@@ -12,9 +12,12 @@ from beepcheck.packages import import_own_packages
 if TYPE_CHECKING:
     from beepcheck.paper.claims import claims
     from beepcheck.paper.lowerbound import lower_bound
-    from models.automaton import Channel, Observation, Setting, Status
-    from models.errors import DefinitionError, InputError, LimitError
-    from models.formulas import (
+    from models.base.errors import DefinitionError, InputError, LimitError
+    from models.core.automaton import Channel, Observation, Setting, Status
+    from models.core.schedule import Schedule
+    from models.graphs import load_graph
+    from models.loading.model import model
+    from models.logic.formulas import (
         Formula,
         after,
         before,
@@ -26,10 +29,7 @@ if TYPE_CHECKING:
         some_node,
         with_value,
     )
-    from models.graphs import load_graph
-    from models.model import model
-    from models.properties import Property
-    from models.schedule import Schedule
+    from models.logic.properties import Property
     from simulate.replay import replay
     from simulate.run import run
     from simulate.sweep import sweep
@@ -41,17 +41,17 @@ if TYPE_CHECKING:
     from verify.risk import risk
 
 _HOMES = {
-    "models.automaton": ("Channel", "Observation", "Setting", "Status"),
-    "models.errors": ("DefinitionError", "InputError", "LimitError"),
-    "models.formulas": (
+    "models.core.automaton": ("Channel", "Observation", "Setting", "Status"),
+    "models.base.errors": ("DefinitionError", "InputError", "LimitError"),
+    "models.logic.formulas": (
         "Formula",
         *("after", "before", "with_value", "count_neighbours", "count_nodes"),
         *("every_neighbour", "every_node", "some_neighbour", "some_node"),
     ),
     "models.graphs": ("load_graph",),
-    "models.model": ("model",),
-    "models.properties": ("Property",),
-    "models.schedule": ("Schedule",),
+    "models.loading.model": ("model",),
+    "models.logic.properties": ("Property",),
+    "models.core.schedule": ("Schedule",),
     "beepcheck.paper.lowerbound": ("lower_bound",),
     "simulate.replay": ("replay",),
     "simulate.run": ("run",),

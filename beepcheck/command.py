@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: list[str]) -> int:
-    from models.errors import unknown_name
+    from models.base.errors import unknown_name
 
     name = arguments[0] if arguments else "--help"
     if name in ("-h", "--help"):

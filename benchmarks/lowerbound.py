@@ -11,9 +11,9 @@ import numpy as np
 from beepcheck.paper.lowerbound import lower_bound
 from beepcheck.paper.lowerbound.counts import CountingSimulator
 from benchmarks.measure import Comparison, measure_module
-from models.automaton import Setting
-from models.model import model
-from models.network import all_asleep, random_round
+from models.core.automaton import Setting
+from models.core.network import all_asleep, random_round
+from models.loading.model import model
 
 _COMMAND = "simulate.lowerbound --algo fastmis --param N=4 --param c=1 --k 64 --trials 20 --json"
 _MOST_MEGABYTES = 4096

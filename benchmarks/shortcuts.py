@@ -15,7 +15,7 @@ import verify.bmc
 import verify.exact
 import verify.prove
 from benchmarks.measure import Comparison, measure_module
-from models.model import Model, model
+from models.loading.model import Model, model
 from verify.exact.quantity import Quantity
 from verify.exact.result import ExactResult
 from verify.results import Report, Verdict

@@ -10,12 +10,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from models.adversaries import DEFAULT_DELTA, Adversary
-from models.errors import InputError, require_range, unknown_name
+from models.base.errors import InputError, require_range, unknown_name
+from models.base.numbers import fraction, whole_number
+from models.base.text import PathLike
+from models.core.adversaries import DEFAULT_DELTA, Adversary
+from models.core.schedule import NEVER, Schedule
 from models.graphs import Graph
-from models.numbers import fraction, whole_number
-from models.schedule import NEVER, Schedule
-from models.text import PathLike
 
 __all__ = ["FAMILIES", "ScheduleLike", "make_schedule"]
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.errors import InputError
+from models.base.errors import InputError
 
 __all__ = ["Estimate", "mean_interval", "proportion_interval", "quantile_interval"]
 

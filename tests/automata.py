@@ -5,8 +5,9 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from models.automaton import Channel, Observation, Status
-from models.formulas import (
+from models.core.automaton import Channel, Observation, Status
+from models.loading.model import model
+from models.logic.formulas import (
     after,
     before,
     count_neighbours,
@@ -17,7 +18,6 @@ from models.formulas import (
     some_node,
     with_value,
 )
-from models.model import model
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from models.algorithms.feedback import Feedback, FeedbackState
 from models.algorithms.luby import Luby
 from models.algorithms.synch import COMPETING_BIT, MIS_BIT, RESTART_BIT, Synch, SynchState
-from models.automaton import HALF, Observation, Status
+from models.core.automaton import HALF, Observation, Status
 
 
 @dataclass(frozen=True)

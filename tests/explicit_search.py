@@ -5,11 +5,11 @@ from itertools import combinations, count, product
 
 import networkx
 
-from models.automaton import Status
-from models.declarations import declared
+from models.core.automaton import Status
+from models.core.declarations import declared
+from models.core.inputs import with_each_source
+from models.core.network import ASLEEP, Choices, all_asleep, possible_rounds
 from models.graphs import all_graphs
-from models.inputs import with_each_source
-from models.network import ASLEEP, Choices, all_asleep, possible_rounds
 
 
 def with_sources(table, graph):
@@ -18,7 +18,7 @@ def with_sources(table, graph):
 
 
 def networks(table, nodes):
-    """What `--nodes` ranges over, written out apart from models/inputs.py."""
+    """What `--nodes` ranges over, written out apart from models/core/inputs.py."""
 
     def is_connected(graph):
         return networkx.is_connected(networkx.Graph(dict(enumerate(graph.adjacency))))
@@ -28,7 +28,7 @@ def networks(table, nodes):
 
 
 def legal_moves(table, graph, adversary, t, configuration, ages):
-    """The rules are written out again here on purpose, apart from models/adversaries.py."""
+    """The rules are written out again here on purpose, apart from models/core/adversaries.py."""
     nodes = range(graph.nodes)
     asleep = [u for u in nodes if configuration[u] == ASLEEP]
     awake = [u for u in nodes if configuration[u] >= 0]

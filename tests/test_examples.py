@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from beepcheck import InputError, bmc, exact, fuzz, load_graph, model, prove, run
-from models.loading import load_from_file
+from models.loading.files import load_from_file
 from tests.support import ROOT
 
 Leader, BeepWaves, Colouring = (

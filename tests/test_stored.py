@@ -7,8 +7,8 @@ import pytest
 
 from beepcheck import replay, sweep
 from beepcheck.store.schedules import read_schedule
+from models.core.schedule import NEVER
 from models.graphs import load_graph
-from models.schedule import NEVER
 from tests.support import ROOT
 
 

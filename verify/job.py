@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from models.budget import Budget, StoppedError
-from models.progress import Progress
+from models.base.budget import Budget, StoppedError
+from models.base.progress import Progress
 from verify.shortcuts import Shortcuts, ShortcutsLike
 
 

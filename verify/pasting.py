@@ -4,13 +4,13 @@ import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.core.schedule import Schedule
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import Graph, load_graph
 from models.graphs.families import FAMILIES, edges_spec
-from models.schedule import Schedule
-from models.start_states import start_states_text
-from models.table import Table
-from models.trace import Trace
+from models.loading.start_states import start_states_text
 
 SEEDED = " --graph-seed "
 """In a graph's name, it parts the spec of a random family from the seed."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from models.errors import Exit, unknown_name
-from models.problems import claims_of, remark_on
-from models.properties import AnyProperty
-from models.table import Table
-from models.trace import Trace
+from models.base.errors import Exit, unknown_name
+from models.core.goals import claims_of, remark_on
+from models.core.table import Table
+from models.core.trace import Trace
+from models.logic.properties import AnyProperty
 
 Findings = dict[str, Any]
 """The fields of a `Result` that an engine finds out."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from models.errors import InputError, unknown_name
+from models.base.errors import InputError, unknown_name
 
 ShortcutsLike = bool | Mapping[str, bool]
 """True for all of an engine's shortcuts, False for none, or switches such as {"symmetry": False}.

@@ -10,7 +10,7 @@ from beepcheck.paper.claims.audit import claims
 from beepcheck.paper.claims.markup import as_text
 from beepcheck.paper.claims.pages import entry_pages
 from beepcheck.show.tables import TABLE_FORMATS
-from models.errors import Exit, InputError
+from models.base.errors import Exit, InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

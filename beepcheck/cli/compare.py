@@ -9,8 +9,8 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.show.compare import caption, comparison_table, save_plot
 from models.algorithms import SHIPPED
-from models.errors import Exit
-from models.model import model
+from models.base.errors import Exit
+from models.loading.model import model
 from simulate.compare.measurements import FAMILY, SIZES, TRIALS, compare
 from simulate.statistics import json_of
 

@@ -9,7 +9,7 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.show.diagram import DEFAULT_STATES, MAX_STATES, diagram
 from beepcheck.show.diagram.states import format_of
-from models.errors import Exit
+from models.base.errors import Exit
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

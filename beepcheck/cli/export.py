@@ -14,7 +14,7 @@ from beepcheck.cli.replay import add_trace_file_options
 from beepcheck.cli.shell import Parser, print_json, run_command
 from beepcheck.store.files import require_writable, write_atomically
 from beepcheck.store.traces import load_trace
-from models.errors import Exit, InputError, unknown_name
+from models.base.errors import Exit, InputError, unknown_name
 from verify.bmc.scope import MAX_GRAPH_NODES
 from verify.export.bounded import BoundedProblem, bounded_problem
 from verify.export.itf import to_itf

@@ -8,7 +8,7 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, run_command, warn
 from beepcheck.show.report import trace_texts
 from beepcheck.show.tables import printable
-from models.properties import STABILIZES
+from models.logic.properties import STABILIZES
 from verify.fuzz.fuzzer import fuzz
 from verify.fuzz.profiles import PROFILES
 from verify.pasting import shell_line

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from models.errors import Exit
+from models.base.errors import Exit
 
 GRACE_SECONDS = 3
 _MONOTONIC, _CALL_IN_THREAD = 1, 2

@@ -10,7 +10,7 @@ from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.paper.lowerbound.constructions import CaseTwoReading, ProofCase
 from beepcheck.paper.lowerbound.experiment import DEFAULT_STATE_LIMIT, DEFAULT_TRIALS, lower_bound
 from beepcheck.paper.lowerbound.explicit import save_graph, save_schedule
-from models.errors import Exit
+from models.base.errors import Exit
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -9,7 +9,7 @@ from beepcheck.cli.shell import Parser, note, run_command
 from beepcheck.paper.noise.report import limits_table, save_plot, tables_page
 from beepcheck.paper.noise.samples import NoiseStudy, sample
 from beepcheck.store.files import require_writable, write_atomically
-from models.errors import Exit
+from models.base.errors import Exit
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

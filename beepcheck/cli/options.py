@@ -5,14 +5,14 @@ from typing import Any
 
 from beepcheck.cli.output import add_json_option
 from beepcheck.cli.shell import note
-from models.adversaries import ADVERSARIES
 from models.algorithms import SHIPPED
-from models.automaton import Channel
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.numbers import whole_number
+from models.core.adversaries import ADVERSARIES
+from models.core.automaton import Channel
+from models.core.schedule import Schedule
 from models.graphs import Graph, load_graph, load_graphs
-from models.model import Model, model
-from models.numbers import whole_number
-from models.schedule import Schedule
+from models.loading.model import Model, model
 from simulate.schedules import FAMILIES, ScheduleLike
 
 ALGORITHM_HELP = f"{', '.join(SHIPPED)}, or file.py:Name"

@@ -9,8 +9,8 @@ from beepcheck.cli.shell import note, print_json, warn
 from beepcheck.show.report import report_text
 from beepcheck.show.tables import FLOAT, TABLE_FORMATS
 from beepcheck.store.files import write_atomically
-from models.errors import Exit, unknown_name
-from models.trace import Trace
+from models.base.errors import Exit, unknown_name
+from models.core.trace import Trace
 from verify.results import Report
 
 TableMaker = Callable[[str], str]

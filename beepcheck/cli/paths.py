@@ -12,8 +12,8 @@ from unicodedata import normalize
 
 from beepcheck.show.plots import require_plot_path
 from beepcheck.store.files import require_writable
-from models.errors import InputError
-from models.loading import file_and_name, names_a_file
+from models.base.errors import InputError
+from models.loading.files import file_and_name, names_a_file
 
 
 def _require_tex_path(path: str) -> None:

@@ -8,9 +8,9 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, print_json, run_command, warn
 from beepcheck.show.signs import output_text
 from beepcheck.store.traces import load_trace
-from models.errors import Exit, InputError
-from models.loading import load_from_file
-from models.properties import Property
+from models.base.errors import Exit, InputError
+from models.loading.files import load_from_file
+from models.logic.properties import Property
 
 
 def add_trace_file_options(parser: ArgumentParser) -> None:

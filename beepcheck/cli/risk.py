@@ -25,10 +25,10 @@ from beepcheck.show.risk import (
 from beepcheck.show.tables import printable
 from beepcheck.store.certificates import check_certificate, save_certificate
 from beepcheck.store.files import require_writable, write_atomically
-from models.adversaries import ADVERSARIES
-from models.errors import Exit, InputError, require_range
-from models.loading import names_a_file
-from models.numbers import whole_number
+from models.base.errors import Exit, InputError, require_range
+from models.base.numbers import whole_number
+from models.core.adversaries import ADVERSARIES
+from models.loading.files import names_a_file
 from verify.risk.checker import RejectedError
 from verify.risk.engine import MAX_EDGES, risk
 from verify.risk.least import VALUES, least_parameter

@@ -11,8 +11,8 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command, warn
 from beepcheck.show.run import node_table
 from beepcheck.store.files import write_atomically
-from models.errors import Exit, InputError
-from models.numbers import whole_number
+from models.base.errors import Exit, InputError
+from models.base.numbers import whole_number
 from simulate.run import run
 from simulate.run.simulator import DEFAULT_PATIENCE, DEFAULT_TRIALS, choose_seed
 

@@ -15,10 +15,10 @@ from typing import Any, NoReturn, TextIO
 from beepcheck.cli.last_resort import exit_if_frozen
 from beepcheck.cli.paths import check_outputs, users_files
 from beepcheck.startup import report
-from models.budget import Budget
-from models.errors import Exit, InputError, LimitError
-from models.numbers import real_number, whole_number
-from models.spelling import SpellingWarning
+from models.base.budget import Budget
+from models.base.errors import Exit, InputError, LimitError
+from models.base.numbers import real_number, whole_number
+from models.loading.spelling import SpellingWarning
 
 
 class Parser(argparse.ArgumentParser):

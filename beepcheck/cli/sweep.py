@@ -8,9 +8,9 @@ from beepcheck.cli import options as shared
 from beepcheck.cli import output
 from beepcheck.cli.run import add_trial_options, trial_keywords
 from beepcheck.cli.shell import Parser, note, print_json, run_command, warn
-from models.errors import Exit, InputError, unknown_name
-from models.model import Model, model
-from models.parameters import read_parameters
+from models.base.errors import Exit, InputError, unknown_name
+from models.loading.model import Model, model
+from models.loading.parameters import read_parameters
 from simulate.sweep import sweep
 
 

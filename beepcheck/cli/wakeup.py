@@ -11,8 +11,8 @@ from beepcheck.cli.shell import Parser, run_command
 from beepcheck.paper import wakeup
 from beepcheck.show.latex.chances import probability_text
 from beepcheck.show.tables import LATEX_FORMATS, Prose, render_table
-from models.errors import Exit, unknown_name
-from models.trace import Trace
+from models.base.errors import Exit, unknown_name
+from models.core.trace import Trace
 from verify.exact.quantity import Quantity
 from verify.results import Report, Result
 

@@ -14,15 +14,15 @@ from beepcheck.show.tables import Prose, render_table
 from models.algorithms.synch import FIRST_K, Synch
 from models.algorithms.wakeup.triples import SLOTS, Triples
 from models.algorithms.wakeup.uniform import BLOCK, Wakeup
-from models.automaton import Channel
-from models.budget import Budget
-from models.errors import InputError, require_range
-from models.formulas import after, some_neighbour
-from models.model import Model, ModelLike, model
-from models.parameters import read_parameters
-from models.problems.mis import in_mis
-from models.progress import Progress
-from models.properties import Property
+from models.base.budget import Budget
+from models.base.errors import InputError, require_range
+from models.base.progress import Progress
+from models.core.automaton import Channel
+from models.loading.model import Model, ModelLike, model
+from models.loading.parameters import read_parameters
+from models.logic.formulas import after, some_neighbour
+from models.logic.mis import in_mis
+from models.logic.properties import Property
 from verify.risk.engine import MAX_WITHIN, RiskQuestion
 from verify.risk.rounding import for_network, upper_json
 from verify.shortcuts import ShortcutsLike

@@ -4,7 +4,7 @@ from itertools import cycle
 
 from beepcheck.show.plots import MARKERS, new_figure, plain_label, save_figure
 from beepcheck.show.tables import NOT_APPLICABLE, Prose, render_table
-from models.text import PathLike
+from models.base.text import PathLike
 from simulate.compare.measurements import CRASHED_SHARE, Comparison, Measurement
 from simulate.statistics import UNKNOWN, Estimate
 

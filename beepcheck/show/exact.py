@@ -7,8 +7,8 @@ from textwrap import fill
 from beepcheck.show.latex.chances import probability_text
 from beepcheck.show.plots import COLOURS, new_figure, plain_label, save_figure
 from beepcheck.show.tables import LATEX_FORMATS, Prose, printable, render_table
-from models.errors import InputError
-from models.text import PathLike
+from models.base.errors import InputError
+from models.base.text import PathLike
 from verify.exact.distribution import Distribution
 from verify.exact.result import ExactResult
 from verify.pasting import shell_line

@@ -22,11 +22,11 @@ from beepcheck.show.signs import (
 from beepcheck.show.tables import printable
 from beepcheck.show.timeline import headline, scenario_line
 from beepcheck.store.files import write_atomically
-from models.automaton import Status
-from models.network import Step
-from models.text import PathLike
-from models.trace import Trace
-from models.words import counted
+from models.base.numbers import counted
+from models.base.text import PathLike
+from models.core.automaton import Status
+from models.core.network import Step
+from models.core.trace import Trace
 
 __all__ = ["notebook_html", "page_html", "save_page"]
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from beepcheck.store.files import require_writable, write_atomically
-from models.errors import InputError
-from models.text import PathLike
+from models.base.errors import InputError
+from models.base.text import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

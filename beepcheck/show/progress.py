@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 
 from beepcheck.show.tables import printable
-from models.progress import Progress
+from models.base.progress import Progress
 
 _QUIET_SECONDS = 2.0
 _LOG_SECONDS = 10.0

@@ -7,7 +7,7 @@ from html import escape
 
 from beepcheck.show.tables import render_table
 from beepcheck.show.timeline import WIDTH, headline
-from models.trace import Trace
+from models.core.trace import Trace
 from verify.results import Report, Verdict
 
 _MAX_PRINTED_NODE_ROUNDS = 10_000

@@ -6,13 +6,13 @@ from typing import Any
 
 from beepcheck.show.plots import new_figure, plain_label, save_figure
 from beepcheck.show.tables import printable, render_table
-from models.automaton import Setting
-from models.declarations import declared
-from models.errors import InputError
-from models.model import STARTS, model
-from models.problems.mis import INDEPENDENCE
-from models.text import PathLike
-from models.words import counted
+from models.base.errors import InputError
+from models.base.numbers import counted
+from models.base.text import PathLike
+from models.core.automaton import Setting
+from models.core.declarations import declared
+from models.loading.model import STARTS, model
+from models.logic.mis import INDEPENDENCE
 from verify.exact.limits import MAX_ROUNDS
 from verify.pasting import shell_line
 from verify.risk.certificate import RiskCertificate

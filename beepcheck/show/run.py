@@ -9,9 +9,9 @@ import numpy as np
 
 from beepcheck.show.signs import output_text
 from beepcheck.show.tables import printable, render_table
-from models.schedule import MAX_ROUND
-from models.start_states import start_states_text
-from models.words import counted
+from models.base.numbers import counted
+from models.core.schedule import MAX_ROUND
+from models.loading.start_states import start_states_text
 from simulate.run.experiment import Experiment
 from simulate.run.result import NodeTimes, RunResult, per_trial
 from simulate.run.scope import has_own_goal

@@ -7,11 +7,10 @@ from string import ascii_letters
 from typing import Any, NamedTuple
 
 from beepcheck.show.tables import printable
-from models.automaton import Observation, State
-from models.guard import quote
-from models.network import Step
-from models.ordering import with_sorted_sets
-from models.table import Table
+from models.base.values import quote, with_sorted_sets
+from models.core.automaton import Observation, State
+from models.core.network import Step
+from models.core.table import Table
 
 STATUS_SIGNS = "icM"
 OTHER_OUTPUT = "*"

@@ -7,7 +7,7 @@ import numpy as np
 
 from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
 from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, Prose, printable, render_table
-from models.text import PathLike
+from models.base.text import PathLike
 from simulate.statistics import Estimate, number_text
 from simulate.sweep.result import SweepResult
 from simulate.sweep.summary import Curve

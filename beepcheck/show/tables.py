@@ -9,7 +9,7 @@ from typing import Any
 from beepcheck.show.latex.text import Prose as Prose
 from beepcheck.show.latex.text import latex_text as latex_text
 from beepcheck.show.latex.text import printable as printable
-from models.errors import unknown_name
+from models.base.errors import unknown_name
 
 FLOAT = "latex-float"
 LATEX_FORMATS = ("latex", FLOAT)

@@ -15,10 +15,10 @@ from beepcheck.show.signs import (
     state_text,
 )
 from beepcheck.show.tables import printable
-from models.network import CRASHED, Step
-from models.table import Table
-from models.trace import Trace
-from models.words import counted
+from models.base.numbers import counted
+from models.core.network import CRASHED, Step
+from models.core.table import Table
+from models.core.trace import Trace
 from verify.pasting import scenario_options, shell_line
 
 WIDTH = 100

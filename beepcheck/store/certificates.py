@@ -12,14 +12,14 @@ from typing import Any
 
 from beepcheck.store.documents import field, located, read_document
 from beepcheck.store.files import write_atomically
-from models.automaton import Setting
-from models.budget import Budget
-from models.errors import DefinitionError, InputError
-from models.model import ModelLike, model
-from models.network import ASLEEP
-from models.properties import PropertyLike
-from models.table import Table
-from models.text import PathLike
+from models.base.budget import Budget
+from models.base.errors import DefinitionError, InputError
+from models.base.text import PathLike
+from models.core.automaton import Setting
+from models.core.network import ASLEEP
+from models.core.table import Table
+from models.loading.model import ModelLike, model
+from models.logic.properties import PropertyLike
 from verify.risk.certificate import SOURCE_ASLEEP, RiskCertificate
 from verify.risk.checker import RejectedError, confirm
 from verify.risk.edge import Violations

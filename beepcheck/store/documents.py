@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from models.errors import DefinitionError, InputError
-from models.loading import file_and_name, names_a_file
-from models.text import PathLike
+from models.base.errors import DefinitionError, InputError
+from models.base.text import PathLike
+from models.loading.files import file_and_name, names_a_file
 
 T = TypeVar("T")
 

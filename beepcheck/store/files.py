@@ -4,8 +4,8 @@ import os
 import shutil
 from pathlib import Path
 
-from models.errors import InputError
-from models.text import PathLike
+from models.base.errors import InputError
+from models.base.text import PathLike
 
 
 def require_writable(path: PathLike) -> None:

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
+from models.base.text import PathLike, Text, TextRow, read_text, whole_cell
+from models.core.schedule import MAX_ROUND, NEVER, Schedule
 from models.graphs import Graph
 from models.graphs.readers.common import as_integer
-from models.schedule import MAX_ROUND, NEVER, Schedule
-from models.text import PathLike, Text, TextRow, read_text, whole_cell
 
 VERSION = 1
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from beepcheck.store.files import require_writable
-from models.errors import InputError
-from models.text import PathLike
-from models.words import counted
+from models.base.errors import InputError
+from models.base.numbers import counted
+from models.base.text import PathLike
 from simulate.sweep.cells import Record
 
 FORMAT, VERSION = "beepcheck-sweep", 2

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from models.automaton import Observation, Status
-from models.guard import fingerprint
-from models.network import observe
-from models.table import Table
-from models.trace import Trace
+from models.base.values import fingerprint
+from models.core.automaton import Observation, Status
+from models.core.network import observe
+from models.core.table import Table
+from models.core.trace import Trace
 
 
 def in_order_of(table: Table, trace: Trace) -> Trace:

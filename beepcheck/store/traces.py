@@ -14,19 +14,19 @@ from typing import Any, get_args
 from beepcheck.store.documents import field, located, optional_field, read_document
 from beepcheck.store.files import write_atomically
 from beepcheck.store.trace_order import fitted_to, in_order_of
-from models.automaton import Setting, Status
-from models.budget import Budget
-from models.errors import DefinitionError, InputError
+from models.base.budget import Budget
+from models.base.errors import DefinitionError, FaultError, InputError
+from models.base.text import PathLike
+from models.base.values import fingerprint, quote
+from models.core.automaton import Setting, Status
+from models.core.goals import safety_properties
+from models.core.network import ASLEEP, CRASHED, Choices, Step
+from models.core.trace import Kind, Trace
 from models.graphs.graph import Graph
-from models.guard import FaultError, fingerprint, quote
-from models.loading import names_a_file
-from models.model import ModelLike, model
-from models.network import ASLEEP, CRASHED, Choices, Step
-from models.parameters import configure
-from models.problems import safety_properties
-from models.properties import Property
-from models.text import PathLike
-from models.trace import Kind, Trace
+from models.loading.files import names_a_file
+from models.loading.model import ModelLike, model
+from models.loading.parameters import configure
+from models.logic.properties import Property
 
 FORMAT, VERSION = "beepcheck-trace", 2
 

@@ -12,7 +12,7 @@ from typing import ClassVar, NamedTuple, Self
 
 from models.algorithms.bounds import constant, degree_bound, log2_bound, size_bound
 from models.algorithms.exchanges import EXCHANGE_CLAIMS, EXCHANGE_REMARKS, Stage, settling_time
-from models.automaton import Channel, Observation, Setting, Status
+from models.core.automaton import Channel, Observation, Setting, Status
 
 
 class AfekState(NamedTuple):

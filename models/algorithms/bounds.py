@@ -1,7 +1,7 @@
 """Choosing and checking what an algorithm is told about the network in advance."""
 
-from models.automaton import Setting
-from models.errors import InputError, require_range
+from models.base.errors import InputError, require_range
+from models.core.automaton import Setting
 
 MAX_BOUND = 2**64
 _ANY_SIZE_BOUND = 4

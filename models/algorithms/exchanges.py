@@ -3,7 +3,7 @@
 from enum import StrEnum
 from fractions import Fraction
 
-from models.automaton import Observation, Status
+from models.core.automaton import Observation, Status
 
 
 class Stage(StrEnum):

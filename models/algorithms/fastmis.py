@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple, Self
 
 from models.algorithms.bounds import constant, log2_bound, size_bound
-from models.automaton import HALF, Observation, Setting, Status
-from models.problems.mis import TIES_REMARK
+from models.core.automaton import HALF, Observation, Setting, Status
+from models.logic.mis import TIES_REMARK
 
 TOSS, THEN_LISTEN, THEN_BEEP = range(3)
 

@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import ClassVar, NamedTuple, Self
 
 from models.algorithms.exchanges import EXCHANGE_CLAIMS, EXCHANGE_REMARKS, Stage, settling_time
-from models.automaton import Channel, Observation, Setting, Status
-from models.errors import require_range
+from models.base.errors import require_range
+from models.core.automaton import Channel, Observation, Setting, Status
 
 
 class FeedbackState(NamedTuple):

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import ClassVar, NamedTuple, Self
 
 from models.algorithms.bounds import constant, log2_bound, size_bound
-from models.automaton import HALF, Observation, Setting, Status
-from models.problems.mis import TIES_REMARK
+from models.core.automaton import HALF, Observation, Setting, Status
+from models.logic.mis import TIES_REMARK
 
 
 class LubyState(NamedTuple):

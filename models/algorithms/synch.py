@@ -7,11 +7,18 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar, Literal, NamedTuple, Self
 
-from models.automaton import HALF, Node, Observation, Setting, Status
-from models.errors import InputError
-from models.formulas import after, before, every_neighbour, every_node, some_neighbour, with_value
-from models.problems.mis import TIES_REMARK, conflict, in_mis
-from models.properties import Property
+from models.base.errors import InputError
+from models.core.automaton import HALF, Node, Observation, Setting, Status
+from models.logic.formulas import (
+    after,
+    before,
+    every_neighbour,
+    every_node,
+    some_neighbour,
+    with_value,
+)
+from models.logic.mis import TIES_REMARK, conflict, in_mis
+from models.logic.properties import Property
 
 RESTART_BIT, MIS_BIT, COMPETING_BIT = range(3)
 FIRST_K = 6

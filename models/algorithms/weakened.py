@@ -17,7 +17,7 @@ from models.algorithms.wakeup.counter import WakeupCounter
 from models.algorithms.wakeup.degree import WakeupDegree
 from models.algorithms.wakeup.framing import slot_at
 from models.algorithms.wakeup.uniform import TIME_SLOT, Framed, Wakeup, WakeupState
-from models.automaton import Observation, Status
+from models.core.automaton import Observation, Status
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.numbers import plain_digits, real_number, whole_number
 from models.graphs import generators
 from models.graphs.graph import Graph, require_size
-from models.numbers import plain_digits, real_number, whole_number
 
 FAMILIES = {
     "path": "path:N",

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models.errors import InputError
+from models.base.errors import InputError
 
 MAX_NODES = 50_000_000
 MAX_EDGES = 200_000_000

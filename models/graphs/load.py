@@ -8,13 +8,13 @@ from functools import partial
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
-from models.errors import InputError, require_range, unknown_name
+from models.base.errors import InputError, require_range, unknown_name
+from models.base.text import read_text
 from models.graphs.families import FAMILIES, generate
 from models.graphs.graph import MAX_NODES, Graph, Label, require_size
 from models.graphs.readers.common import Pending, Source, fold
 from models.graphs.readers.edge_columns import ColumnsLike, parse_columns
 from models.graphs.readers.formats import EDGE_LISTS, FORMATS, TABLES, detect
-from models.text import read_text
 
 if TYPE_CHECKING:
     import networkx

@@ -4,17 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from models.adversaries import choose_adversary
 from models.algorithms import SHIPPED
-from models.automaton import Channel, Setting
-from models.budget import Budget
-from models.errors import InputError
+from models.base.budget import Budget
+from models.base.errors import InputError
+from models.base.progress import Progress
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Channel, Setting
+from models.core.inputs import with_source
+from models.core.table import Table
 from models.graphs import Graph, load_graph
 from models.graphs.graph import Label
-from models.inputs import with_source
-from models.model import Model, ModelLike, model
-from models.progress import Progress
-from models.table import Table
+from models.loading.model import Model, ModelLike, model
 from simulate.run import run
 from simulate.run.scope import has_own_goal, scope_notes, source_label, sources_for
 from simulate.run.simulator import choose_seed

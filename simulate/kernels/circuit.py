@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.automaton import Measure
-from models.compiled import enlarged
-from models.errors import DefinitionError
-from models.formulas import Atom, Formula, Junction, OverNodes, OverValues, Quantifier
+from models.arrays.compiled import enlarged
+from models.base.errors import DefinitionError
+from models.core.automaton import Measure
+from models.core.network import Choices, Step
+from models.core.table import Table
 from models.graphs.graph import Adjacency
-from models.network import Choices, Step
-from models.table import Table
+from models.logic.formulas import Atom, Formula, Junction, OverNodes, OverValues, Quantifier
 from simulate.kernels.jit import Array
 
 GIVEN, AND, AMONG_NEIGHBOURS, AMONG_NODES = range(4)

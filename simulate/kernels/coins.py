@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from models.compiled import CERTAIN as CERTAIN
-from models.compiled import threshold as threshold
+from models.arrays.compiled import CERTAIN as CERTAIN
+from models.arrays.compiled import threshold as threshold
 from simulate.kernels.jit import inlined
 from simulate.kernels.keys import BIASED_BEEP as BIASED_BEEP
 from simulate.kernels.keys import FAIR as FAIR

@@ -13,8 +13,8 @@ from llvmlite import ir
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
-from models import compiled as layout
-from models.errors import InputError
+from models.arrays import compiled as layout
+from models.base.errors import InputError
 
 Array = NDArray[Any]
 Record = Any

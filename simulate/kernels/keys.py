@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.compiled import CERTAIN
+from models.arrays.compiled import CERTAIN
 
 LANES = 64
 FAIR = CERTAIN // 2

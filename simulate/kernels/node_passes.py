@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from models.compiled import BEEPED, SIGNALS
+from models.arrays.compiled import BEEPED, SIGNALS
 from simulate.kernels import vectors
 from simulate.kernels.circuit import FEW_STATES
 from simulate.kernels.coins import LANES, draw, word

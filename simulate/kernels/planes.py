@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from models.compiled import BEEPED, CERTAIN, FIRST_TARGET, SIGNALS
+from models.arrays.compiled import BEEPED, CERTAIN, FIRST_TARGET, SIGNALS
 from simulate.kernels import words
 from simulate.kernels.circuit import GoalCircuit
 from simulate.kernels.gates import LaneGates

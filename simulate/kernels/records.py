@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.automaton import Measure
-from models.errors import DefinitionError
-from models.guard import place_of, quote
-from models.table import Table
+from models.base.errors import DefinitionError
+from models.base.faults import place_of
+from models.base.values import quote
+from models.core.automaton import Measure
+from models.core.table import Table
 from simulate.kernels.keys import LANES
 
 Array = NDArray[Any]

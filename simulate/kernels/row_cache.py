@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.compiled import BEEPED, FIRST_TARGET, SIGNALS, THRESHOLD
+from models.arrays.compiled import BEEPED, FIRST_TARGET, SIGNALS, THRESHOLD
 from simulate.kernels.coins import CERTAIN, FAIR
 from simulate.kernels.jit import Array, Record, helper, inlined
 from simulate.kernels.node_passes import (

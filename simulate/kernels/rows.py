@@ -1,6 +1,6 @@
 """The compiled table as the kernels read it: with a hash table of its rows, and facts by state.
 
-As in `models.compiled`, a state's number is its number in the table plus one.
+As in `models.arrays.compiled`, a state's number is its number in the table plus one.
 """
 
 import threading
@@ -11,11 +11,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.automaton import Measure
-from models.compiled import BEEPED, FIRST_TARGET, PHASE, SIGNALS, STATE, CompiledTable, enlarged
-from models.errors import DefinitionError
+from models.arrays.compiled import (
+    BEEPED,
+    FIRST_TARGET,
+    PHASE,
+    SIGNALS,
+    STATE,
+    CompiledTable,
+    enlarged,
+)
+from models.base.errors import DefinitionError
+from models.core.automaton import Measure
+from models.core.table import Table
 from models.graphs import Graph
-from models.table import Table
 from simulate.kernels.circuit import FEW_STATES, Ending, GrowingCircuit
 from simulate.kernels.coins import word
 from simulate.kernels.jit import Array, compiled, inlined

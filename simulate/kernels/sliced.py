@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.compiled import THRESHOLD
+from models.arrays.compiled import THRESHOLD
 from simulate.kernels import coins, planes, words
 from simulate.kernels.circuit import IS_AWAKE, IS_MEMBER, IS_YIELDING, GoalCircuit
 from simulate.kernels.coins import CERTAIN, FAIR, LANES, round_key

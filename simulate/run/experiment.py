@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.adversaries import Adversary
-from models.automaton import Measure
-from models.declarations import declared
-from models.errors import DefinitionError
+from models.base.errors import DefinitionError
+from models.core.adversaries import Adversary
+from models.core.automaton import Measure
+from models.core.declarations import declared
+from models.core.schedule import NEVER, Schedule
+from models.core.table import Table
 from models.graphs import Graph
-from models.schedule import NEVER, Schedule
-from models.table import Table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

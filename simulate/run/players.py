@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.budget import poll
-from models.declarations import declared
+from models.base.budget import poll
+from models.core.declarations import declared
 from simulate.kernels.records import Array
 from simulate.run.arrays.network import UnsuitedError
 from simulate.run.arrays.player import ArrayPlayer
@@ -81,7 +81,7 @@ def _likely_rounds(experiment: Experiment) -> float:
 
 
 def first_trial_after(experiment: Experiment, rounds: int) -> Array:
-    """The nodes' states, as `models.compiled` numbers them. The kernels do not keep them."""
+    """The nodes' states, as `models.arrays.compiled` numbers them. The kernels do not keep them."""
     from simulate.kernels.plan import Batch
     from simulate.kernels.rows import GrowingRows
     from simulate.kernels.walk import Walk

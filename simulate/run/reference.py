@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
 
-from models.compiled import CERTAIN, threshold
-from models.network import (
+from models.arrays.compiled import CERTAIN, threshold
+from models.core.network import (
     Choices,
     Configuration,
     Step,

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.errors import InputError, require_range
+from models.base.errors import InputError, require_range
+from models.base.numbers import counted
+from models.core.schedule import Schedule
+from models.core.trace import Trace
 from models.graphs import Graph
 from models.graphs.graph import Label
-from models.schedule import Schedule
-from models.trace import Trace
-from models.words import counted
 from simulate.kernels.records import COUNT, LONGEST, NOT_YET, TOTAL, Times
 from simulate.run.experiment import Experiment
 from simulate.run.players import first_trial_after

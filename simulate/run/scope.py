@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from models.declarations import declared
-from models.formulas import Formula
+from models.core.declarations import declared
+from models.core.inputs import inputs_of
+from models.core.table import Table
 from models.graphs import Graph
 from models.graphs.graph import Label
-from models.inputs import inputs_of
-from models.model import Model
-from models.table import Table
+from models.loading.model import Model
+from models.logic.formulas import Formula
 
 
 def has_own_goal(table: Table) -> bool:

@@ -4,17 +4,16 @@ import secrets
 from collections.abc import Iterable
 from numbers import Real
 
-from models.adversaries import choose_adversary
-from models.automaton import Measure, Setting
-from models.budget import Budget
-from models.cores import usable_cores
-from models.errors import InputError, require_range
+from models.base.budget import Budget, usable_cores
+from models.base.errors import InputError, require_range
+from models.base.progress import Progress
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Measure, Setting
+from models.core.inputs import with_source
 from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
-from models.inputs import with_source
-from models.model import ModelLike, model
-from models.progress import Progress
-from models.start_states import StartStatesLike, read_start_states, with_start_states
+from models.loading.model import ModelLike, model
+from models.loading.start_states import StartStatesLike, read_start_states, with_start_states
 from simulate.run.experiment import Experiment
 from simulate.run.players import play
 from simulate.run.result import RunResult

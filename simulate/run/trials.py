@@ -11,9 +11,9 @@ from typing import Literal
 import numpy as np
 from numba.core import event
 
-from models.automaton import Observation
-from models.budget import poll, under_budget
-from models.schedule import NEVER
+from models.base.budget import poll, under_budget
+from models.core.automaton import Observation
+from models.core.schedule import NEVER
 from simulate.kernels.coins import LANES, seed_key
 from simulate.kernels.member_check import faulty_lanes
 from simulate.kernels.plan import NOT_YET, RULES, Batch, Network, TrialPlan

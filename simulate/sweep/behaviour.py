@@ -17,13 +17,13 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from models.adversaries import Adversary
-from models.declarations import declared
-from models.errors import DefinitionError
-from models.formulas import Atom, Formula, Junction, OverValues, Quantifier
+from models.base.errors import DefinitionError, FaultError
+from models.base.values import fingerprint, quote
+from models.core.adversaries import Adversary
+from models.core.declarations import declared
+from models.core.table import Table
 from models.graphs import Graph
-from models.guard import FaultError, fingerprint, quote
-from models.table import Table
+from models.logic.formulas import Atom, Formula, Junction, OverValues, Quantifier
 from simulate.run.scope import has_own_goal
 
 _HUGE = 1 << 1023  # the simulator's ceiling on a measure

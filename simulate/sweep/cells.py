@@ -8,11 +8,11 @@ from functools import cache
 from math import isqrt
 from typing import Any
 
-from models.errors import InputError, unknown_name
+from models.base.errors import InputError, unknown_name
 from models.graphs import load_graph
 from models.graphs.families import FAMILIES
-from models.model import Model
-from models.parameters import read_parameters
+from models.loading.model import Model
+from models.loading.parameters import read_parameters
 from simulate.run.experiment import Experiment
 from simulate.run.players import play
 from simulate.run.result import RunResult, per_trial

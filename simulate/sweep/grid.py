@@ -6,15 +6,15 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from models.automaton import Setting
-from models.budget import Budget, poll
-from models.errors import InputError, require_range, unknown_name
+from models.base.budget import Budget, poll
+from models.base.errors import InputError, require_range, unknown_name
+from models.base.progress import Progress
+from models.base.text import PathLike
+from models.core.automaton import Setting
 from models.graphs import MAX_NODES
 from models.graphs.graph import Label
-from models.model import Model, ModelLike, model
-from models.parameters import read_parameters
-from models.progress import Progress
-from models.text import PathLike
+from models.loading.model import Model, ModelLike, model
+from models.loading.parameters import read_parameters
 from simulate import schedules as schedule_families
 from simulate.run.scope import sources_for
 from simulate.run.simulator import DEFAULT_TRIALS, MAX_TRIALS, choose_jobs, choose_seed

@@ -16,10 +16,10 @@ from typing import Any
 
 import cloudpickle
 
-from models.errors import InputError
-from models.guard import guarded
-from models.model import Model
-from models.purity import LIBRARY_FOLDERS
+from models.base.errors import InputError
+from models.base.faults import guarded
+from models.base.purity import LIBRARY_FOLDERS
+from models.loading.model import Model
 
 _OURS = "models", "simulate", "verify", "beepcheck"
 _CACHED = type(lru_cache(len))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from models.text import PathLike
+from models.base.text import PathLike
 from simulate.statistics import json_of
 from simulate.sweep.cells import Record
 from simulate.sweep.summary import Curve, curves_of

@@ -7,15 +7,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from models.adversaries import choose_adversary
 from models.algorithms import SHIPPED
-from models.automaton import Setting
-from models.budget import poll
-from models.errors import InputError
-from models.loading import USER_MODULE_PREFIX, load_from_file
-from models.model import Model
-from models.progress import Progress
-from models.table import Table
+from models.base.budget import poll
+from models.base.errors import InputError
+from models.base.progress import Progress
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Setting
+from models.core.table import Table
+from models.loading.files import USER_MODULE_PREFIX, load_from_file
+from models.loading.model import Model
 from simulate.run.scope import has_own_goal
 from simulate.sweep.behaviour import behaves_as
 from simulate.sweep.cells import Cell, Record

@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any
 from weakref import WeakSet
 
-from models.budget import Budget, StoppedError, poll, under_budget
-from models.errors import InputError, LimitError
+from models.base.budget import Budget, StoppedError, poll, under_budget
+from models.base.errors import InputError, LimitError
 from simulate.sweep.cells import Cell, Record
 from simulate.sweep.reuse import Reuse
 

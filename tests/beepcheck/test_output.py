@@ -2,7 +2,7 @@ import pytest
 
 from beepcheck.show.tables import render_table
 from beepcheck.store.files import write_atomically
-from models.errors import InputError
+from models.base.errors import InputError
 from tests.support import command, refusal
 
 LABELS = [["<script>"], ["a_b%"], ["=1+1"], ["-3"], ["a|b\x1b[2J"]]

@@ -48,8 +48,8 @@ def test_a_failed_import_is_one_line(start, package, source, code, said, tmp_pat
     ("files", "algorithm"),
     [
         ({"models.py": ALGORITHM, "simulate.py": "1/0", "random.py": "1/0"}, "models.py"),
-        ({"models.py": ALGORITHM, "a.PY": "from models import *\nimport models.table"}, "a.PY"),
-        ({"models/table.py": ALGORITHM, "a.py": "from models.table import TwoState"}, "a.py"),
+        ({"models.py": ALGORITHM, "a.PY": "from models import *\nimport models.graphs"}, "a.PY"),
+        ({"models/model.py": ALGORITHM, "a.py": "from models.model import TwoState"}, "a.py"),
         (
             {
                 "models/__init__.py": "from .own import TwoState",

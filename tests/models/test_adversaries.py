@@ -1,7 +1,7 @@
 import pytest
 
 from beepcheck import InputError, Schedule, load_graph
-from models.adversaries import Adversary
+from models.core.adversaries import Adversary
 
 
 @pytest.mark.parametrize(

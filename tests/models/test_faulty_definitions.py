@@ -4,8 +4,8 @@ import pytest
 
 from beepcheck import InputError, with_value
 from models.algorithms import SHIPPED
-from models.automaton import Setting
-from models.model import model
+from models.core.automaton import Setting
+from models.loading.model import model
 from tests.support import command, refusal
 
 SOURCE = """\
@@ -137,7 +137,7 @@ def test_equal_tuples_of_different_types_are_different_states(tmp_path):
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_shipped_algorithms_pass_the_guard(name, monkeypatch):
-    monkeypatch.setattr("models.model._is_shipped", lambda algorithm: False)
+    monkeypatch.setattr("models.loading.model._is_shipped", lambda algorithm: False)
     table = model(name).table(Setting(nodes=2, max_degree=1, exhaustive=True))
     live = set(table.starts)
     for t in range(16):

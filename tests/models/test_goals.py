@@ -6,13 +6,13 @@ from itertools import product
 import pytest
 
 from beepcheck import DefinitionError, InputError, Status, after, before, model, some_neighbour
-from models.automaton import Setting
-from models.formulas import count_neighbours, count_nodes, with_value
+from models.core.automaton import Setting
+from models.core.goals import problem_of, safety_properties
+from models.core.network import ASLEEP, Choices, play_round
 from models.graphs import all_graphs
-from models.logic import BOOLEANS, Booleans, at_least
-from models.network import ASLEEP, Choices, play_round
-from models.problems import problem_of, safety_properties
-from models.problems.mis import MIS
+from models.logic.formulas import count_neighbours, count_nodes, with_value
+from models.logic.mis import MIS
+from models.logic.truth import BOOLEANS, Booleans, at_least
 
 on = after(lambda node: node.state == 1)
 COMPARISONS = {"at_least": operator.ge, "at_most": operator.le, "exactly": operator.eq}

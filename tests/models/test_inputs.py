@@ -3,10 +3,10 @@
 import pytest
 
 from beepcheck import DefinitionError, InputError, LimitError, Setting, after, load_graph, model
+from models.core.inputs import inputs_of, with_source
+from models.core.network import Choices, all_asleep, play_round
+from models.core.trace import Trace
 from models.graphs import Graph
-from models.inputs import inputs_of, with_source
-from models.network import Choices, all_asleep, play_round
-from models.trace import Trace
 from tests.explicit_search import networks_on
 
 

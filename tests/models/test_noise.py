@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from beepcheck import InputError, Observation, Setting, after, model
-from models.noise import Noise
+from models.core.noise import Noise
 from tests.support import refusal
 
 SILENCE, BEEP, COLLISION, SENT, SENT_AND_HEARD = Observation

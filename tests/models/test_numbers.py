@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import pytest
 
-from models.numbers import fraction, real_number, whole_number
+from models.base.numbers import fraction, real_number, whole_number
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import pytest
 
 from beepcheck import InputError, Setting, Status, model, replay, run
-from models.guard import fingerprint
-from models.ordering import canonical_key, with_sorted_sets
+from models.base.values import canonical_key, fingerprint, with_sorted_sets
 from tests.support import ROOT
 
 Colour = Enum("Colour", ["RED", "BLUE"])

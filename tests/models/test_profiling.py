@@ -3,7 +3,7 @@
 import cProfile
 import pstats
 
-from models.purity import Watch
+from models.base.purity import Watch
 
 
 def test_cprofile_goes_on_recording_after_a_watched_call():

@@ -3,8 +3,8 @@ import pytest
 from beepcheck import DefinitionError, Setting, model
 from beepcheck.command import main
 from models.algorithms.synch import Synch
-from models.declarations import Declarations, declared
-from models.spelling import SpellingWarning, misspellings
+from models.core.declarations import Declarations, declared
+from models.loading.spelling import SpellingWarning, misspellings
 from tests.support import ROOT
 
 

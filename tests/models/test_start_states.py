@@ -2,13 +2,13 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from models.automaton import Setting
-from models.errors import InputError
-from models.formulas import ALWAYS
+from models.base.errors import InputError
+from models.core.automaton import Setting
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.model import model
-from models.schedule import Schedule
-from models.start_states import read_start_states, start_states_text, with_start_states
+from models.loading.model import model
+from models.loading.start_states import read_start_states, start_states_text, with_start_states
+from models.logic.formulas import ALWAYS
 
 
 @dataclass(frozen=True)

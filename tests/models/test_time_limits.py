@@ -7,9 +7,9 @@ from fractions import Fraction
 import pytest
 
 from beepcheck import LimitError, Setting, Status, bmc, model
-from models import budget as budgets
-from models import growth
-from models.budget import Budget, poll, under_budget
+from models.base import budget as budgets
+from models.base.budget import Budget, poll, under_budget
+from models.core import growth
 
 
 def spin(*_):

@@ -2,7 +2,7 @@ import gc
 import sys
 import threading
 
-from models import watchdog
+from models.base import watchdog
 
 
 def test_no_garbage_is_collected_while_a_stack_is_read():

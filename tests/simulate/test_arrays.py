@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from beepcheck import after
 from models.algorithms import SHIPPED
-from models.errors import DefinitionError
-from models.model import model
-from models.network import Choices, Step
-from models.problems.mis import in_mis
+from models.base.errors import DefinitionError
+from models.core.network import Choices, Step
+from models.loading.model import model
+from models.logic.mis import in_mis
 from simulate.run import players, run
 from simulate.run.arrays.network import ArrayNetwork
 from simulate.run.arrays.player import ArrayPlayer

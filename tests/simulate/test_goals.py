@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 from beepcheck import after, count_neighbours, count_nodes, model, sweep, with_value
-from models.errors import InputError
+from models.base.errors import InputError
 from simulate.run import run
 from simulate.sweep.cells import Cell
 from tests.simulate.test_sweep import untimed

@@ -5,8 +5,10 @@ from fractions import Fraction
 
 import pytest
 
-from models.automaton import Status
-from models.formulas import (
+from models.core.automaton import Status
+from models.core.goals import problem_of
+from models.loading.model import model
+from models.logic.formulas import (
     ALWAYS,
     after,
     count_neighbours,
@@ -17,9 +19,7 @@ from models.formulas import (
     some_node,
     with_value,
 )
-from models.model import model
-from models.problems import problem_of
-from models.problems.mis import MIS, inactive
+from models.logic.mis import MIS, inactive
 from simulate.kernels import circuit, sliced, team, walk
 from simulate.run.simulator import prepare
 from simulate.run.trials import plan_of

@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.algorithms import SHIPPED
-from models.automaton import Status
+from models.core.automaton import Status
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.model import model
-from models.problems.mis import in_mis
-from models.schedule import Schedule
+from models.loading.model import model
+from models.logic.mis import in_mis
 from simulate.kernels import coins, jit
 from simulate.kernels.member_check import faulty_lanes
 from simulate.kernels.plan import Batch

@@ -9,9 +9,9 @@ import networkx
 import pytest
 
 from models.algorithms.synch import Synch
-from models.errors import DefinitionError, InputError
-from models.model import model
-from models.problems.mis import ALL_STABLE, in_mis
+from models.base.errors import DefinitionError, InputError
+from models.loading.model import model
+from models.logic.mis import ALL_STABLE, in_mis
 from simulate.run import run
 from tests.broken import NeverJoins
 from tests.support import command, refusal, started

@@ -6,10 +6,10 @@ import pandas
 import pytest
 
 from beepcheck import run
-from models.adversaries import Adversary
-from models.errors import InputError
+from models.base.errors import InputError
+from models.core.adversaries import Adversary
+from models.core.schedule import NEVER, Schedule
 from models.graphs import load_graph
-from models.schedule import NEVER, Schedule
 from simulate.schedules import make_schedule
 from tests.support import command, refusal
 

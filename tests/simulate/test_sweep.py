@@ -10,7 +10,7 @@ import pandas
 import pytest
 
 from beepcheck.store.sweeps import open_store
-from models.errors import InputError
+from models.base.errors import InputError
 from models.graphs import load_graph
 from simulate.run import run
 from simulate.sweep import sweep

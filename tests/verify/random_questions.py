@@ -5,13 +5,13 @@ from itertools import combinations
 
 from hypothesis import settings
 
-from models.adversaries import choose_adversary
-from models.formulas import after, before, some_neighbour
+from models.core.adversaries import choose_adversary
+from models.core.goals import problem_of, safety_properties
 from models.graphs import load_graph
-from models.model import model
-from models.problems import problem_of, safety_properties
-from models.problems.mis import in_mis, inactive
-from models.properties import Property
+from models.loading.model import model
+from models.logic.formulas import after, before, some_neighbour
+from models.logic.mis import in_mis, inactive
+from models.logic.properties import Property
 from tests.automata import (
     mutated_mis,
     random_automaton,

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.adversaries import Adversary
-from models.automaton import Setting
-from models.budget import Budget
+from models.base.budget import Budget
+from models.core.adversaries import Adversary
+from models.core.automaton import Setting
 from models.graphs import all_graphs, load_graph
-from models.model import model
-from models.problems.mis import ALL_STABLE, CONFLICT
+from models.loading.model import model
+from models.logic.mis import ALL_STABLE, CONFLICT
 from tests import explicit_search
 from tests.automata import automata
 from verify.bmc.scope import Scope

@@ -16,16 +16,16 @@ import pytest
 import verify.bmc
 import verify.exact
 import verify.prove
-from models.adversaries import ADVERSARIES, choose_adversary
-from models.automaton import Channel, Observation, Status
-from models.errors import InputError
-from models.formulas import after, before, some_node
+from models.base.errors import InputError
+from models.core.adversaries import ADVERSARIES, choose_adversary
+from models.core.automaton import Channel, Observation, Status
+from models.core.inputs import with_each_source
+from models.core.network import ASLEEP
 from models.graphs import all_graphs, load_graph
-from models.inputs import with_each_source
-from models.model import model
-from models.network import ASLEEP
-from models.problems.mis import MIS, in_mis
-from models.properties import Property
+from models.loading.model import model
+from models.logic.formulas import after, before, some_node
+from models.logic.mis import MIS, in_mis
+from models.logic.properties import Property
 from tests.automata import (
     RandomAutomaton,
 )
@@ -58,7 +58,7 @@ FAIR_SHARE = 1 / 6
 def small_automata_take_shortcuts(monkeypatch):
     """These thresholds only say where a shortcut pays. The guard has tests of its own."""
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
-    monkeypatch.setattr("models.model._is_shipped", lambda _: True)
+    monkeypatch.setattr("models.loading.model._is_shipped", lambda _: True)
     monkeypatch.setattr(RandomAutomaton, "properties", (TWO_KINDS,), raising=False)
 
 

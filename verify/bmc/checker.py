@@ -7,11 +7,11 @@ turns its answers into traces. `safety.py` and `stabilization.py` put the questi
 import math
 from collections.abc import Iterable
 
-from models.errors import LimitError
+from models.base.errors import LimitError
 from models.graphs import GraphLike
-from models.loading import select_properties
-from models.model import ModelLike
-from models.properties import STABILIZES, Property, PropertyLike
+from models.loading.files import select_properties
+from models.loading.model import ModelLike
+from models.logic.properties import STABILIZES, Property, PropertyLike
 from verify.bmc.safety import SafetyCheck
 from verify.bmc.scope import Scope, make_scope
 from verify.bmc.search import SEARCH_SHORTCUTS, Search

@@ -8,9 +8,9 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
-from models.budget import Budget
+from models.base.budget import Budget
+from models.core.network import Choices, all_asleep, random_round
 from models.graphs import Graph
-from models.network import Choices, all_asleep, random_round
 from verify.bmc.scope import Scope
 
 _MOST_RUNS, _LEAST_RUNS, _NODE_ROUNDS = 100, 20, 20_000

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from models.words import counted
+from models.base.numbers import counted
 from verify.results import Appendix, Report, Result, Verdict
 
 

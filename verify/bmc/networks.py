@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import combinations, product
 
-from models.budget import Budget
+from models.base.budget import Budget
 from models.graphs import Graph
 from verify.bmc.scope import Scope
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from models.formulas import Formula
-from models.properties import Property
-from models.trace import Kind, Trace
-from models.words import counted
+from models.base.numbers import counted
+from models.core.trace import Kind, Trace
+from models.logic.formulas import Formula
+from models.logic.properties import Property
 from verify.bmc.search import Search
 from verify.bmc.shortcuts.quiet_runs import QuietRuns
 from verify.results import Findings, Verdict

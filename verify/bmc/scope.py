@@ -5,16 +5,16 @@ from itertools import takewhile
 
 import numpy as np
 
-from models.adversaries import Adversary, choose_adversary
-from models.automaton import Setting
-from models.budget import StoppedError
-from models.declarations import declared
-from models.errors import InputError, require_range
+from models.base.budget import StoppedError
+from models.base.errors import InputError, require_range
+from models.base.numbers import counted
+from models.core.adversaries import Adversary, choose_adversary
+from models.core.automaton import Setting
+from models.core.declarations import declared
+from models.core.schedule import MAX_ROUND
+from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graph
-from models.model import ModelLike, model
-from models.schedule import MAX_ROUND
-from models.table import Table
-from models.words import counted
+from models.loading.model import ModelLike, model
 from verify.explicit.configurations import state_classes
 
 MAX_NODES = 100

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from models.errors import LimitError
-from models.formulas import Formula
-from models.network import Choices, IllegalRoundError, all_asleep, move, observe, play_round
-from models.trace import Trace
+from models.base.errors import LimitError
+from models.core.network import Choices, IllegalRoundError, all_asleep, move, observe, play_round
+from models.core.trace import Trace
+from models.logic.formulas import Formula
 from verify.bmc.scope import Scope
 from verify.bmc.shortcuts import dead_states, enumeration, pinned_nodes
 from verify.bmc.unrolling import Unrolling

@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-from models.errors import LimitError
-from models.properties import STABILIZES
-from models.trace import Trace
-from models.words import counted
+from models.base.errors import LimitError
+from models.base.numbers import counted
+from models.core.trace import Trace
+from models.logic.properties import STABILIZES
 from verify.bmc.excused import Excused, sample_excused
 from verify.bmc.loops import Loops
 from verify.bmc.scope import Scope

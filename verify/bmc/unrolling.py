@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from models.budget import Budget
-from models.formulas import Formula
-from models.network import Configuration
+from models.base.budget import Budget
+from models.core.network import Configuration
+from models.logic.formulas import Formula
 from verify.bmc.networks import Networks
 from verify.bmc.scope import Scope
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal

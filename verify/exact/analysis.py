@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.budget import poll
-from models.errors import LimitError
+from models.base.budget import poll
+from models.base.errors import LimitError
+from models.core.schedule import Schedule
+from models.core.table import Table
 from models.graphs import Graph
-from models.schedule import Schedule
-from models.start_states import StartStatesLike
-from models.table import Table
+from models.loading.start_states import StartStatesLike
 from verify.exact.arithmetic import Arithmetic, Bounds
 from verify.exact.cases import Scenario, case_of, first_configurations, start_choices
 from verify.exact.chain import SINKS, Chain

@@ -7,12 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from models.adversaries import choose_adversary
-from models.errors import InputError, require_range
+from models.base.errors import InputError, require_range
+from models.core.adversaries import choose_adversary
+from models.core.schedule import NEVER, Schedule
+from models.core.table import Table
 from models.graphs import Graph
-from models.schedule import NEVER, Schedule
-from models.start_states import StartStatesLike, read_start_states
-from models.table import Table
+from models.loading.start_states import StartStatesLike, read_start_states
 from simulate.schedules import ScheduleLike, make_schedule
 from verify.exact.arithmetic import Arithmetic, Integers
 from verify.exact.draws import Draw, Drawer

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
-from models.errors import InputError
+from models.base.errors import InputError
 from verify.exact.chain import Chain
 from verify.exact.horizon import arrivals
 from verify.exact.limits import Tell

@@ -3,17 +3,17 @@
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from models.adversaries import choose_adversary
-from models.automaton import Algorithm, Setting
-from models.budget import Budget
-from models.errors import InputError, require_range, unknown_name
+from models.base.budget import Budget
+from models.base.errors import InputError, require_range, unknown_name
+from models.base.progress import Progress
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Algorithm, Setting
+from models.core.inputs import with_source
+from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graphs
 from models.graphs.graph import Label
-from models.inputs import with_source
-from models.model import ModelLike, model
-from models.progress import Progress
-from models.start_states import StartStatesLike, with_start_states
-from models.table import Table
+from models.loading.model import ModelLike, model
+from models.loading.start_states import StartStatesLike, with_start_states
 from simulate.schedules import ScheduleLike
 from verify.exact import limits, periodic_clock, twins
 from verify.exact.analysis import Question, worst_case

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from models.formulas import Formula
-from models.problems.problem import Problem
+from models.logic.formulas import Formula
+from models.logic.problem import Problem
 
 EVENTS = ("stable", "conflict")
 

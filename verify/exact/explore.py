@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from models.compiled import SIGNALS
-from models.errors import DefinitionError, NotFiniteError
-from models.formulas import Formula
-from models.table import Table
+from models.arrays.compiled import SIGNALS
+from models.base.errors import DefinitionError, NotFiniteError
+from models.core.table import Table
+from models.logic.formulas import Formula
 from verify.exact import periodic_clock
 from verify.exact.arithmetic import Arithmetic, Integers
 from verify.exact.chain import GOAL, SINKS, TOO_LATE, Chain

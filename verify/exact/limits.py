@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from models.budget import poll
-from models.errors import LimitError
+from models.base.budget import poll
+from models.base.errors import LimitError
 
 MAX_NODES = 200
 MAX_ROUNDS = 100_000

@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from models.errors import LimitError
+from models.base.errors import LimitError
 from verify.exact.arithmetic import Flags, Numbers
 from verify.exact.chain import Chain
 from verify.exact.limits import MAX_DENSE_STATES, Tell

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from models.base.text import PathLike
 from models.graphs.graph import Label
-from models.text import PathLike
 from verify.exact.cases import Scenario
 from verify.exact.distribution import Distribution
 from verify.exact.quantity import Quantity

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.compiled import SIGNALS, CompiledTable
-from models.network import ASLEEP
-from models.table import Table
+from models.arrays.compiled import SIGNALS, CompiledTable
+from models.core.network import ASLEEP
+from models.core.table import Table
 from verify.exact.arithmetic import Flags, Integers
 from verify.exact.draws import Draw
 from verify.explicit.configurations import Configurations, ranked

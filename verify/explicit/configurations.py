@@ -8,13 +8,13 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from models.automaton import Measure
-from models.compiled import BEEPED
-from models.errors import DefinitionError, LimitError
-from models.formulas import Formula, Moment, World
+from models.arrays.compiled import BEEPED
+from models.base.errors import DefinitionError, LimitError
+from models.core.automaton import Measure
+from models.core.network import ASLEEP, CRASHED
+from models.core.table import Table
 from models.graphs import Graph
-from models.network import ASLEEP, CRASHED
-from models.table import Table
+from models.logic.formulas import Formula, Moment, World
 
 Numbers = NDArray[np.int64]
 Truths = Any

@@ -8,12 +8,12 @@ graph of every class.
 
 from itertools import combinations, compress, product
 
-from models.automaton import Algorithm
-from models.declarations import declared
-from models.errors import InputError
+from models.base.errors import InputError
+from models.core.automaton import Algorithm
+from models.core.declarations import declared
+from models.core.inputs import with_each_source
 from models.graphs import Graph, all_graphs
 from models.graphs.families import edges_spec
-from models.inputs import with_each_source
 from verify.shortcuts import Shortcuts
 
 NAME = "isomorphism"

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from models.table import Outcomes, Table
+from models.core.table import Outcomes, Table
 
 Pair = tuple[int, int]
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from itertools import product
 from math import lcm
 
-from models.budget import Budget
-from models.errors import LimitError
-from models.table import Table
+from models.base.budget import Budget
+from models.base.errors import LimitError
+from models.core.table import Table
 from verify.explicit.pair_round import PairRound
 from verify.sat.circuit import Circuit, Literal
 from verify.sat.symbolic import Links, States

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
-from models.adversaries import Adversary
-from models.logic import Logic, Truth
+from models.core.adversaries import Adversary
+from models.logic.truth import Logic, Truth
 
 
 @dataclass(frozen=True)

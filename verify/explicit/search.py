@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
-from models.budget import poll
+from models.base.budget import poll
 from verify.explicit.configurations import Configurations
 
 Reached = TypeVar("Reached")

@@ -5,12 +5,12 @@ from itertools import product
 
 import numpy as np
 
-from models.adversaries import Adversary
-from models.compiled import BEEPS, SIGNALS, TOSSES, CompiledTable
-from models.errors import LimitError
+from models.arrays.compiled import BEEPS, SIGNALS, TOSSES, CompiledTable
+from models.base.errors import LimitError
+from models.core.adversaries import Adversary
+from models.core.network import ASLEEP, CRASHED
+from models.core.table import Table
 from models.graphs import Graph
-from models.network import ASLEEP, CRASHED
-from models.table import Table
 from verify.explicit.configurations import (
     HAD_CONFLICT,
     Arrays,

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.budget import poll
+from models.base.budget import poll
+from models.core.table import Table
 from models.graphs import Graph
-from models.table import Table
 from verify.explicit.configurations import Configurations, Numbers, ranked
 from verify.shortcuts import Shortcuts
 

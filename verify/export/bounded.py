@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from models.budget import Budget
-from models.errors import InputError
+from models.base.budget import Budget
+from models.base.errors import InputError
 from models.graphs import GraphLike
-from models.loading import select_properties
-from models.model import ModelLike
-from models.properties import STABILIZES, Property, PropertyLike
+from models.loading.files import select_properties
+from models.loading.model import ModelLike
+from models.logic.properties import STABILIZES, Property, PropertyLike
 from verify.bmc.checker import SHORTCUTS
 from verify.bmc.loops import Loops
 from verify.bmc.scope import make_scope

@@ -5,12 +5,12 @@ One step is one round, so the game's value for R rounds is `Pmax=? [F<=R "violat
 
 from fractions import Fraction
 
-from models.adversaries import choose_adversary
-from models.automaton import Setting
-from models.budget import Budget
-from models.errors import LimitError, require_range
-from models.model import ModelLike, model
-from models.properties import PropertyLike
+from models.base.budget import Budget
+from models.base.errors import LimitError, require_range
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Setting
+from models.loading.model import ModelLike, model
+from models.logic.properties import PropertyLike
 from verify.risk.engine import chosen_property
 from verify.risk.game import Game, Pair
 from verify.risk.timeline import MAX_ROUNDS, Timeline

@@ -8,8 +8,8 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from models.network import ASLEEP, CRASHED, Configuration, Step, all_asleep
-from models.trace import Trace
+from models.core.network import ASLEEP, CRASHED, Configuration, Step, all_asleep
+from models.core.trace import Trace
 from verify.export.itf_values import typed
 
 VERSION = 2

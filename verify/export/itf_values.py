@@ -10,7 +10,7 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
-from models.automaton import Status
+from models.core.automaton import Status
 
 Typed = tuple[str, list[Any]]
 """One type, and an expression of that type for each value."""

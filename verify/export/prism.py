@@ -10,14 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
 
-from models.budget import Budget
+from models.base.budget import Budget
+from models.core.inputs import with_source
+from models.core.schedule import NEVER, Schedule
+from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
-from models.inputs import with_source
-from models.model import ModelLike, model
-from models.schedule import NEVER, Schedule
-from models.start_states import StartStatesLike
-from models.table import Table
+from models.loading.model import ModelLike, model
+from models.loading.start_states import StartStatesLike
 from simulate.schedules import ScheduleLike
 from verify.exact.cases import schedule_for, start_choices
 from verify.exact.engine import table_for

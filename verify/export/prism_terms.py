@@ -13,12 +13,12 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from models.automaton import Measure
-from models.errors import LimitError
-from models.formulas import Formula, Moment, World
+from models.base.errors import LimitError
+from models.core.automaton import Measure
+from models.core.schedule import NEVER, Schedule
+from models.core.table import MAX_FINITE_ROWS, Table
 from models.graphs import Graph
-from models.schedule import NEVER, Schedule
-from models.table import MAX_FINITE_ROWS, Table
+from models.logic.formulas import Formula, Moment, World
 
 _MAX_INT = 2**31 - 1
 _MAX_OPERANDS = 8

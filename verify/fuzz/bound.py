@@ -7,11 +7,12 @@ from math import ceil, log2
 from numbers import Real
 from typing import Any
 
-from models.declarations import declared
-from models.errors import DefinitionError, InputError, require_range
-from models.guard import guarded, quote
-from models.numbers import plain_digits
-from models.table import Table
+from models.base.errors import DefinitionError, InputError, require_range
+from models.base.faults import guarded
+from models.base.numbers import plain_digits
+from models.base.values import quote
+from models.core.declarations import declared
+from models.core.table import Table
 
 MAX_BOUND = 10**9
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from models.errors import InputError
+from models.base.errors import InputError
 
 BEEP, PICK, START = range(3)
 """What a draw decides."""

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import hypothesis
 
-from models.budget import Budget
-from models.errors import InputError, require_range, unknown_name
-from models.loading import select_properties
-from models.model import ModelLike, model
-from models.problems import claims_of
-from models.progress import Progress
-from models.properties import STABILIZES, Property, PropertyLike
+from models.base.budget import Budget
+from models.base.errors import InputError, require_range, unknown_name
+from models.base.progress import Progress
+from models.core.goals import claims_of
+from models.loading.files import select_properties
+from models.loading.model import ModelLike, model
+from models.logic.properties import STABILIZES, Property, PropertyLike
 from simulate.run.simulator import choose_seed
 from verify.fuzz.bound import BoundLike, choose_bound
 from verify.fuzz.profiles import PROFILES

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.adversaries import Adversary
+from models.core.adversaries import Adversary
+from models.core.schedule import NEVER, Schedule
 from models.graphs import Graph
-from models.schedule import NEVER, Schedule
 
 _CRASH, _WAKE = range(2)  # in this order within a round
 

@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.automaton import Setting
-from models.compiled import BEEPED, FIRST_TARGET, SIGNALS, CompiledTable
-from models.errors import InputError, LimitError, require_range
+from models.arrays.compiled import BEEPED, FIRST_TARGET, SIGNALS, CompiledTable
+from models.base.errors import InputError, LimitError, require_range
+from models.core.automaton import Setting
+from models.core.inputs import with_source
+from models.core.network import ASLEEP, Choices
+from models.core.schedule import Schedule
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
-from models.inputs import with_source
-from models.model import ModelLike, model
-from models.network import ASLEEP, Choices
-from models.schedule import Schedule
-from models.table import Table
-from models.trace import Trace
+from models.loading.model import ModelLike, model
 from verify.fuzz.coins import BEEP, PICK, START, Tosses
 from verify.fuzz.runs import Runs, state_marks
 

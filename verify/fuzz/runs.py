@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.automaton import Measure
-from models.formulas import Formula, Moment, OverValues, World
+from models.core.automaton import Measure
+from models.core.table import Table
 from models.graphs import Graph
-from models.table import Table
+from models.logic.formulas import Formula, Moment, OverValues, World
 
 
 class Hit(NamedTuple):

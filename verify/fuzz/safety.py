@@ -9,12 +9,12 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from models.errors import LimitError
-from models.formulas import ALWAYS
-from models.problems import safety_properties
-from models.properties import Property, PropertyLike
-from models.table import Table
-from models.trace import Kind, Trace
+from models.base.errors import LimitError
+from models.core.goals import safety_properties
+from models.core.table import Table
+from models.core.trace import Kind, Trace
+from models.logic.formulas import ALWAYS
+from models.logic.properties import Property, PropertyLike
 from verify.fuzz.player import MAX_NODE_ROUNDS, Case
 from verify.fuzz.profiles import Profile
 from verify.fuzz.search import search

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from models.schedule import NEVER
+from models.core.schedule import NEVER
 from verify.pasting import SEEDED
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from itertools import chain
 
 import numpy as np
 
+from models.core.schedule import NEVER, Schedule
+from models.core.table import Table
 from models.graphs import Graph
-from models.properties import Property
-from models.schedule import NEVER, Schedule
-from models.table import Table
+from models.logic.properties import Property
 from verify.fuzz.coins import Tosses
 from verify.fuzz.legal import legal_schedule
 from verify.fuzz.player import Case

@@ -10,11 +10,11 @@ from typing import TypeVar
 import numpy as np
 from hypothesis import strategies as st
 
-from models.adversaries import Adversary, choose_adversary
-from models.errors import InputError, require_range
+from models.base.errors import InputError, require_range
+from models.core.adversaries import Adversary, choose_adversary
+from models.core.schedule import MAX_ROUND, NEVER, Schedule
 from models.graphs import Graph, load_graph
 from models.graphs.families import edges_spec
-from models.schedule import MAX_ROUND, NEVER, Schedule
 from verify.fuzz.coins import Tosses
 from verify.fuzz.legal import legal_schedule
 from verify.pasting import SEEDED

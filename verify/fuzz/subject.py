@@ -6,15 +6,15 @@ from copy import copy
 
 from hypothesis.strategies import SearchStrategy
 
-from models.adversaries import Adversary, choose_adversary
-from models.automaton import Setting
-from models.declarations import declared
-from models.errors import DefinitionError, InputError, require_range
+from models.base.errors import DefinitionError, InputError, require_range
+from models.core.adversaries import Adversary, choose_adversary
+from models.core.automaton import Setting
+from models.core.declarations import declared
+from models.core.inputs import inputs_of
+from models.core.schedule import MAX_ROUND, Schedule
+from models.core.table import Table
 from models.graphs import Graph
-from models.inputs import inputs_of
-from models.model import Model
-from models.schedule import MAX_ROUND, Schedule
-from models.table import Table
+from models.loading.model import Model
 from verify.fuzz.player import Player
 from verify.fuzz.strategies import graphs, schedules
 

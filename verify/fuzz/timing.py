@@ -14,10 +14,10 @@ from typing import Any
 import hypothesis
 from hypothesis import strategies as st
 
-from models.errors import LimitError
+from models.base.errors import LimitError
+from models.core.schedule import Schedule
 from models.graphs import Graph
-from models.properties import Liveness
-from models.schedule import Schedule
+from models.logic.properties import Liveness
 from simulate.run.simulator import choose_jobs, prepare
 from simulate.statistics import proportion_interval
 from verify.fuzz.bound import Bound

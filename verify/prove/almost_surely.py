@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from models.budget import Budget
-from models.formulas import after
-from models.network import ASLEEP
+from models.base.budget import Budget
+from models.core.network import ASLEEP
+from models.logic.formulas import after
 from verify.explicit.configurations import Configurations, Numbers, Snapshots
 from verify.prove.reachable import Reachable
 

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from models.budget import Budget
-from models.errors import LimitError
+from models.base.budget import Budget
+from models.base.errors import LimitError
 from verify.explicit.pair_round import PairRound
 from verify.explicit.pairs import PairInvariant
 from verify.prove.clock_classes import ClockClasses

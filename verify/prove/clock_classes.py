@@ -20,10 +20,11 @@ from heapq import heappop, heappush
 from math import lcm
 from typing import Any, NamedTuple, cast
 
-from models.budget import Budget
-from models.errors import DefinitionError, InputError, LimitError
-from models.guard import place_of, quote
-from models.table import MAX_FINITE_ROWS, MAX_PERIOD, Row, Table
+from models.base.budget import Budget
+from models.base.errors import DefinitionError, InputError, LimitError
+from models.base.faults import place_of
+from models.base.values import quote
+from models.core.table import MAX_FINITE_ROWS, MAX_PERIOD, Row, Table
 from verify.explicit.pairs import MAX_STATES_PER_PHASE
 from verify.prove.congruences import Answers, Congruence, answers, representatives, require_few
 from verify.prove.recorded_round import Recording

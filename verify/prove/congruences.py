@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from math import gcd
 from typing import NamedTuple
 
-from models.errors import LimitError
+from models.base.errors import LimitError
 
 MAX_QUESTIONS = 1_000
 MAX_COMBINATIONS = 20_000

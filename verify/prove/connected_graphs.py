@@ -9,10 +9,10 @@ But sleepers add to degrees, so the shortcut is off for an algorithm that reads 
 
 from collections.abc import Collection, Iterable
 
-from models.adversaries import Adversary
-from models.formulas import Atom, Formula, Junction, OverNeighbours
+from models.core.adversaries import Adversary
 from models.graphs import Graph
-from models.problems.problem import Problem
+from models.logic.formulas import Atom, Formula, Junction, OverNeighbours
+from models.logic.problem import Problem
 from verify.shortcuts import Shortcuts
 
 NAME = "connected-graphs"

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from models.automaton import Setting
-from models.errors import InputError, require_range
+from models.base.errors import InputError, require_range
+from models.core.automaton import Setting
+from models.core.inputs import with_each_source
+from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graph
-from models.inputs import with_each_source
-from models.model import Model
-from models.table import Table
+from models.loading.model import Model
 from verify.bmc.scope import MAX_GRAPH_NODES, MAX_NODES
 from verify.explicit.isomorphism import every_network
 from verify.shortcuts import Shortcuts

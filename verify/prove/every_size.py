@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from models.adversaries import Adversary
-from models.formulas import (
+from models.core.adversaries import Adversary
+from models.core.table import Table
+from models.logic.formulas import (
     ALWAYS,
     Atom,
     Formula,
@@ -19,9 +20,8 @@ from models.formulas import (
     Quantifier,
     World,
 )
-from models.logic import Truth
-from models.properties import Property
-from models.table import Table
+from models.logic.properties import Property
+from models.logic.truth import Truth
 from verify.explicit.pairs import PairInvariant
 from verify.prove.obligations import Obligation
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal

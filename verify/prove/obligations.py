@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import Protocol
 
-from models.budget import Budget
-from models.cores import usable_cores
-from models.properties import Property
+from models.base.budget import Budget, usable_cores
+from models.logic.properties import Property
 from verify.job import Job
 from verify.sat import text
 from verify.sat.circuit import Circuit, Literal

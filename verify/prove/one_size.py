@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.network import ASLEEP, CRASHED
-from models.properties import Property
+from models.core.network import ASLEEP, CRASHED
+from models.logic.properties import Property
 from verify.explicit.configurations import Configurations
 from verify.explicit.recent import RecentMoves
 from verify.prove.obligations import Obligation

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from models.adversaries import choose_adversary
-from models.budget import StoppedError
-from models.errors import DefinitionError, InputError, LimitError
+from models.base.budget import StoppedError
+from models.base.errors import DefinitionError, InputError, LimitError
+from models.base.text import PathLike
+from models.core.adversaries import choose_adversary
+from models.core.table import Table
 from models.graphs import GraphLike
-from models.loading import select_properties
-from models.model import Model, ModelLike, model
-from models.properties import STABILIZES, STABILIZES_ALMOST_SURELY, AnyProperty, PropertyLike
-from models.table import Table
-from models.text import PathLike
+from models.loading.files import select_properties
+from models.loading.model import Model, ModelLike, model
+from models.logic.properties import STABILIZES, STABILIZES_ALMOST_SURELY, AnyProperty, PropertyLike
 from verify.bmc.scope import describe_networks
 from verify.bmc.search import SEARCH_SHORTCUTS
 from verify.explicit import single_moves

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from models.errors import LimitError
+from models.base.errors import LimitError
 from verify.explicit.configurations import Configurations, Numbers
 from verify.explicit.search import breadth_first
 from verify.explicit.single_moves import unseen_moves

@@ -1,13 +1,13 @@
 """Real runs for the prover, from the bounded checker: counterexamples and witnesses."""
 
-from models.adversaries import Adversary
-from models.automaton import Setting
-from models.errors import InputError
-from models.model import Model
-from models.properties import Property
-from models.table import Table
-from models.trace import Trace
-from models.words import counted
+from models.base.errors import InputError
+from models.base.numbers import counted
+from models.core.adversaries import Adversary
+from models.core.automaton import Setting
+from models.core.table import Table
+from models.core.trace import Trace
+from models.loading.model import Model
+from models.logic.properties import Property
 from verify.bmc.safety import SafetyCheck
 from verify.bmc.scope import Scope, default_depth
 from verify.bmc.search import Search

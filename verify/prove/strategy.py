@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from models.adversaries import Adversary
-from models.errors import LimitError
+from models.base.errors import LimitError
+from models.base.numbers import counted
+from models.core.adversaries import Adversary
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import Graph
-from models.properties import AnyProperty, Property
-from models.table import Table
-from models.trace import Trace
-from models.words import counted
+from models.logic.properties import AnyProperty, Property
 from verify.explicit.pairs import find_pair_invariant
 from verify.explicit.stepping import Stepper
 from verify.job import Job

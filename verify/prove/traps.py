@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from models.budget import Budget
-from models.formulas import after, before
-from models.network import ASLEEP, Choices, Configuration, Step, possible_rounds
-from models.properties import STABILIZES_ALMOST_SURELY
-from models.trace import Trace
+from models.base.budget import Budget
+from models.core.network import ASLEEP, Choices, Configuration, Step, possible_rounds
+from models.core.trace import Trace
+from models.logic.formulas import after, before
+from models.logic.properties import STABILIZES_ALMOST_SURELY
 from verify.bmc.scope import Scope
 from verify.bmc.search import Search
 from verify.bmc.shortcuts.enumeration import Enumeration

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from models.properties import Property
-from models.table import Table
-from models.text import PathLike
+from models.base.text import PathLike
+from models.core.table import Table
+from models.logic.properties import Property
 
 SOURCE_ASLEEP = -2
 """Stands for a state, as ASLEEP does: the source has not woken yet."""

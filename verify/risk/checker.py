@@ -10,9 +10,9 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
-from models.budget import poll
-from models.formulas import Atom, Formula, Junction, OverNeighbours, OverNodes, OverValues
-from models.network import ASLEEP, Choices, Step
+from models.base.budget import poll
+from models.core.network import ASLEEP, Choices, Step
+from models.logic.formulas import Atom, Formula, Junction, OverNeighbours, OverNodes, OverValues
 from verify.risk.certificate import SOURCE_ASLEEP, RiskCertificate
 
 

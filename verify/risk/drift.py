@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from models.errors import LimitError
+from models.base.errors import LimitError
 from verify.risk.game import Game, Layers, Pair, Solution, as_fractions, get, pairs, put
 from verify.risk.rounding import leading_bits
 

@@ -7,12 +7,12 @@ its neighbours. The argument for the test below is in proofs_notes/risk.md.
 from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
 
-from models.budget import Budget
-from models.errors import InputError, LimitError
-from models.formulas import Atom, Formula, Junction, OverNeighbours, OverNodes, OverValues
-from models.network import Choices, Step
-from models.properties import AnyProperty, Property
-from models.table import Table
+from models.base.budget import Budget
+from models.base.errors import InputError, LimitError
+from models.core.network import Choices, Step
+from models.core.table import Table
+from models.logic.formulas import Atom, Formula, Junction, OverNeighbours, OverNodes, OverValues
+from models.logic.properties import AnyProperty, Property
 
 MAX_KINDS = 400
 

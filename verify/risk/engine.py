@@ -5,16 +5,16 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from models.adversaries import choose_adversary
-from models.automaton import Setting
-from models.budget import Budget
-from models.errors import InputError, LimitError, NotFiniteError, require_range
-from models.loading import select_properties
-from models.model import Model, ModelLike, model
-from models.problems import safety_properties
-from models.progress import Progress
-from models.properties import LIVENESS, Property, PropertyLike
-from models.table import MAX_FINITE_ROWS, Table
+from models.base.budget import Budget
+from models.base.errors import InputError, LimitError, NotFiniteError, require_range
+from models.base.progress import Progress
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Setting
+from models.core.goals import safety_properties
+from models.core.table import MAX_FINITE_ROWS, Table
+from models.loading.files import select_properties
+from models.loading.model import Model, ModelLike, model
+from models.logic.properties import LIVENESS, Property, PropertyLike
 from verify.risk.drift import Sweeper, TooWideError, list_pairs, solve_drift
 from verify.risk.edge import edge_property
 from verify.risk.game import Game, Solution

@@ -17,9 +17,9 @@ from itertools import product
 from math import lcm
 from typing import NamedTuple
 
-from models.budget import Budget
-from models.compiled import BEEPED
-from models.properties import Property
+from models.arrays.compiled import BEEPED
+from models.base.budget import Budget
+from models.logic.properties import Property
 from verify.risk.certificate import RiskCertificate
 from verify.risk.edge import Violations
 from verify.risk.timeline import Timeline

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from models.budget import Budget, StoppedError
-from models.errors import DefinitionError, InputError, LimitError, unknown_name
-from models.model import ModelLike, model
-from models.numbers import fraction
-from models.parameters import read_parameters
-from models.progress import Progress
-from models.properties import PropertyLike
-from models.text import PathLike
+from models.base.budget import Budget, StoppedError
+from models.base.errors import DefinitionError, InputError, LimitError, unknown_name
+from models.base.numbers import fraction
+from models.base.progress import Progress
+from models.base.text import PathLike
+from models.loading.model import ModelLike, model
+from models.loading.parameters import read_parameters
+from models.logic.properties import PropertyLike
 from verify.risk.engine import RiskQuestion
 from verify.risk.result import RiskResult
 from verify.risk.rounding import text_below

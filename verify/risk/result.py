@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from models.model import Model
+from models.loading.model import Model
 from verify.risk.certificate import RiskCertificate
 from verify.risk.rounding import float_above, float_below, for_network, text_below, upper_json
 from verify.risk.witness import RealRun

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 
-from models.budget import Budget
-from models.compiled import CompiledTable
-from models.errors import LimitError, NotFiniteError
-from models.network import ASLEEP
-from models.table import Table
+from models.arrays.compiled import CompiledTable
+from models.base.budget import Budget
+from models.base.errors import LimitError, NotFiniteError
+from models.core.network import ASLEEP
+from models.core.table import Table
 from verify.risk.certificate import SOURCE_ASLEEP
 
 MAX_ROUNDS = 200_000

@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any, NamedTuple
 
+from models.core.network import ASLEEP
 from models.graphs import load_graph
-from models.network import ASLEEP
-from models.start_states import start_states_text
+from models.loading.start_states import start_states_text
 from verify.risk.game import Game, Pair
 
 _WORK = 12_000

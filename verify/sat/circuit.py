@@ -2,8 +2,8 @@
 
 from collections.abc import Container, Iterable, Iterator, Sequence
 
-from models.budget import Budget
-from models.errors import LimitError
+from models.base.budget import Budget
+from models.base.errors import LimitError
 
 Literal = int
 TRUE, FALSE = 1, -1

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from models.budget import Budget
-from models.errors import LimitError
+from models.base.budget import Budget
+from models.base.errors import LimitError
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 
 _GATES_PER_BATCH = 20_000

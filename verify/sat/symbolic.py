@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import combinations
 from weakref import WeakKeyDictionary
 
-from models.automaton import Measure, Observation
-from models.formulas import Moment, World
+from models.core.automaton import Measure, Observation
+from models.core.table import Table
 from models.graphs import Graph
-from models.logic import at_least
-from models.table import Table
+from models.logic.formulas import Moment, World
+from models.logic.truth import at_least
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 
 States = dict[int, Literal]

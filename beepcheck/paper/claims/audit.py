@@ -15,9 +15,9 @@ from beepcheck.paper.claims.evidence import Check, Evidence, Plan
 from beepcheck.paper.claims.files import make_folders, write_files
 from beepcheck.paper.claims.ledger import Ledger
 from beepcheck.paper.claims.verdicts import Claim
-from models.errors import unknown_name
-from models.progress import Progress
-from models.text import PathLike
+from models.base.errors import unknown_name
+from models.base.progress import Progress
+from models.base.text import PathLike
 from simulate.run.simulator import choose_jobs
 
 _MOST_WORKERS_ON_WINDOWS = 61

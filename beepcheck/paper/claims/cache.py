@@ -10,7 +10,7 @@ from pathlib import Path
 
 from beepcheck.paper.claims.evidence import Check, Evidence
 from beepcheck.store.files import write_atomically
-from models.errors import InputError
+from models.base.errors import InputError
 
 VERSION = 1
 

@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
 
 from models.algorithms.synch import FIRST_K
-from models.automaton import Setting
-from models.model import Model, ModelLike, model
-from models.table import Table
-from models.trace import Trace
+from models.core.automaton import Setting
+from models.core.table import Table
+from models.core.trace import Trace
+from models.loading.model import Model, ModelLike, model
 
 SEED = 0
 

@@ -12,7 +12,7 @@ from beepcheck.paper.claims.pages import TRACES, errata_page, ledger_page
 from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
 from beepcheck.show.tables import render_table
 from beepcheck.store.files import require_writable, write_atomically
-from models.errors import InputError
+from models.base.errors import InputError
 
 _CACHE, _FIGURES, _TABLES = "ledger/cache", "ledger/figures", "ledger/tables"
 _PROBE = 'from simulate.lowerbound.probes import {0}\n\n__all__ = ["{0}"]\n'

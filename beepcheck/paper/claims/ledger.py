@@ -17,8 +17,8 @@ from beepcheck.paper.claims.evidence import (
 from beepcheck.paper.claims.markup import typeset
 from beepcheck.paper.claims.verdicts import Claim, ClaimVerdict, Severity, Standing, judge
 from beepcheck.show.tables import FLOAT, LATEX_FORMATS, render_table
-from models.errors import unknown_name
-from models.words import counted
+from models.base.errors import unknown_name
+from models.base.numbers import counted
 
 VERSION = 1
 

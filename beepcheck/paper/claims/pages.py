@@ -6,7 +6,7 @@ from beepcheck.paper.claims.evidence import SEED, Evidence, in_words
 from beepcheck.paper.claims.ledger import Entry, Ledger
 from beepcheck.paper.claims.markup import Block, Grid, Heading, Paragraph, Picture
 from beepcheck.paper.claims.verdicts import MEANINGS, SEVERITIES, Severity
-from models.words import counted
+from models.base.numbers import counted
 
 TRACES = "ledger/traces"
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.core.schedule import NEVER, Schedule
 from models.graphs import Graph
-from models.schedule import NEVER, Schedule
 
 MAX_EXPLICIT_NODES = 5_000
 MAX_EXPLICIT_EDGES = 1_000_000

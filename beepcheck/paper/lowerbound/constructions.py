@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from beepcheck.paper.lowerbound.cliques import CliqueNetwork, Counts
-from models.errors import InputError, LimitError
+from models.base.errors import InputError, LimitError
 
 MAX_K = 1024
 MAX_NODES = 10**15

@@ -13,9 +13,9 @@ import numpy as np
 
 from beepcheck.paper.lowerbound.cliques import CliqueNetwork, Counts, add_up
 from beepcheck.paper.lowerbound.proposition import clockless_row
-from models.automaton import Observation, Status
-from models.errors import LimitError
-from models.table import Table
+from models.base.errors import LimitError
+from models.core.automaton import Observation, Status
+from models.core.table import Table
 
 MAX_COHORTS = 10_000_000
 _RANDOM = -1

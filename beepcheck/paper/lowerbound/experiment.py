@@ -15,17 +15,17 @@ from beepcheck.paper.lowerbound.knowledge import ANY_NETWORK, size_parameters, t
 from beepcheck.paper.lowerbound.proposition import FirstBeep, first_beep
 from beepcheck.paper.lowerbound.results import InformedTrials, LowerBound, SizeTrials
 from beepcheck.paper.lowerbound.trials import Trial, run_trial
-from models.automaton import Observation, Setting
-from models.budget import Budget
-from models.declarations import declared
-from models.errors import InputError, LimitError, require_range, unknown_name
-from models.inputs import inputs_of
-from models.model import Model, ModelLike, model
-from models.problems import problem_of
-from models.problems.mis import MIS
-from models.progress import Progress
-from models.table import Table
-from models.trace import Trace
+from models.base.budget import Budget
+from models.base.errors import InputError, LimitError, require_range, unknown_name
+from models.base.progress import Progress
+from models.core.automaton import Observation, Setting
+from models.core.declarations import declared
+from models.core.goals import problem_of
+from models.core.inputs import inputs_of
+from models.core.table import Table
+from models.core.trace import Trace
+from models.loading.model import Model, ModelLike, model
+from models.logic.mis import MIS
 
 DEFAULT_TRIALS, DEFAULT_STATE_LIMIT = 20, 50_000
 MAX_TRIALS, MAX_STATE_LIMIT, MAX_ROUNDS = 100_000, 1_000_000, 1_000_000

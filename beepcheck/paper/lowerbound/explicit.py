@@ -8,11 +8,11 @@ from beepcheck.paper.lowerbound.counts import Round
 from beepcheck.show.tables import render_table
 from beepcheck.store.files import write_atomically
 from beepcheck.store.schedules import VERSION
-from models.automaton import Observation
-from models.network import Choices, all_asleep, move, play_round
-from models.table import Table
-from models.text import PathLike
-from models.trace import Trace
+from models.base.text import PathLike
+from models.core.automaton import Observation
+from models.core.network import Choices, all_asleep, move, play_round
+from models.core.table import Table
+from models.core.trace import Trace
 
 
 def as_trace(table: Table, network: CliqueNetwork, rounds: Iterable[Round]) -> Trace:

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from models.automaton import Setting
-from models.declarations import declared
-from models.errors import InputError
-from models.model import Model, model
+from models.base.errors import InputError
+from models.core.automaton import Setting
+from models.core.declarations import declared
+from models.loading.model import Model, model
 
 ANY_NETWORK = Setting()
 

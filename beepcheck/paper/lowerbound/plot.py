@@ -9,7 +9,7 @@ from beepcheck.paper.lowerbound.constructions import ProofCase
 from beepcheck.paper.lowerbound.report import case_name, schedule_name
 from beepcheck.paper.lowerbound.results import LowerBound
 from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
-from models.text import PathLike
+from models.base.text import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
 from models.algorithms.fastmis import THEN_BEEP, THEN_LISTEN, TOSS
-from models.automaton import HALF, Channel, Observation, Status
+from models.core.automaton import HALF, Channel, Observation, Status
 
 
 class State(NamedTuple):

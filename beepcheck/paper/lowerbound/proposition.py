@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 
-from models.automaton import Observation
-from models.errors import InputError
-from models.table import Row, Table
+from models.base.errors import InputError
+from models.core.automaton import Observation
+from models.core.table import Row, Table
 
 
 @dataclass(frozen=True, kw_only=True)

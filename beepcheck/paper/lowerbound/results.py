@@ -9,9 +9,9 @@ from typing import Any
 from beepcheck.paper.lowerbound.constructions import CaseTwoReading, Construction, ProofCase
 from beepcheck.paper.lowerbound.proposition import FirstBeep
 from beepcheck.paper.lowerbound.trials import Decisions, Trial
-from models.automaton import Channel
-from models.text import PathLike
-from models.trace import Trace
+from models.base.text import PathLike
+from models.core.automaton import Channel
+from models.core.trace import Trace
 
 VERSION = 1
 

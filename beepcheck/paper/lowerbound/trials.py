@@ -7,8 +7,8 @@ import numpy as np
 from beepcheck.paper.lowerbound.cliques import Counts
 from beepcheck.paper.lowerbound.constructions import Construction, ProofCase
 from beepcheck.paper.lowerbound.counts import CountingSimulator
-from models.automaton import Status
-from models.budget import poll
+from models.base.budget import poll
+from models.core.automaton import Status
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,11 +9,11 @@ from typing import ClassVar
 
 from models.algorithms.fastmis import TOSS, FastMIS, FastState
 from models.algorithms.synch import FIRST_K, Synch, SynchState
-from models.automaton import Algorithm, Observation, Status
-from models.formulas import after, some_neighbour
-from models.model import model
-from models.noise import Noise
-from models.problems.mis import in_mis
+from models.core.automaton import Algorithm, Observation, Status
+from models.core.noise import Noise
+from models.loading.model import model
+from models.logic.formulas import after, some_neighbour
+from models.logic.mis import in_mis
 from verify.exact import exact
 from verify.exact.quantity import Quantity
 

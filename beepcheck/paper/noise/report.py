@@ -17,8 +17,8 @@ from beepcheck.paper.noise.samples import (
 )
 from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
 from beepcheck.show.tables import render_table
-from models.noise import Noise
-from models.text import PathLike
+from models.base.text import PathLike
+from models.core.noise import Noise
 from simulate.statistics import Estimate, number_text
 from verify.exact.quantity import Quantity
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import product, takewhile
 from typing import Literal
 
-from models.model import model
-from models.noise import NO_NOISE, Noise
+from models.core.noise import NO_NOISE, Noise
+from models.loading.model import model
 from simulate.run import run
 from simulate.statistics import Estimate, mean_interval, proportion_interval, quantile_interval
 

@@ -7,13 +7,13 @@ from beepcheck.paper.wakeup.delta import sufficient_delta
 from beepcheck.paper.wakeup.listening import FAMILY
 from beepcheck.paper.wakeup.scenario import play
 from models.algorithms.wakeup.agreement import FRAMES_AGREE
-from models.automaton import Setting
-from models.formulas import after
+from models.core.automaton import Setting
+from models.core.goals import safety_properties
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.model import model
-from models.problems import safety_properties
-from models.problems.mis import in_mis
-from models.schedule import Schedule
+from models.loading.model import model
+from models.logic.formulas import after
+from models.logic.mis import in_mis
 from verify.bmc import bmc
 from verify.results import Report, Result, Verdict
 

@@ -10,12 +10,12 @@ from models.algorithms.wakeup.carry import Time, parity
 from models.algorithms.wakeup.decoders import DECODERS, find_1010
 from models.algorithms.wakeup.framing import FIRST_LISTEN, HEADER
 from models.algorithms.wakeup.uniform import BLOCK, Wakeup
-from models.automaton import Setting
-from models.errors import LimitError
+from models.base.errors import LimitError
+from models.core.automaton import Setting
+from models.core.schedule import Schedule
+from models.core.trace import Trace
 from models.graphs import Graph
-from models.model import ModelLike, model
-from models.schedule import Schedule
-from models.trace import Trace
+from models.loading.model import ModelLike, model
 
 _SEARCHED_BLOCKS = 256
 _FIRST_LEGAL_BLOCK = 1 - (HEADER - Wakeup.delta) // BLOCK  # for a node that wakes in round δ

@@ -17,11 +17,11 @@ from models.algorithms.wakeup.counter import WakeupCounter
 from models.algorithms.wakeup.degree import WakeupDegree
 from models.algorithms.wakeup.framing import FIRST_LISTEN, HEADER
 from models.algorithms.wakeup.uniform import Wakeup
-from models.automaton import Setting
+from models.core.automaton import Setting
+from models.core.schedule import Schedule
+from models.core.trace import Trace
 from models.graphs import Graph
-from models.model import model
-from models.schedule import Schedule
-from models.trace import Trace
+from models.loading.model import model
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,9 +5,9 @@ from math import log2
 from statistics import fmean
 
 from beepcheck.paper.wakeup.listening import FAMILY
-from models.automaton import Setting
+from models.core.automaton import Setting
 from models.graphs import load_graph
-from models.model import model
+from models.loading.model import model
 from simulate.run import run
 
 _TIME_TO_LEARN = 200  # rounds, in which a late node learns two bits of time or more

@@ -8,8 +8,8 @@ from beepcheck.paper.wakeup.listening import Member, confirm_founder, is_synchro
 from models.algorithms.wakeup.counter import WakeupCounter
 from models.algorithms.wakeup.degree import WakeupDegree
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
-from models.automaton import State
-from models.loading import name_of
+from models.core.automaton import State
+from models.loading.files import name_of
 
 AGES = tuple(10**power for power in range(2, 7))
 

@@ -11,8 +11,8 @@ from models.algorithms.wakeup.counter import WakeupCounter, block_in, first_roun
 from models.algorithms.wakeup.degree import WakeupDegree
 from models.algorithms.wakeup.framing import FIRST_LISTEN, block_length
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
-from models.automaton import Observation, State, Status
-from models.errors import LimitError
+from models.base.errors import LimitError
+from models.core.automaton import Observation, State, Status
 
 Member = WakeupCounter | WakeupDegree | Wakeup
 

@@ -3,13 +3,13 @@
 import random
 from collections.abc import Iterator
 
-from models.adversaries import Adversary
+from models.core.adversaries import Adversary
+from models.core.goals import safety_properties
+from models.core.network import Step, all_asleep, random_round
+from models.core.schedule import Schedule
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import Graph
-from models.network import Step, all_asleep, random_round
-from models.problems import safety_properties
-from models.schedule import Schedule
-from models.table import Table
-from models.trace import Trace
 
 
 def play(table: Table, graph: Graph, schedule: Schedule, rounds: int, seed: int) -> Iterator[Step]:

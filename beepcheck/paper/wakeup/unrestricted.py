@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from beepcheck.paper.wakeup.listening import FAMILY
 from models.algorithms.wakeup.agreement import FRAMES_AGREE, TIME_AGREES
-from models.model import model
+from models.loading.model import model
 from verify.bmc import bmc
 from verify.exact import Quantity, exact
 from verify.results import Report

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from beepcheck.show.diagram.states import Diagram, state_diagram
-from models.automaton import Setting
-from models.budget import Budget
-from models.errors import require_range
-from models.model import ModelLike, model
+from models.base.budget import Budget
+from models.base.errors import require_range
+from models.core.automaton import Setting
+from models.loading.model import ModelLike, model
 
 __all__ = ["DEFAULT_STATES", "MAX_STATES", "Diagram", "diagram"]
 

@@ -19,7 +19,7 @@ from matplotlib.textpath import text_to_path
 from beepcheck.show.diagram.layers import Size, Spot, lay_out
 from beepcheck.show.diagram.states import Box, Diagram
 from beepcheck.show.plots import UNDATED
-from models.automaton import Status
+from models.core.automaton import Status
 
 INK, LINE = "#1b1f24", "#59616b"
 FONT, LEADING, PADDING, MARGIN, HEAD = 9.0, 12.0, 7.0, 16.0, 7.0

@@ -18,11 +18,11 @@ from beepcheck.show.signs import (
 )
 from beepcheck.show.tables import printable
 from beepcheck.store.files import require_writable, write_atomically
-from models.automaton import Observation, Status
-from models.errors import InputError, unknown_name
-from models.table import Table
-from models.text import PathLike
-from models.words import counted
+from models.base.errors import InputError, unknown_name
+from models.base.numbers import counted
+from models.base.text import PathLike
+from models.core.automaton import Observation, Status
+from models.core.table import Table
 
 FORMATS = ("dot", "svg", "png", "pdf")
 MAX_PHASES = 1_024

@@ -7,9 +7,9 @@ crash of its only neighbour is wrong at once, not only when a later node links i
 from collections.abc import Callable
 from typing import NamedTuple
 
-from models.automaton import Node
-from models.formulas import Formula, after, every_node, with_value
-from models.properties import Property
+from models.core.automaton import Node
+from models.logic.formulas import Formula, after, every_node, with_value
+from models.logic.properties import Property
 
 FRAMES_AGREE, TIME_AGREES = "frames-agree", "time-agrees"
 

@@ -24,12 +24,12 @@ from models.algorithms.wakeup.framing import (
     slot_at,
 )
 from models.algorithms.wakeup.lifting import Lifting
-from models.automaton import Channel, Measure, Node, Observation, State, Status
-from models.declarations import declared
-from models.problems import claims_of
-from models.problems.mis import STABLE_STAYS
-from models.properties import Property
-from models.table import has_output, is_clocked
+from models.core.automaton import Channel, Measure, Node, Observation, State, Status
+from models.core.declarations import declared
+from models.core.goals import claims_of
+from models.core.table import has_output, is_clocked
+from models.logic.mis import STABLE_STAYS
+from models.logic.properties import Property
 
 
 class Reading(NamedTuple):

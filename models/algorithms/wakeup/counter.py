@@ -10,13 +10,13 @@ from typing import Any, ClassVar, Self
 from models.algorithms.synch import Synch
 from models.algorithms.wakeup.block_code import BlockCode, longest_synchronization
 from models.algorithms.wakeup.framing import FIRST_LISTEN, HEADER, block_length
-from models.answers import MAX_STATES
-from models.automaton import Setting
-from models.declarations import declared
-from models.errors import InputError, require_range
-from models.inputs import inputs_of
-from models.problems import problem_of
-from models.problems.mis import MIS
+from models.base.errors import InputError, require_range
+from models.core.answers import MAX_STATES
+from models.core.automaton import Setting
+from models.core.declarations import declared
+from models.core.goals import problem_of
+from models.core.inputs import inputs_of
+from models.logic.mis import MIS
 
 _SYNCH = Synch()
 _MOST_DIGITS = 60

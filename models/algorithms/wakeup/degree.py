@@ -13,7 +13,7 @@ from models.algorithms.bounds import degree_bound, log2_bound
 from models.algorithms.synch import FIRST_K, Synch
 from models.algorithms.wakeup.block_code import BlockCode, longest_synchronization
 from models.algorithms.wakeup.framing import FIRST_LISTEN, block_length
-from models.automaton import Setting
+from models.core.automaton import Setting
 
 
 def k_cap(degree: int) -> int:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from models.automaton import Measure, Node
-from models.formulas import Atom, Formula, Junction, OverValues, Quantifier, before
-from models.properties import Property
+from models.core.automaton import Measure, Node
+from models.logic.formulas import Atom, Formula, Junction, OverValues, Quantifier, before
+from models.logic.properties import Property
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from models.algorithms.synch import Synch, SynchState
 from models.algorithms.wakeup.uniform import TRIPLE
-from models.automaton import Observation, Status
+from models.core.automaton import Observation, Status
 
 SLOTS = (0, None, 1, 2, None)
 """The rounds of a block, as bits of `synch`. After those that can double k comes a free one."""

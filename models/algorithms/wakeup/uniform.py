@@ -26,8 +26,8 @@ from models.algorithms.wakeup.framing import (
     slot_at,
 )
 from models.algorithms.wakeup.lifting import Lifting
-from models.automaton import Node, Observation, Setting, Status
-from models.errors import require_range, unknown_name
+from models.base.errors import require_range, unknown_name
+from models.core.automaton import Node, Observation, Setting, Status
 
 TIME_SLOT, TRIPLE = 0, 3
 BLOCK = block_length(1 + TRIPLE)

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.numbers import counted
+from models.base.text import Text, whole_cell
 from models.graphs.graph import Graph, Label, require_size
-from models.text import Text, whole_cell
-from models.words import counted
 
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 """An integer that prints as it was written, so that no two labels become one."""

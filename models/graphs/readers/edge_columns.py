@@ -4,9 +4,9 @@ import csv
 import re
 from collections.abc import Sequence
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.text import Text, TextRow
 from models.graphs.readers.common import quote
-from models.text import Text, TextRow
 
 ColumnsLike = str | Sequence[str | int]
 

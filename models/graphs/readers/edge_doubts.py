@@ -9,9 +9,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from models.base.text import NUMBER, Text, TextRow
 from models.graphs.readers.common import INTEGER, as_integer, quote
 from models.graphs.readers.edge_header import FORCE, PICK, Layout
-from models.text import NUMBER, Text, TextRow
 
 _DIGITS = re.compile("-?[0-9]+")
 _DIGITS_OR_TUPLE = re.compile(r"-?[0-9]+|\(.*,.*\)")

@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.text import NUMBER, Text, TextRow
 from models.graphs.readers import edge_columns
 from models.graphs.readers.common import INTEGER, Source, quote
 from models.graphs.readers.edge_columns import end_pairs, is_no_end, plain, position
 from models.graphs.readers.positions import axis_columns
-from models.text import NUMBER, Text, TextRow
 
 FORCE = "--graph-format edges"
 PICK = "--columns A,B with the headings of the two ends, or their positions counted from 1"

@@ -9,6 +9,8 @@ from itertools import chain, count, islice, takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from models.base.numbers import counted
+from models.base.text import NUMBER, Text, TextRow, has_number
 from models.graphs.graph import Graph, Label
 from models.graphs.readers import edge_doubts
 from models.graphs.readers.common import (
@@ -22,8 +24,6 @@ from models.graphs.readers.common import (
     quote,
 )
 from models.graphs.readers.edge_header import Layout, find_layout, without_attributes
-from models.text import NUMBER, Text, TextRow, has_number
-from models.words import counted
 
 Ends = NDArray[np.int64]
 _COUNT = r"([0-9]{1,18}(?:\.0{1,2}(?![0-9eE])|(?:\.[0-9]+)?[eE]\+?[0-9]+)?)"

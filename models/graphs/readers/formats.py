@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.text import whole_cell
 from models.graphs.graph import MAX_NODES, Graph
 from models.graphs.readers import dimacs, gml, graph6, matrices
 from models.graphs.readers.common import Pending, Source
@@ -14,7 +15,6 @@ from models.graphs.readers.edge_list import read_adjacency_list, read_edge_list
 from models.graphs.readers.graphml import read_graphml
 from models.graphs.readers.metis import read_metis
 from models.graphs.readers.positions import read_positions
-from models.text import whole_cell
 
 Reader = Callable[[Source], list[Pending]]
 

@@ -4,8 +4,8 @@ import html
 import re
 from collections.abc import Iterator
 
+from models.base.text import Text
 from models.graphs.readers.common import Declared, Pending, Source, as_integer, quote
-from models.text import Text
 
 OPENING = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')

@@ -5,9 +5,9 @@ from itertools import islice
 
 import numpy as np
 
+from models.base.text import NUMBER, TextRow
 from models.graphs.graph import Graph
 from models.graphs.readers.common import Source, as_labels, fold, quote, read_numbered
-from models.text import NUMBER, TextRow
 
 BANNER = re.compile(r"^[ \t]*%%?[ \t]*MatrixMarket\b", re.IGNORECASE | re.MULTILINE)
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from models.errors import InputError
+from models.base.errors import InputError
+from models.base.text import NUMBER, Text, TextRow
 from models.graphs.graph import Graph
 from models.graphs.readers.common import INTEGER, Source, as_integer, as_labels, fold, quote
-from models.text import NUMBER, Text, TextRow
 
 EARTH_RADIUS = 6_371_008.8  # metres, the mean
 _AXES = {

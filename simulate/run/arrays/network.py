@@ -1,6 +1,6 @@
 """Neighbours and formulas in many trials at once. An array has a row per node, a column per trial.
 
-States are numbered as in `models.compiled`, where 0 is a node that is not awake.
+States are numbered as in `models.arrays.compiled`, where 0 is a node that is not awake.
 """
 
 from collections.abc import Callable, Hashable
@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.automaton import Measure
-from models.formulas import Atom, Formula, Junction, OverNodes, OverValues, Quantifier
+from models.core.automaton import Measure
+from models.core.table import Table
 from models.graphs import Graph
-from models.table import Table
+from models.logic.formulas import Atom, Formula, Junction, OverNodes, OverValues, Quantifier
 
 Grid = NDArray[Any]
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from models.errors import DefinitionError
-from models.schedule import NEVER
+from models.base.errors import DefinitionError
+from models.core.schedule import NEVER
 from simulate.kernels import keys
 from simulate.kernels.records import BLANK_TRIAL, NOT_YET, Times, measured
 from simulate.run.arrays.network import CALL_WORK, ArrayNetwork, ByState, Grid, UnsuitedError

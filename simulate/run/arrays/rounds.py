@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from models.automaton import Observation
-from models.compiled import BEEPED, CERTAIN, FIRST_TARGET, THRESHOLD, CompiledTable
+from models.arrays.compiled import BEEPED, CERTAIN, FIRST_TARGET, THRESHOLD, CompiledTable
+from models.core.automaton import Observation
 from simulate.kernels import keys
 from simulate.kernels.keys import FAIR, LANES
 from simulate.run.arrays.network import CALL_WORK, ArrayNetwork, Grid, distinct

@@ -24,7 +24,7 @@ from models.algorithms.wakeup.carry import Time
 from models.algorithms.wakeup.framing import slot_at
 from models.algorithms.wakeup.triples import SLOTS, Triples, TriplesState
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
-from models.problems.mis import in_mis
+from models.logic.mis import in_mis
 from tests.support import command
 
 

@@ -7,7 +7,7 @@ from beepcheck.paper.noise import samples
 from beepcheck.paper.noise.lifetimes import conflict_length, lone_stay
 from beepcheck.paper.noise.report import exact_table, limits_table, save_plot, tables_page
 from beepcheck.paper.noise.samples import NoiseStudy, borne, sample
-from models.noise import Noise
+from models.core.noise import Noise
 from tests.support import ROOT, refusal
 
 SMALL = NoiseStudy(graphs=("path:3",), misses=("1e-9", "1"), phantoms=("0.5",), trials=8)

@@ -3,14 +3,14 @@
 import random
 from dataclasses import replace
 
-from models.automaton import Setting
-from models.formulas import after
+from models.core.automaton import Setting
+from models.core.network import Choices, all_asleep, random_round
+from models.core.schedule import Schedule
+from models.core.trace import Trace
 from models.graphs import Graph, load_graph
-from models.model import model
-from models.network import Choices, all_asleep, random_round
-from models.problems.mis import INDEPENDENCE
-from models.schedule import Schedule
-from models.trace import Trace
+from models.loading.model import model
+from models.logic.formulas import after
+from models.logic.mis import INDEPENDENCE
 from tests.broken import NeverJoins
 from tests.support import ROOT
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from beepcheck.show.diagram.conditions import clock_condition
 from beepcheck.show.diagram.layers import lay_out
 from beepcheck.show.signs import ACTIONS
-from models.automaton import Observation, Setting, Status
+from models.core.automaton import Observation, Setting, Status
 from tests.automata import automata
 from tests.support import command, refusal
 from verify.diagram import diagram

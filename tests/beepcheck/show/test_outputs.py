@@ -10,7 +10,7 @@ from beepcheck import Schedule, Status, bmc, load_graph, model, replay
 from beepcheck.show.diagram import diagram
 from beepcheck.show.signs import output_key, output_signs
 from beepcheck.show.timeline import headline
-from models.start_states import read_start_states
+from models.loading.start_states import read_start_states
 from tests.beepcheck.show.runs import HOSTILE, Counter, misled, sampled, tie
 from tests.support import ROOT, command, refusal
 from verify.pasting import scenario_options

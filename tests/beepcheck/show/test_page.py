@@ -5,8 +5,8 @@ import pytest
 from beepcheck.show.page import MAX_NODES, MAX_ROUNDS, page_html, save_page
 from beepcheck.show.placement import GAP, place_nodes
 from beepcheck.show.signs import ACTIONS
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.schedule import Schedule
 from tests.beepcheck.show.browser import Browser
 from tests.beepcheck.show.runs import (
     HOSTILE,

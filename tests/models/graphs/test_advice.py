@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from models.errors import InputError
+from models.base.errors import InputError
 from models.graphs import load_graph
 from tests.models.graphs.labels import edges
 

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from models.errors import InputError
+from models.base.errors import InputError
 from models.graphs import Graph, all_graphs, generators, load_graph
 from models.graphs import graph as graph_module
 

@@ -7,8 +7,8 @@ import networkx as nx
 import pandas
 import pytest
 
-from models import text as text_module
-from models.errors import InputError
+from models.base import text as text_module
+from models.base.errors import InputError
 from models.graphs import load_graph
 from tests.models.graphs.labels import edges
 

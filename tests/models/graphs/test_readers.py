@@ -7,8 +7,8 @@ import networkx as nx
 import pytest
 import scipy.io
 
-from models import text as text_module
-from models.errors import InputError
+from models.base import text as text_module
+from models.base.errors import InputError
 from models.graphs import load_graph, load_graphs
 from models.graphs.readers import edge_list
 from tests.models.graphs.labels import edges

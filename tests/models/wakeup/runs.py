@@ -1,10 +1,10 @@
 """Playing a schedule on the reference round."""
 
 from beepcheck.paper.wakeup import scenario
-from models.automaton import Setting
+from models.core.automaton import Setting
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.model import model
-from models.schedule import Schedule
+from models.loading.model import model
 
 
 def play(algorithm, graph, wake, crash=None, *, rounds, seed=0):

@@ -14,10 +14,10 @@ from models.algorithms.wakeup.counter import (
     first_round,
 )
 from models.algorithms.wakeup.degree import WakeupDegree
-from models.automaton import Channel, Setting, Status
-from models.errors import DefinitionError, InputError
-from models.model import model
-from models.problems import claims_of
+from models.base.errors import DefinitionError, InputError
+from models.core.automaton import Channel, Setting, Status
+from models.core.goals import claims_of
+from models.loading.model import model
 from tests.automata import automata
 from tests.broken import LosersDoubleK
 from tests.models.wakeup.runs import first_violation, play, sent, state

@@ -8,10 +8,10 @@ from models.algorithms.wakeup.carry import Time, parity
 from models.algorithms.wakeup.decoders import trust_beeps
 from models.algorithms.wakeup.framing import Found, Waking, search
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
-from models.automaton import Setting, Status
+from models.core.automaton import Setting, Status
+from models.core.table import Table
 from models.graphs import Graph
-from models.model import model
-from models.table import Table
+from models.loading.model import model
 from tests.models.wakeup.runs import first_violation, play, sent, state
 
 EDGE_AND_BYSTANDER = Graph.from_edges(3, [(0, 1)])

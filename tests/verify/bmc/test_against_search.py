@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.adversaries import ADVERSARIES
-from models.automaton import Channel, Status
-from models.formulas import after, every_neighbour
+from models.core.adversaries import ADVERSARIES
+from models.core.automaton import Channel, Status
+from models.core.goals import safety_properties
 from models.graphs import load_graph
-from models.model import model
-from models.problems import safety_properties
-from models.problems.mis import MIS
-from models.properties import Property
+from models.loading.model import model
+from models.logic.formulas import after, every_neighbour
+from models.logic.mis import MIS
+from models.logic.properties import Property
 from tests import explicit_search
 from tests.automata import (
     adversaries,
@@ -113,7 +113,7 @@ def compare_on_a_random_problem(seed, switches=None):
 def test_random_goals_inputs_and_noise(monkeypatch):
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
     monkeypatch.setattr("verify.bmc.stabilization._GLANCE_ROUNDS", 2)
-    monkeypatch.setattr("models.model._is_shipped", lambda _: True)  # the guard is slow
+    monkeypatch.setattr("models.loading.model._is_shipped", lambda _: True)  # the guard is slow
     seeds = range(400 if settings.default is settings.get_profile("long") else 40)
     acted = set()
     for seed in seeds:
@@ -189,7 +189,7 @@ class Climbs:
 def test_the_wait_bound_serves_a_goal_that_reads_more_than_statuses(monkeypatch):
     high = after(lambda node: node.state >= 18)
     problem = replace(MIS, goal=high & every_neighbour(high))
-    monkeypatch.setattr("models.table.problem_of", lambda _: problem)
+    monkeypatch.setattr("models.core.table.problem_of", lambda _: problem)
     quick, plain = (
         bmc(Climbs, nodes=2, depth=20, properties="stabilizes", shortcuts=on)
         for on in (True, False)

@@ -4,9 +4,9 @@ from dataclasses import replace
 import networkx
 import pytest
 
-from models.errors import DefinitionError
-from models.model import model
-from models.problems.mis import INDEPENDENCE
+from models.base.errors import DefinitionError
+from models.loading.model import model
+from models.logic.mis import INDEPENDENCE
 from tests import broken
 from tests.support import command, refusal, started
 from verify.bmc import bmc

@@ -3,10 +3,10 @@
 import pytest
 import z3
 
-from models.automaton import Status
-from models.formulas import after, count_neighbours, count_nodes
-from models.model import model
-from models.properties import Property
+from models.core.automaton import Status
+from models.loading.model import model
+from models.logic.formulas import after, count_neighbours, count_nodes
+from models.logic.properties import Property
 from verify.bmc import bmc
 from verify.bmc.many import combine
 from verify.export.bounded import bounded_problem

@@ -8,12 +8,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from models.adversaries import choose_adversary
-from models.automaton import Channel
-from models.errors import DefinitionError
-from models.formulas import after
-from models.model import model
-from models.progress import Progress
+from models.base.errors import DefinitionError
+from models.base.progress import Progress
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Channel
+from models.loading.model import model
+from models.logic.formulas import after
 from tests.automata import random_automaton, with_eviction
 from tests.support import command
 from verify.bmc import bmc, stabilization
@@ -41,7 +41,7 @@ def test_few_graphs_on_eight_nodes_are_listed_twice():
 
 def compare_on_random_automata(monkeypatch):
     """Returns the number of questions that the shortcut decided."""
-    monkeypatch.setattr("models.model._is_shipped", lambda _: True)  # the guard is slow
+    monkeypatch.setattr("models.loading.model._is_shipped", lambda _: True)  # the guard is slow
     decided = 0
     for number, adversary, channel in product(range(2), ADVERSARIES, Channel):
         rng = Random(f"{number} {adversary} {channel}")
@@ -145,7 +145,7 @@ class DawdlesLate:
 @pytest.mark.parametrize("by", ["wait-bound", "wait-filter"])
 def test_the_period_is_tested_in_the_rounds_that_a_shortcut_skips(by, monkeypatch):
     # Spot checks miss late rounds.
-    monkeypatch.setattr("models.period_check.PeriodCheck.built", lambda *_: None)
+    monkeypatch.setattr("models.core.period_check.PeriodCheck.built", lambda *_: None)
     options = {"nodes": 1, "shortcuts": {"wait-bound": by == "wait-bound"}}
     report = bmc(DawdlesLate, depth=19, **options)
     assert (report["stabilizes"].bound, by in report.shortcuts) == (2, True)

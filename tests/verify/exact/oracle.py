@@ -8,10 +8,10 @@ from math import prod
 
 from hypothesis import strategies as st
 
-from models.automaton import Setting
+from models.core.automaton import Setting
+from models.core.network import all_asleep, possible_rounds
+from models.core.schedule import Schedule
 from models.graphs import Graph
-from models.network import all_asleep, possible_rounds
-from models.schedule import Schedule
 
 EVENTS = {"stable": "reached", "conflict": "conflict"}
 

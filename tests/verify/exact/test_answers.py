@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from models.model import model
+from models.loading.model import model
 from simulate.run import run
 from tests.broken import NeverJoins, NoCompetingBeep
 from tests.support import command

@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from models.automaton import Status
-from models.errors import LimitError
+from models.base.errors import LimitError
+from models.core.automaton import Status
 from tests.verify.exact.oracle import encloses
 from tests.verify.exact.test_answers import hermans_ring
 from verify.exact import Quantity, analysis, certified, exact, rational

@@ -11,7 +11,7 @@ from verify.exact import exact
 
 SYNCH = "verify.exact --algo synch"
 ENDLESS = """
-from models.automaton import Status
+from models.core.automaton import Status
 
 class Counts:
     def start(self): return 0

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beepcheck import Formula, Schedule, after, count_nodes, exact, model, some_neighbour
-from models.errors import DefinitionError
+from models.base.errors import DefinitionError
 from tests.automata import automata, random_automaton, random_problem
 from tests.explicit_search import networks_on
 from tests.support import command, refusal

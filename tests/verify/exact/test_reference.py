@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from models.core.schedule import Schedule
 from models.graphs import all_graphs, load_graph
-from models.model import model
-from models.schedule import Schedule
+from models.loading.model import model
 from tests.automata import automata
 from tests.verify.exact.oracle import EVENTS, by_start, encloses, networks
 from verify.exact import draws, exact, explore

@@ -12,11 +12,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.automaton import Setting, Status
+from models.core.automaton import Setting, Status
+from models.core.network import Choices
+from models.core.trace import Trace
 from models.graphs import load_graph
-from models.model import model
-from models.network import Choices
-from models.trace import Trace
+from models.loading.model import model
 from tests.broken import NeverJoins
 from tests.support import command
 from tests.verify.export.itf_rules import check_trace, check_value

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.model import model
+from models.loading.model import model
 from tests.automata import automata
 from tests.support import command
 from tests.verify.exact.oracle import EVENTS, networks

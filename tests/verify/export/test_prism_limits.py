@@ -8,8 +8,8 @@ from fractions import Fraction
 
 import pytest
 
-from models.errors import InputError
-from models.model import model
+from models.base.errors import InputError
+from models.loading.model import model
 from tests.verify.exact.test_bounds import Lottery
 from verify.export import prism_terms, to_prism
 from verify.export.prism_terms import among, probability

@@ -8,7 +8,7 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from beepcheck import InputError, Property, Schedule, after, count_neighbours, count_nodes
-from models.automaton import Setting
+from models.core.automaton import Setting
 from models.graphs import load_graph
 from tests.automata import automata, random_property_formula
 from tests.support import ROOT, command

@@ -2,11 +2,11 @@ from random import Random
 
 from hypothesis import given, settings
 
-from models.adversaries import Adversary
-from models.automaton import Setting
-from models.formulas import after, every_node, with_value
-from models.problems import safety_properties
-from models.schedule import Schedule
+from models.core.adversaries import Adversary
+from models.core.automaton import Setting
+from models.core.goals import safety_properties
+from models.core.schedule import Schedule
+from models.logic.formulas import after, every_node, with_value
 from tests.automata import automata
 from verify.fuzz import Tosses, graphs, play
 from verify.fuzz.player import Case, Player

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import pytest
 
 from models.algorithms.synch import Synch
-from models.errors import DefinitionError
-from models.formulas import after, some_neighbour
-from models.model import model
-from models.problems.mis import in_mis
-from models.properties import Property
+from models.base.errors import DefinitionError
+from models.loading.model import model
+from models.logic.formulas import after, some_neighbour
+from models.logic.mis import in_mis
+from models.logic.properties import Property
 from tests.broken import UNSAFE, NoMisBeep
 from tests.support import ROOT, command, refusal
 from verify.fuzz import fuzz

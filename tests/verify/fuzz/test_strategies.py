@@ -3,10 +3,10 @@ import pytest
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
-from models.adversaries import ADVERSARIES, Adversary
-from models.errors import InputError
+from models.base.errors import InputError
+from models.core.adversaries import ADVERSARIES, Adversary
+from models.core.schedule import NEVER
 from models.graphs import load_graph
-from models.schedule import NEVER
 from verify.fuzz import Tosses, graphs, schedules, tosses
 from verify.fuzz.coins import BEEP, PICK
 from verify.fuzz.legal import legal_schedule

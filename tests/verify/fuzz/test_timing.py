@@ -5,9 +5,9 @@ from math import comb
 import pytest
 
 from models.algorithms.synch import Synch
-from models.automaton import Status
-from models.errors import InputError
-from models.problems.mis import ALL_STABLE
+from models.base.errors import InputError
+from models.core.automaton import Status
+from models.logic.mis import ALL_STABLE
 from tests.broken import NeverJoins
 from tests.support import command
 from verify.fuzz import fuzz

@@ -5,9 +5,11 @@ from random import Random
 
 import pytest
 
-from models.adversaries import ADVERSARIES, choose_adversary
-from models.automaton import Channel, Setting
-from models.formulas import (
+from models.core.adversaries import ADVERSARIES, choose_adversary
+from models.core.automaton import Channel, Setting
+from models.graphs import load_graph
+from models.loading.model import model
+from models.logic.formulas import (
     ALWAYS,
     Formula,
     after,
@@ -18,9 +20,7 @@ from models.formulas import (
     some_node,
     with_value,
 )
-from models.graphs import load_graph
-from models.model import model
-from models.properties import Property
+from models.logic.properties import Property
 from tests import explicit_search
 from tests.automata import random_automaton, random_noise, random_problem, random_property_formula
 from tests.support import command, refusal
@@ -182,7 +182,7 @@ def compare_with_plain_search(seeds):
 
 
 def test_random_goals_inputs_and_noise_agree_with_plain_search(monkeypatch):
-    monkeypatch.setattr("models.model.is_shipped_class", lambda _: True)
+    monkeypatch.setattr("models.loading.model.is_shipped_class", lambda _: True)
     seen = compare_with_plain_search(range(12))
     wanted = ["proved", "violated", "proved anywhere", "settles: True", "settles: False"]
     assert all(seen[kind] for kind in wanted), seen

@@ -9,12 +9,12 @@ from random import Random
 import pytest
 
 from models.algorithms.synch import Synch
-from models.automaton import HALF, Channel, Observation, Setting, Status
-from models.budget import Budget
-from models.errors import DefinitionError, LimitError
-from models.formulas import after
-from models.model import model
-from models.properties import Property
+from models.base.budget import Budget
+from models.base.errors import DefinitionError, LimitError
+from models.core.automaton import HALF, Channel, Observation, Setting, Status
+from models.loading.model import model
+from models.logic.formulas import after
+from models.logic.properties import Property
 from tests.support import command, cvc5_says
 from verify.explicit.pairs import find_pair_invariant
 from verify.prove import prove, strategy
@@ -128,7 +128,7 @@ def random_clocked(rng):
 
 @pytest.fixture
 def unguarded(monkeypatch):
-    monkeypatch.setattr("models.model.is_shipped_class", lambda _: True)
+    monkeypatch.setattr("models.loading.model.is_shipped_class", lambda _: True)
 
 
 def test_classes_cover_every_row_step_and_pair_of_the_list_of_rounds(unguarded):

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import pytest
 
-from models.budget import Budget, StoppedError
+from models.base.budget import Budget, StoppedError
 from verify.job import Job
 from verify.prove.obligations import Obligation, first_unmet
 from verify.sat.solver import Solver

@@ -4,9 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models.adversaries import choose_adversary
-from models.automaton import Setting
-from models.formulas import (
+from models.core.adversaries import choose_adversary
+from models.core.automaton import Setting
+from models.core.goals import safety_properties
+from models.graphs import all_graphs
+from models.loading.model import model
+from models.logic.formulas import (
     after,
     before,
     every_neighbour,
@@ -15,11 +18,8 @@ from models.formulas import (
     some_node,
     with_value,
 )
-from models.graphs import all_graphs
-from models.model import model
-from models.problems import safety_properties
-from models.problems.mis import in_mis, inactive
-from models.properties import Property
+from models.logic.mis import in_mis, inactive
+from models.logic.properties import Property
 from tests import broken, explicit_search
 from tests.automata import adversaries, automata
 from tests.support import command, cvc5_says, refusal

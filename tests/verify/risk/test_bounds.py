@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from beepcheck import LimitError, Schedule, Status, exact, load_graph, model, risk
 from beepcheck.paper.lemma_on_k import conflict_at
-from models.budget import Budget
+from models.base.budget import Budget
 from tests.automata import automata
 from verify.risk.checker import confirm
 from verify.risk.game import Game

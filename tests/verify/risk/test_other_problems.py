@@ -12,10 +12,10 @@ import pytest
 
 from beepcheck import InputError, Property, Schedule, after, load_graph, model, risk
 from beepcheck.store.certificates import check_certificate, digest
-from models.automaton import Setting
-from models.formulas import ALWAYS, count_neighbours, some_neighbour
-from models.network import all_asleep, possible_rounds
-from models.start_states import read_start_states
+from models.core.automaton import Setting
+from models.core.network import all_asleep, possible_rounds
+from models.loading.start_states import read_start_states
+from models.logic.formulas import ALWAYS, count_neighbours, some_neighbour
 from tests.automata import ToldSource, random_automaton, random_noise, random_property_formula
 from tests.support import ROOT, command, refusal
 from tests.verify.risk.test_bounds import by_drift

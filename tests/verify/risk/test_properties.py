@@ -19,7 +19,7 @@ from beepcheck import (
     some_neighbour,
 )
 from models.algorithms.synch import Synch
-from models.formulas import Formula
+from models.logic.formulas import Formula
 
 MEMBER = after(lambda node: node.status is Status.MIS)
 COMPETING = after(lambda node: node.status is Status.COMPETING)

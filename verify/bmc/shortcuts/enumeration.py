@@ -13,9 +13,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from models.errors import LimitError
+from models.base.errors import LimitError
+from models.core.inputs import with_each_source
 from models.graphs import Graph
-from models.inputs import with_each_source
 from verify.bmc.scope import Scope
 from verify.explicit.configurations import HAD_CONFLICT, NOT_WAITING, Configurations, Snapshots
 from verify.explicit.isomorphism import every_network

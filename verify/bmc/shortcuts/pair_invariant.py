@@ -12,8 +12,8 @@ conflict, and only states that no run reaches are dropped.
 
 from collections.abc import Sequence
 
-from models.errors import LimitError
-from models.table import Table
+from models.base.errors import LimitError
+from models.core.table import Table
 from verify.bmc.scope import Scope
 from verify.bmc.unrolling import Unrolling
 from verify.explicit.pairs import Beside, PairInvariant, find_pair_invariant

@@ -10,8 +10,8 @@ moves with its node. A count that needs several neighbours pins none of them.
 
 from dataclasses import dataclass, replace
 
-from models.formulas import Formula, Junction, OverNeighbours, OverValues, World
-from models.logic import Truth
+from models.logic.formulas import Formula, Junction, OverNeighbours, OverValues, World
+from models.logic.truth import Truth
 from verify.bmc.unrolling import Unrolling
 from verify.sat.circuit import Literal
 from verify.shortcuts import Shortcuts

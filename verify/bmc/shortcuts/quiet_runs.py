@@ -12,11 +12,11 @@ connected.
 from collections.abc import Iterator
 from itertools import count
 
-from models.formulas import Formula
+from models.core.network import Choices, Step, all_asleep, play_round
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import Graph
-from models.network import Choices, Step, all_asleep, play_round
-from models.table import Table
-from models.trace import Trace
+from models.logic.formulas import Formula
 from verify.bmc.unrolling import Unrolling
 from verify.sat.circuit import FALSE, TRUE, Circuit
 from verify.sat.symbolic import SymbolicRound

@@ -23,7 +23,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.network import ASLEEP, Configuration
+from models.core.network import ASLEEP, Configuration
 from verify.bmc.shortcuts import pair_invariant
 from verify.bmc.shortcuts.wait_space import ENDS_STABLE, PER_ROUND, NoBoundError, space_of
 from verify.bmc.shortcuts.wait_survey import Survey, SurveyedGraph

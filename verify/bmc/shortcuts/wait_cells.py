@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.automaton import Measure
-from models.formulas import Moment, World
-from models.table import Table
+from models.core.automaton import Measure
+from models.core.table import Table
+from models.logic.formulas import Moment, World
 from verify.bmc.shortcuts.wait_kernel import rate
 from verify.bmc.shortcuts.wait_space import (
     ENDS_IN_CONFLICT,

@@ -18,11 +18,11 @@ from oxidd.bcdd import BCDDFunction as Set
 from oxidd.bcdd import BCDDManager, BCDDSubstitution
 from oxidd.util import BooleanOperator
 
-from models.automaton import Measure
-from models.budget import poll
-from models.formulas import Moment, World
-from models.logic import at_least
-from models.network import Configuration
+from models.base.budget import poll
+from models.core.automaton import Measure
+from models.core.network import Configuration
+from models.logic.formulas import Moment, World
+from models.logic.truth import at_least
 from verify.bmc.shortcuts.wait_space import PER_ROUND, NoBoundError, Roots, Space
 from verify.explicit.configurations import Numbers
 from verify.explicit.graph_masks import bits

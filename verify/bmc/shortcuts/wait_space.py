@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.adversaries import Adversary
-from models.table import Table
+from models.core.adversaries import Adversary
+from models.core.table import Table
 from verify.explicit.configurations import state_classes
 from verify.explicit.pairs import Beside, PairInvariant
 

@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from models.cores import usable_cores
-from models.words import counted
+from models.base.budget import usable_cores
+from models.base.numbers import counted
 from verify.bmc.scope import Scope
 from verify.bmc.shortcuts.wait_space import PER_ROUND, Roots, Space
 from verify.explicit import graph_masks, isomorphism

@@ -16,7 +16,7 @@ from beepcheck.paper.claims.evidence import (
     in_words,
     proof_scope,
 )
-from models.automaton import HALF
+from models.core.automaton import HALF
 from models.graphs import Graph, all_graphs
 
 _EIGHTHS = (0, 1, 2, 4)

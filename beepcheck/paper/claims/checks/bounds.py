@@ -20,9 +20,9 @@ from beepcheck.paper.claims.evidence import (
     Variant,
     in_words,
 )
-from models.automaton import Setting
+from models.core.automaton import Setting
+from models.core.table import Table
 from models.graphs import Graph, load_graph
-from models.table import Table
 from simulate.run.simulator import prepare
 from simulate.sweep.cells import graph_spec
 

@@ -11,12 +11,12 @@ from beepcheck.paper.claims.evidence import (
     proof_scope,
 )
 from models.algorithms.synch import Synch
-from models.formulas import after, before, every_neighbour, some_neighbour, with_value
+from models.base.numbers import counted
 from models.graphs import all_graphs
-from models.loading import select_properties
-from models.problems.mis import in_mis
-from models.properties import STABILIZES_ALMOST_SURELY, Property
-from models.words import counted
+from models.loading.files import select_properties
+from models.logic.formulas import after, before, every_neighbour, some_neighbour, with_value
+from models.logic.mis import in_mis
+from models.logic.properties import STABILIZES_ALMOST_SURELY, Property
 from verify.bmc import bmc
 from verify.prove import prove
 from verify.results import Result, Verdict

@@ -16,12 +16,12 @@ from beepcheck.paper.claims.evidence import (
 )
 from beepcheck.paper.wakeup.scenario import play
 from models.algorithms.synch import FIRST_K
-from models.automaton import Status
+from models.core.automaton import Status
+from models.core.schedule import Schedule
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import load_graph
-from models.problems.mis import CONFLICT, LONE_MIS_STAYS
-from models.schedule import Schedule
-from models.table import Table
-from models.trace import Trace
+from models.logic.mis import CONFLICT, LONE_MIS_STAYS
 from verify.exact import exact
 
 _JOINED = FIRST_K + 1  # rounds after which the first nodes are in the MIS

@@ -9,7 +9,7 @@ from typing import Any
 from beepcheck.paper.claims.checks.lemmas import by_lemmas
 from beepcheck.paper.claims.evidence import Evidence, Plan, Variant
 from models.algorithms.fastmis import THEN_BEEP, THEN_LISTEN, TOSS, FastState
-from models.automaton import Observation, Status
+from models.core.automaton import Observation, Status
 
 _INACTIVE, _COMPETING, _MIS = Status
 _SILENCE, _BEEP, _SENT = Observation.SILENCE, Observation.BEEP, Observation.SENT

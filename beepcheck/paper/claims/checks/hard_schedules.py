@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from models.core.schedule import NEVER, Schedule
 from models.graphs import Graph
-from models.schedule import NEVER, Schedule
 from simulate.schedules import ScheduleLike
 
 LATE_JOINERS = "late joiners"

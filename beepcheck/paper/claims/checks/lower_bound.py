@@ -18,7 +18,7 @@ from beepcheck.paper.claims.evidence import (
 from beepcheck.paper.lowerbound import lower_bound
 from beepcheck.paper.lowerbound.probes import Hasty, Impatient, Mute, OneBeep, Polite
 from beepcheck.paper.lowerbound.report import case_name
-from models.model import Model, model
+from models.loading.model import Model, model
 
 _PROBES = {kind.__name__: kind for kind in (Mute, Polite, Hasty, Impatient)}
 

@@ -28,11 +28,11 @@ from beepcheck.paper.claims.evidence import (
     proof_scope,
     trace_text,
 )
-from models.automaton import Observation, Status
+from models.core.automaton import Observation, Status
+from models.core.schedule import Schedule
+from models.core.table import Table
 from models.graphs import Graph, load_graph
-from models.problems.mis import STABLE_STAYS
-from models.schedule import Schedule
-from models.table import Table
+from models.logic.mis import STABLE_STAYS
 
 UNION_POWER = 3
 """A chance of 1/N³ leaves 1/N after a union over N² pairs of nodes, or of a node and a round."""

@@ -7,8 +7,7 @@ from itertools import combinations, product
 from math import prod
 
 from beepcheck.paper.claims.evidence import Counterexample, chance_text, in_words, trace_text
-from models.graphs import Graph
-from models.network import (
+from models.core.network import (
     ASLEEP,
     Choices,
     Configuration,
@@ -17,10 +16,11 @@ from models.network import (
     play_round,
     possible_rounds,
 )
-from models.properties import Property
-from models.schedule import Schedule
-from models.table import Table
-from models.trace import Trace
+from models.core.schedule import Schedule
+from models.core.table import Table
+from models.core.trace import Trace
+from models.graphs import Graph
+from models.logic.properties import Property
 
 Moves = Callable[[int, Configuration], Iterable[Choices]]
 _Run = tuple[Fraction, tuple[Choices, ...]]

@@ -6,7 +6,7 @@ from typing import Any
 from beepcheck.paper.claims.checks.lemmas import by_lemmas
 from beepcheck.paper.claims.evidence import Evidence, Plan, Variant
 from models.algorithms.synch import COMPETING_BIT, FIRST_K, RESTART_BIT, SynchState
-from models.automaton import HALF, Observation, Status
+from models.core.automaton import HALF, Observation, Status
 
 _NEVER_FALLS = "a round leaves a node's k as it is, or doubles it"
 

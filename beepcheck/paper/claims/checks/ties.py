@@ -23,12 +23,12 @@ from beepcheck.paper.claims.evidence import (
     trace_text,
 )
 from models.algorithms.synch import FIRST_K, Synch, SynchState
-from models.automaton import Status
+from models.core.automaton import Status
+from models.core.schedule import Schedule
+from models.core.table import Table
+from models.core.trace import Trace
 from models.graphs import Graph, all_graphs, load_graph
-from models.problems.mis import INDEPENDENCE
-from models.schedule import Schedule
-from models.table import Table
-from models.trace import Trace
+from models.logic.mis import INDEPENDENCE
 from simulate.run import run
 from verify.exact import exact
 

@@ -13,16 +13,16 @@ from beepcheck.paper.wakeup.decoding import forged_run, last_open_block
 from beepcheck.paper.wakeup.listening import is_synchronized, rounds_beside
 from beepcheck.paper.wakeup.scenario import play
 from beepcheck.paper.wakeup.sequences import knows, longest_lesson
-from models.adversaries import Adversary
 from models.algorithms.synch import FIRST_K, SynchState
 from models.algorithms.wakeup.block_code import Running
 from models.algorithms.wakeup.carry import Time, parity
 from models.algorithms.wakeup.counter import first_round
 from models.algorithms.wakeup.framing import FIRST_LISTEN, HEADER, block_length
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
-from models.automaton import Observation, Status
+from models.core.adversaries import Adversary
+from models.core.automaton import Observation, Status
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.schedule import Schedule
 
 _WAKEUP = Variant("wakeup")
 _TIME_PLACE = HEADER + 1

@@ -7,11 +7,11 @@ from beepcheck.paper.claims.checks.lemmas import by_lemmas, for_all_integers
 from beepcheck.paper.claims.evidence import Outcome
 from beepcheck.paper.wakeup.decoding import last_open_block
 from beepcheck.paper.wakeup.sequences import by_definition
-from models.automaton import Setting, Status
+from models.core.automaton import Setting, Status
+from models.core.network import all_asleep, possible_rounds
+from models.core.schedule import Schedule
 from models.graphs import load_graph
-from models.model import model
-from models.network import all_asleep, possible_rounds
-from models.schedule import Schedule
+from models.loading.model import model
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,9 @@ from beepcheck.paper.claims.checks.hard_schedules import (
 )
 from beepcheck.paper.claims.evidence import Outcome
 from beepcheck.paper.claims.statements import sweeps
-from models.adversaries import Adversary
+from models.core.adversaries import Adversary
+from models.core.schedule import NEVER
 from models.graphs import load_graph
-from models.schedule import NEVER
 from verify.claims.checks.bounds import swept
 from verify.claims.evidence import Plan
 from verify.claims.statements import CLAIMS

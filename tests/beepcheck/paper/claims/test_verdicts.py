@@ -14,8 +14,8 @@ from models.algorithms import weakened
 from models.algorithms.fastmis import FastMIS, FastState
 from models.algorithms.wakeup.carry import Time
 from models.algorithms.wakeup.uniform import Framed, Wakeup
-from models.automaton import Observation, Setting, Status
-from models.model import model
+from models.core.automaton import Observation, Setting, Status
+from models.loading.model import model
 from tests import broken
 
 PROVED, HOLDS, SUPPORTED, REFUTED, UNDECIDED = ClaimVerdict
@@ -113,7 +113,7 @@ WEAKENED = [k for k in vars(weakened).values() if getattr(k, "__module__", "") =
 
 @pytest.mark.parametrize("kind", WEAKENED)
 def test_the_weakened_algorithms_pass_the_guard(kind, monkeypatch):
-    monkeypatch.setattr("models.model._is_shipped", lambda algorithm: False)
+    monkeypatch.setattr("models.loading.model._is_shipped", lambda algorithm: False)
     table = model(kind).table(Setting(nodes=2, max_degree=1, exhaustive=True))
     live = set(table.starts)
     for t in range(12):

@@ -3,7 +3,7 @@ import pytest
 from beepcheck.paper.lowerbound import lower_bound
 from beepcheck.paper.lowerbound.probes import Mute
 from beepcheck.store.schedules import read_schedule
-from models.errors import InputError
+from models.base.errors import InputError
 from models.graphs import load_graph
 from tests.support import ROOT, command, refusal
 

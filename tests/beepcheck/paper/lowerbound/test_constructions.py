@@ -9,8 +9,8 @@ from beepcheck.paper.lowerbound import lower_bound
 from beepcheck.paper.lowerbound.constructions import case_one, case_two
 from beepcheck.paper.lowerbound.probes import Hasty, Impatient, Mute, OneBeep, Polite
 from beepcheck.paper.lowerbound.trials import judge
-from models.automaton import HALF, Status
-from models.model import model
+from models.core.automaton import HALF, Status
+from models.loading.model import model
 
 FASTMIS = model("fastmis", {"N": 4, "c": 1})
 

@@ -13,9 +13,9 @@ from beepcheck.paper.lowerbound.cliques import CliqueNetwork
 from beepcheck.paper.lowerbound.counts import CountingSimulator
 from beepcheck.paper.lowerbound.explicit import as_trace
 from beepcheck.paper.lowerbound.probes import Impatient
-from models.automaton import Observation, Setting, Status
-from models.model import model
-from models.network import all_asleep, possible_rounds
+from models.core.automaton import Observation, Setting, Status
+from models.core.network import all_asleep, possible_rounds
+from models.loading.model import model
 from tests.automata import automata
 
 

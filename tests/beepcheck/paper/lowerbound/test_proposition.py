@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from beepcheck.paper.lowerbound import lower_bound
 from beepcheck.paper.lowerbound.probes import Hasty, Impatient, Mute, Polite
 from beepcheck.paper.lowerbound.proposition import first_beep
-from models.automaton import Observation, Setting, Status
-from models.errors import InputError, LimitError
-from models.model import model
+from models.base.errors import InputError, LimitError
+from models.core.automaton import Observation, Setting, Status
+from models.loading.model import model
 from tests.automata import automata
 
 

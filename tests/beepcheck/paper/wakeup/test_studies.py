@@ -6,12 +6,12 @@ import pytest
 from beepcheck.cli.wakeup import tabulated
 from beepcheck.paper.wakeup.listening import founder_at, is_synchronized, rounds_until
 from beepcheck.paper.wakeup.sequences import PRINTED_B, PRINTED_B_PRIME, by_definition
-from models.adversaries import Adversary
 from models.algorithms.wakeup.carry import parity
 from models.algorithms.wakeup.counter import WakeupCounter
 from models.algorithms.wakeup.degree import WakeupDegree
 from models.algorithms.wakeup.uniform import Framed, Wakeup
-from models.automaton import Status
+from models.core.adversaries import Adversary
+from models.core.automaton import Status
 from tests.models.wakeup.runs import play, state
 from tests.support import command, refusal
 from verify import wakeup

@@ -1,0 +1,1 @@
+"""The table, a round and formulas on NumPy arrays."""

@@ -1,0 +1,120 @@
+"""The part of a transition table that has been needed so far, as arrays.
+
+Every engine that steps many nodes at once reads this form. In the arrays a state's number is its
+number in the table plus one, and 0 stands for a node that is not awake. Row 0 belongs to such a
+node: it listens, and stays as it is.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import itemgetter
+from struct import Struct
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.core.table import Outcomes, Row, Table
+
+BEEPED, SIGNALS = 3, 6
+"""A node's signal is its number of beeping neighbours, up to 2, plus BEEPED if it beeps."""
+
+STATE, PHASE, THRESHOLD, FIRST_TARGET = range(4)
+"""The columns of `CompiledTable.rows`."""
+
+LISTENS, BEEPS, TOSSES = range(3)
+
+CERTAIN = 1 << 62
+"""The threshold of a probability is this multiple of it, rounded down."""
+_ROW = Struct(f"{FIRST_TARGET + SIGNALS}q")  # quicker than NumPy's assignment
+
+
+class CompiledTable:
+    """Rows are numbered as they are built. The arrays double when full, and so have spare room."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.rows: NDArray[np.int64] = np.zeros((1, FIRST_TARGET + SIGNALS), np.int64)
+        """A target by signal is a state, 0 if it is ruled out, or ~i for a random step."""
+        self.lotteries: NDArray[np.int64] = np.zeros((1, 3), np.int64)
+        """From i on, the outcomes of that step: a rising threshold, a state, and their number."""
+        self.beeps = [Fraction(0)]
+        """By row, the exact probability of a beep."""
+        self.chances: NDArray[np.float64] = np.zeros(1)
+        """The same as a float."""
+        self._check_period = table.trusts_period
+        self._weights: list[Fraction] = []
+        self._numbers: dict[tuple[int, int], int] = {}
+        self._by_signal = itemgetter(
+            *(int(table.channel.observe(s >= BEEPED, s % BEEPED)) for s in range(SIGNALS))
+        )
+
+    def __len__(self) -> int:
+        return len(self.beeps)
+
+    def row(self, state: int, t: int) -> int:
+        """The row for round t of a state of the table, or of a node that is not awake."""
+        if state < 0:
+            return 0
+        period = self.table.periods[state]
+        key = state, t % period if period else t
+        number = self._numbers.get(key)
+        if number is None:
+            number = self._numbers[key] = self._add(*key, self.table.row(state, t))
+        elif self._check_period:
+            self.table.row(state, t)  # which finds out if the declared period is wrong here
+        return number
+
+    @property
+    def has_random_steps(self) -> bool:
+        """Among the rows built so far."""
+        return bool(self._weights)
+
+    def actions(self, rows: Sequence[int]) -> NDArray[np.int64]:
+        """LISTENS, BEEPS or TOSSES for each. A threshold would round a tiny chance to none."""
+        beeps = (self.beeps[row] for row in rows)
+        return np.array([TOSSES if p.denominator > 1 else p.numerator for p in beeps], np.int64)
+
+    def targets(self, rows: Any) -> NDArray[np.int64]:
+        """For a row, or for each of several, its targets by signal."""
+        return self.rows[rows, FIRST_TARGET:]
+
+    def outcomes(self, target: int) -> Outcomes:
+        """What a target stands for, in the table's own numbers and with exact probabilities."""
+        if target >= 0:
+            return ((target - 1, Fraction(1)),) if target else ()
+        entries = range(~target, ~target + self.lotteries[~target, 2])
+        return tuple((int(self.lotteries[i, 1]) - 1, self._weights[i]) for i in entries)
+
+    def _add(self, state: int, phase: int, row: Row) -> int:
+        number = len(self.beeps)
+        if number == len(self.rows):
+            self.rows, self.chances = (enlarged(a, 2 * number) for a in (self.rows, self.chances))
+        targets = [self._target(outcomes) if outcomes else 0 for outcomes in row.outcomes]
+        entries = state + 1, phase, threshold(row.beep), *self._by_signal(targets)
+        _ROW.pack_into(self.rows.data, number * _ROW.size, *entries)
+        self.chances[number] = row.beep.numerator / row.beep.denominator
+        self.beeps.append(row.beep)
+        return number
+
+    def _target(self, outcomes: Outcomes) -> int:
+        if len(outcomes) == 1:
+            return outcomes[0][0] + 1
+        first, total = len(self._weights), Fraction(0)
+        if first + len(outcomes) > len(self.lotteries):
+            self.lotteries = enlarged(self.lotteries, 2 * (first + len(outcomes)))
+        for entry, (state, weight) in enumerate(outcomes, first):
+            total += weight
+            self.lotteries[entry] = threshold(total), state + 1, len(outcomes)
+            self._weights.append(weight)
+        return ~first
+
+
+def threshold(probability: Fraction) -> int:
+    return probability.numerator * CERTAIN // probability.denominator
+
+
+def enlarged(array: NDArray[Any], size: int) -> NDArray[Any]:
+    larger = np.zeros((size, *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger

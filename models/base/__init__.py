@@ -1,0 +1,1 @@
+"""What every package needs: errors, limits on time, numbers, text and users' values."""

@@ -1,0 +1,112 @@
+"""One order of states, the same in every process.
+
+The order of a set of strings changes with PYTHONHASHSEED, and a list or dict that was made from a
+set cannot be told from any other. So whatever a draw or a file depends on is sorted.
+"""
+
+import copy
+import dataclasses
+from collections.abc import Hashable, Iterator
+from enum import Enum
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from models.base.errors import FaultError
+
+State = Any
+_PLAIN = frozenset({type(None), bool, int, str, bytes, Fraction})
+_OTHER_SCALARS = (Enum, float, np.integer, np.bool_)
+_LONGEST_QUOTE = 200
+
+
+def canonical_key(state: State) -> tuple[Any, ...]:
+    """A key that sorts any states. It and its `repr` are the same in every process.
+
+    None comes first, then numbers by value, strings, bytes, enums by name, tuples and dataclasses
+    by their parts, and frozensets. Stored traces depend on this order.
+    """
+    name = type(state).__name__
+    if state is None:
+        return (0,)
+    if isinstance(state, np.generic):
+        return *canonical_key(state.item())[:2], name
+    if isinstance(state, Enum) and not isinstance(state, int):
+        return 4, name, state.name or repr(state.value)
+    if isinstance(state, int | float | Fraction):
+        return 1, state + 0, name
+    if isinstance(state, str | bytes):
+        return 2 if isinstance(state, str) else 3, state, name
+    if isinstance(state, frozenset):
+        return 6, tuple(sorted(map(canonical_key, state)))
+    return 5, tuple(map(canonical_key, parts_of(state))), name
+
+
+def parts_of(state: State) -> tuple[State, ...]:
+    """What a state is made of, or nothing for a simple value."""
+    if isinstance(state, tuple | frozenset):
+        return tuple(state)
+    if dataclasses.is_dataclass(type(state)):
+        return tuple(getattr(state, field.name) for field in dataclasses.fields(state))
+    return ()
+
+
+class SortedSet(frozenset[State]):
+    """A frozenset that is listed and shown in the canonical order."""
+
+    def __iter__(self) -> Iterator[State]:
+        return iter(sorted(super().__iter__(), key=canonical_key))
+
+    def __repr__(self) -> str:
+        return f"frozenset({{{', '.join(map(repr, self))}}})" if self else "frozenset()"
+
+
+def with_sorted_sets(state: State) -> State:
+    """An equal state in which each frozenset is a SortedSet."""
+    if not (old := parts_of(state)):
+        return state
+    new = [with_sorted_sets(part) for part in old]
+    if type(state) is frozenset:
+        return SortedSet(new)
+    if isinstance(state, frozenset) or all(a is b for a, b in zip(old, new, strict=True)):
+        return state
+    if isinstance(state, tuple):
+        return tuple.__new__(type(state), new)
+    state = copy.copy(state)
+    for field, part in zip(dataclasses.fields(state), new, strict=True):
+        object.__setattr__(state, field.name, part)
+    return state
+
+
+def fingerprint(state: Any) -> Hashable:
+    """A state's identity. It includes types, since `A(1) == B(1)` for named tuples."""
+    kind: Any = type(state)
+    if kind in _PLAIN:
+        return kind, state
+    if isinstance(state, tuple):
+        kinds = tuple(map(type, state))
+        if _PLAIN.issuperset(kinds):  # as in most states, and it spares a call for each part
+            return kind, kinds, *state
+        return kind, *map(fingerprint, state)
+    if isinstance(state, _OTHER_SCALARS):
+        if state != state:
+            raise FaultError("a state holds NaN, which does not equal itself")
+        return kind, state
+    if isinstance(state, frozenset):
+        return frozenset if kind is SortedSet else kind, frozenset(map(fingerprint, state))
+    if dataclasses.is_dataclass(state) and kind.__dataclass_params__.frozen:
+        return kind, *(fingerprint(getattr(state, f.name)) for f in dataclasses.fields(state))
+    problem = "unhashable" if kind.__hash__ is None else "open to being mutated"
+    raise FaultError(
+        f"{quote(state)} cannot be (part of) a state, as a {kind.__name__} is {problem}; "
+        "use numbers, strings, enums, tuples, NamedTuples or frozen dataclasses"
+    )
+
+
+def quote(value: Any) -> str:
+    try:
+        text = " ".join(repr(with_sorted_sets(value)).split())
+    except (ValueError, RecursionError):  # a huge number, or a deep nest
+        return f"a very large {type(value).__name__}"
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"

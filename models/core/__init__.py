@@ -1,0 +1,1 @@
+"""The semantics: an automaton, its table, the reference round, schedules and traces."""

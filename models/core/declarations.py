@@ -1,0 +1,81 @@
+"""The optional members of an algorithm: their names, types and defaults."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, Protocol, cast
+
+from models.base.errors import InputError, LimitError
+from models.base.faults import blame
+from models.base.watchdog import Overdue, calls_user
+from models.core.automaton import Algorithm, Channel, Measure, Setting, State, Status
+from models.logic.formulas import Formula
+from models.logic.properties import Property, PropertyLike
+
+
+class Declarations(Protocol):
+    """What an algorithm may state about itself, beside the methods of `Algorithm`."""
+
+    goal: Formula | None = None
+    """What every awake node should come to meet. With a `status`, it defaults to the MIS goal."""
+    status: Callable[[State], Status] | None = None
+    """For an algorithm that computes an MIS."""
+    output: Callable[[State], Any] | None = None
+    """What a node has decided. By default it is the status, or else the state."""
+    connected: bool = False
+    """It is meant for connected graphs only."""
+    period: int | Callable[[State], int | None] | None = None
+    """A clocked node acts on `t % period` alone. It may depend on the state."""
+    channel: Channel = Channel.PLAIN
+    adversary: str = "wake-crash"
+    delta: int | None = None
+    depth: int | None = None
+    """These four are the defaults for the options of the same names."""
+    self_stabilizing: bool = False
+    """Nodes wake in any state."""
+    states: Callable[[], Iterable[State]] | None = None
+    """Those states. By default they are all that follow from the start."""
+    keeps_order: bool = False
+    """No order in `states` or in a step's dict comes from a set, so draws may follow it."""
+    endless: str = ""
+    """Why its states never end, as in "counts for ever". It spares engines the search."""
+    properties: Sequence[Property] = ()
+    claims: Iterable[PropertyLike] = ()
+    """The properties that it promises."""
+    remarks: Mapping[str, str] = MappingProxyType({})
+    """By the name of a property, why a violation is expected."""
+    measures: Mapping[str, Measure] = MappingProxyType({})
+    """By name, numbers of a node whose maximum the simulator reports."""
+    time_bound: Callable[[int], float] | None = None
+    """For n nodes, the rounds after the last move within which the goal is reached, with
+    probability at least 1 − 1/n. The fuzzer tests it."""
+    fit: Callable[[Setting], Algorithm] | None = None
+    """A copy with the open parameters chosen for a setting."""
+    inner: Algorithm | None = None
+    """A wrapped algorithm, whose parameters count as this one's too."""
+
+
+def declared(algorithm: Algorithm | None) -> Declarations:
+    """The algorithm's optional members, with the defaults for those that it lacks."""
+    return cast(Declarations, _WithDefaults(algorithm))
+
+
+class _WithDefaults:
+    """Members are read when asked for, since some can be computed only after `fit`."""
+
+    def __init__(self, algorithm: Algorithm | None) -> None:
+        self._algorithm = algorithm
+
+    @calls_user
+    def __getattr__(self, name: str) -> Any:
+        default = getattr(Declarations, name)
+        try:
+            return getattr(self._algorithm, name)
+        except (InputError, LimitError):
+            raise
+        except (Exception, SystemExit, Overdue) as error:
+            kind = type(self._algorithm)
+            is_computed = isinstance(getattr(kind, name, None), property | cached_property)
+            if isinstance(error, AttributeError) and not is_computed:
+                return default
+            raise blame(error, name, kind.__name__) from error

@@ -1,0 +1,377 @@
+"""An algorithm's explicit transition table, explored lazily. Every engine reads this."""
+
+import inspect
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from math import lcm
+from typing import Any, NamedTuple
+
+from models.base.budget import poll
+from models.base.errors import DefinitionError, FaultError, LimitError, NotFiniteError
+from models.base.faults import blame, place_of
+from models.base.values import canonical_key, fingerprint, quote, with_sorted_sets
+from models.base.watchdog import Overdue, calls_user
+from models.core.answers import (
+    MAX_STATES,
+    Weighted,
+    probability,
+    read_distribution,
+    read_period,
+    read_state,
+    read_states,
+    read_status,
+)
+from models.core.automaton import Channel, Measure, Node, Observation, State, Status
+from models.core.declarations import declared
+from models.core.goals import problem_of
+from models.core.growth import GrowthCheck
+from models.core.inputs import asked_by, inputs_of
+from models.core.noise import NO_NOISE, Noise
+from models.core.period_check import PeriodCheck
+from models.graphs.graph import Graph
+from models.loading.guard import Guard
+
+MAX_FINITE_ROWS = 100_000
+MAX_PERIOD = 100_000
+
+Outcomes = tuple[tuple[int, Fraction], ...]
+"""Next states, by number, with their positive probabilities."""
+
+_STATES_BEFORE_PROBE = 1_000
+_CERTAIN = Fraction(1)
+_RULED_OUT: list[Outcomes] = [()] * len(Observation)
+
+
+class Row(NamedTuple):
+    beep: Fraction
+    outcomes: tuple[Outcomes, ...]
+    """Indexed by `Observation`; empty for one that this row and channel rule out."""
+
+
+class Table:
+    """States are numbered in the order of discovery, which differs from engine to engine."""
+
+    def __init__(
+        self,
+        algorithm: Any,
+        *,
+        name: str,
+        params: Mapping[str, Any],
+        channel: Channel,
+        any_start: bool,
+        watched: bool,
+        sorts: bool = False,
+        noise: Noise = NO_NOISE,
+    ) -> None:
+        self.algorithm = algorithm
+        self.problem = problem_of(algorithm)
+        self.name = name
+        self.params = dict(params)
+        self.chosen: dict[str, Any] = {}
+        """Those of the parameters that the user left open, and `fit` chose."""
+        self.channel = channel
+        self.any_start = any_start
+        self.noise = noise
+        """The rows include it, so that no engine needs to know of it."""
+        self.inputs = inputs_of(algorithm)
+        self.degrees: Collection[int] | None = None
+        """Those that a node may have, or None for any."""
+        self.connected = bool(declared(algorithm).connected)
+        self.has_status = callable(declared(algorithm).status)
+        self.has_output = has_output(algorithm)
+        self.sorts = sorts
+        """Start states and the outcomes of a step are put in the canonical order."""
+        self.reordered = False
+        """That has changed an order so far, so a seed's trials differ from those without it."""
+        self.exhaustive = False
+        """It serves an engine that explores all runs."""
+        self.clocked = is_clocked(algorithm)
+        self.states: list[State] = []
+        self.statuses: list[Status | None] = []
+        self.outputs: list[Any] = []
+        self.periods: list[int | None] = []
+        """Per state: it acts on `t % period` alone. None if it may read all of t."""
+        self._guard = Guard(algorithm, watched=watched)
+        self.watched = watched
+        self._unwatched = Guard(algorithm, watched=False)
+        # By a certain chance of beeping, or None for a coin.
+        self._observations = {
+            chance: sorted({channel.observe(beeps, n) for beeps in actions for n in range(3)})
+            for chance, actions in {0: [False], 1: [True], None: [False, True]}.items()
+        }
+        self._numbers: dict[Hashable, int] = {}
+        self._surely: list[Outcomes] = []
+        """By state, the outcomes of a step that leads to it alone. Rows share them."""
+        self._starts: dict[tuple[int, bool], tuple[int, ...]] = {}
+        self._rows: dict[tuple[int, int], Row] = {}
+        self._measured: dict[tuple[Measure, int], Any] = {}
+        self._growth = GrowthCheck(algorithm.step, self._following)
+        self._period_check = PeriodCheck(algorithm.step, self.states, self.fresh_row)
+
+    def __str__(self) -> str:
+        shown = {key: value for key, value in self.params.items() if value is not None}
+        if self.channel is not Channel.PLAIN:
+            shown["channel"] = self.channel
+        if self.any_start:
+            shown["start"] = "any"
+        if self.noise:
+            shown["noise"] = self.noise
+        listed = ", ".join(
+            f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+            for key, value in shown.items()
+        )
+        return f"{self.name} ({listed})" if listed else self.name
+
+    @property
+    def conditions(self) -> dict[str, Any]:
+        """What the algorithm is studied under, as results and stored files record it."""
+        start, noise = "any" if self.any_start else "fixed", str(self.noise) if self.noise else None
+        return {"channel": str(self.channel), "start": start, "noise": noise}
+
+    @cached_property
+    def starts(self) -> tuple[int, ...]:
+        """The states in which some node may wake. Inputs narrow it down for each node."""
+        if "degree" in self.inputs and self.degrees is None:
+            raise LimitError(f"{self.name} reads its degree, which has no bound here: give --nodes")
+        degrees = self.degrees if "degree" in self.inputs else None
+        inputs = product(degrees or [0], (False, True))
+        return tuple(dict.fromkeys(s for given in inputs for s in self.starts_for(*given)))
+
+    def starts_at(self, graph: Graph, node: int) -> tuple[int, ...]:
+        """The states in which this node of the graph may wake."""
+        return self.starts_for(int(graph.degrees[node]) if self.inputs else 0, node == graph.source)
+
+    def starts_for(self, degree: int, source: bool) -> tuple[int, ...]:
+        """The states in which a node with these inputs may wake, in one order in every process."""
+        key = degree * ("degree" in self.inputs), source and "source" in self.inputs
+        if key not in self._starts:
+            self._starts[key] = self._find_starts({"degree": degree, "source": source})
+        return self._starts[key]
+
+    def _find_starts(self, inputs: dict[str, Any]) -> tuple[int, ...]:
+        def ask(method: str, read: Callable[[Any], Any]) -> Any:
+            asked = asked_by(getattr(self.algorithm, method))
+            return self._guard.ask(method, read, **{name: inputs[name] for name in asked})
+
+        first = self._number(*ask("start", read_state))
+        if not self.any_start:
+            return (first,)
+        if declared(self.algorithm).states is not None:
+            listed = ask("states", read_states)
+            listed.pop(fingerprint(self.states[first]), None)
+            others = self._in_order([(state, _CERTAIN) for state in listed.items()])
+            return first, *(self._number(*state) for state, _ in others)
+        return tuple(dict.fromkeys(state for state, _ in self._closure([first])))
+
+    @property
+    def built_rows(self) -> list[tuple[int, int]]:
+        """The state and the phase of each row that has been asked for so far."""
+        return sorted(self._rows)
+
+    def row(self, state: int, t: int) -> Row:
+        period = self.periods[state]
+        key = state, t % period if period else t
+        row = self._rows.get(key)
+        if row is None:
+            known = len(self.states)
+            row = self._build_row(*key, self._guard)
+            if self.watched and (new := self.states[known:]):
+                parent, states = self.states[state], len(self.states)
+                self._growth.note(parent, t, new, states=states, exhaustive=self.exhaustive)
+            if self.watched and self.clocked and period:
+                self._period_check.built(*key, period, row, len(self._rows))
+            self._rows[key] = row
+        if self.watched and self.clocked and period:
+            self._period_check.used(state, t, period, row)
+        return row
+
+    def fresh_row(self, state: int, t: int) -> Row:
+        """The algorithm's own answer for this very t, whatever period it declares."""
+        return self._build_row(state, t, self._unwatched)
+
+    def successors(self, state: int, t: int) -> list[int]:
+        rows = self.row(state, t).outcomes
+        return list(dict.fromkeys(target for outcomes in rows for target, _ in outcomes))
+
+    def measure(self, function: Measure, state: int) -> Any:
+        """The value of a predicate or other function on a state, computed once."""
+        key = function, state
+        if key not in self._measured:
+            node = Node(self.states[state], self.statuses[state], self.outputs[state])
+            self._measured[key] = _apply(function, node)
+        return self._measured[key]
+
+    def measure_from(self, functions: Iterable[Measure], first: int) -> list[list[Any]]:
+        """Each one's values on the states from `first` on, for a caller that keeps them."""
+        nodes = list(map(Node, self.states[first:], self.statuses[first:], self.outputs[first:]))
+        return [[_apply(function, node) for node in nodes] for function in functions]
+
+    def is_member(self, state: int) -> bool:
+        """Whether the state is in the set that the problem computes, if it has one."""
+        return self.problem.member is not None and bool(self.measure(self.problem.member, state))
+
+    @cached_property
+    def period(self) -> int:
+        """The period of the whole system. Explores all states; refuses if they do not end."""
+        return lcm(*{self.periods[state] or 1 for state, _ in self._closure(self.starts)})
+
+    @property
+    def trusts_period(self) -> bool:
+        """The period is a user's word, which no finite number of rounds can confirm."""
+        return self.watched and self.clocked
+
+    def require_finite(self) -> None:
+        """Explore all states, or raise a NotFiniteError if they do not end."""
+        _ = self.period
+
+    def _closure(self, roots: Iterable[int]) -> list[tuple[int, int]]:
+        """Every state that follows from the roots at any time, with every phase of its period."""
+        if cause := declared(self.algorithm).endless:
+            raise NotFiniteError(f"{self.name} {cause}", "finitely many states")
+        found: list[tuple[int, int]] = []
+        queue = list(roots)
+        seen, rooted = set(queue), len(queue)
+        for position, state in enumerate(queue):
+            if self.watched and position == _STATES_BEFORE_PROBE:
+                if self._growth.cause and len(queue) > 2 * position:
+                    raise NotFiniteError(self._growth.cause, "finitely many: cap them")
+                self._probe(queue[:rooted])
+            period = self.periods[state]
+            if period is None:
+                raise NotFiniteError(
+                    f"{place_of(self.algorithm.beep)}: {self.name} reads the clock and gives no "
+                    "`period`",
+                    "a finite system",
+                )
+            if period > MAX_PERIOD or len(found) + period > MAX_FINITE_ROWS:
+                raise NotFiniteError(
+                    f"{place_of(self.algorithm.step)}: the states of {self} seem endless (over "
+                    f"{MAX_FINITE_ROWS:,} table rows, the latest for {quote(self.states[state])})",
+                    "finitely many: cap what grows",
+                    too_many_rows=True,
+                )
+            for phase in range(period):
+                found.append((state, phase))
+                fresh = [s for s in self.successors(state, phase) if s not in seen]
+                seen.update(fresh)
+                queue += fresh
+        return found
+
+    def _probe(self, roots: list[int]) -> None:
+        """Find out that the states are endless sooner than is possible under the guard's watch."""
+        plain = Table(
+            self.algorithm,
+            name=self.name,
+            params=self.params,
+            channel=self.channel,
+            any_start=self.any_start,
+            watched=False,
+        )
+        plain._closure([plain._number(*read_state(self.states[root])) for root in roots])
+
+    def _build_row(self, state: int, t: int, guard: Guard) -> Row:
+        value = self.states[state]
+        clock = (t,) if self.clocked else ()
+        beep = guard.ask("beep", probability, value, *clock)
+        outcomes = _RULED_OUT.copy()
+        for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
+            weighted = guard.ask("step", read_distribution, value, observation, *clock)
+            if len(weighted) == 1:  # the usual case, at less cost
+                outcomes[observation] = self._surely[self._number(*weighted[0][0])]
+            else:
+                ordered = self._in_order(weighted)
+                outcomes[observation] = tuple((self._number(*s), weight) for s, weight in ordered)
+        poll()  # last, as a bare `except` in the user's code may have swallowed the time-out
+        if self.noise:
+            outcomes = [self._with_noise(outcomes, o) if outcomes[o] else () for o in Observation]
+        return Row(beep, tuple(outcomes))
+
+    def _with_noise(self, outcomes: list[Outcomes], observation: Observation) -> Outcomes:
+        mixed: dict[int, Fraction] = {}
+        for perceived, chance in self.noise.perceived(observation):
+            for target, weight in outcomes[perceived]:
+                mixed[target] = mixed.get(target, 0) + chance * weight
+        return tuple(mixed.items())
+
+    def misheard(self, state: int, t: int, observation: Observation, target: int) -> bool:
+        """Whether only noise explains this step."""
+        if not self.noise:
+            return False
+        clock = (t,) if self.clocked else ()
+        plain = self._unwatched.ask(
+            "step", read_distribution, self.states[state], observation, *clock
+        )
+        return all(self._numbers.get(identity) != target for (identity, _), _ in plain)
+
+    def _in_order(self, given: Weighted) -> Weighted:
+        ordered = sorted(given, key=lambda item: canonical_key(item[0][1])) if self.sorts else given
+        self.reordered |= ordered != given
+        return ordered
+
+    def _following(self, state: State, t: int) -> Iterator[State]:
+        """The next states, without numbering them."""
+        ask, clock = self._unwatched.ask, (t,) if self.clocked else ()
+        beep = ask("beep", probability, state, *clock)
+        for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
+            answer = ask("step", lambda raw: raw, state, observation, *clock)
+            yield from filter(answer.get, answer) if isinstance(answer, dict) else [answer]
+
+    def _number(self, identity: Hashable, state: State) -> int:
+        number = self._numbers.get(identity)
+        if number is None:
+            if len(self.states) >= MAX_STATES:
+                raise LimitError(f"{self} has reached the limit of {MAX_STATES:,} states")
+            state = with_sorted_sets(state) if self.watched else state
+            status = self._guard.ask("status", read_status, state) if self.has_status else None
+            output = state if status is None else status
+            if self.has_output:
+                output = self._guard.ask("output", lambda answer: answer, state)
+            period = self._period_of(state)
+            number = self._numbers[identity] = len(self.states)
+            self.states.append(state)
+            self.statuses.append(status)
+            self.outputs.append(output)
+            self.periods.append(period)
+            self._surely.append(((number, _CERTAIN),))
+        return number
+
+    def _period_of(self, state: State) -> int | None:
+        if not self.clocked:
+            return 1
+        period = declared(self.algorithm).period
+        if callable(period):
+            return self._guard.ask("period", read_period, state)
+        try:
+            return read_period(period)
+        except FaultError as fault:
+            raise DefinitionError(f"{self.name}: {fault}") from None
+
+
+@calls_user
+def _apply(function: Measure, node: Node) -> Any:
+    try:
+        return function(node)
+    except (Exception, SystemExit, Overdue) as error:
+        doing = f"a property, on the state {quote(node.state)},"
+        raise blame(error, doing, place_of(function)) from error
+
+
+def has_output(algorithm: Any) -> bool:
+    """In the first release the name was free, so only a method of the state counts."""
+    try:
+        inspect.signature(declared(algorithm).output).bind(None)  # type: ignore[arg-type]
+    except TypeError:
+        return False
+    return True
+
+
+def is_clocked(algorithm: Any) -> bool:
+    beep, step = (len(inspect.signature(m).parameters) for m in (algorithm.beep, algorithm.step))
+    if (beep > 1) != (step > 2):
+        raise DefinitionError(
+            f"{place_of(algorithm.step)}: write beep(state) and step(state, observation), or give "
+            "both of them the round t as a last argument"
+        )
+    return beep > 1
