@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from models.base.errors import InputError
+from models.core.inputs import input_texts
 from models.core.schedule import Schedule
 from models.core.table import Table
 from models.core.trace import Trace
@@ -33,6 +34,8 @@ def case_options(
         words += schedule.options
     if "source" in table.inputs:
         words += ["--source", str(graph.source)]
+    for name, values in input_texts(graph, table.domains).items():
+        words += ["--input", f"{name}={values}"]
     if starts is not None:
         text = start_states_text(table, graph, starts)
         # A separate word that begins with a minus sign would be taken for an option.

@@ -53,14 +53,14 @@ def conditions_from(options: Namespace) -> dict[str, Any]:
     return keywords(options, "channel start allow_small_bound")
 
 
-def parse_params(pairs: list[str]) -> dict[str, str]:
+def parse_params(pairs: list[str], flag: str = "--param") -> dict[str, str]:
     params: dict[str, str] = {}
     for pair in pairs:
         key, equals, value = pair.partition("=")
         if not equals or not key:
-            raise InputError(f"--param takes KEY=VALUE, not {pair!r}")
+            raise InputError(f"{flag} takes KEY=VALUE, not {pair!r}")
         if params.setdefault(key, value) != value:
-            raise InputError(f"parameter {key} is given twice, as {params[key]} and {value}")
+            raise InputError(f"{flag} {key} is given twice, as {params[key]} and {value}")
     return params
 
 
@@ -132,6 +132,20 @@ def add_property_option(parser: ArgumentParser) -> None:
 
 def add_source_option(parser: ArgumentParser) -> None:
     parser.add_argument("--source", metavar="LABEL", help="the source node (default: the first)")
+
+
+def add_input_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--input",
+        action="append",
+        default=[],
+        metavar="NAME=V,V,…",
+        help="each node's value of an input, in the order of the nodes; repeat it for more",
+    )
+
+
+def inputs_from(options: Namespace) -> dict[str, str] | None:
+    return parse_params(options.input, "--input") or None
 
 
 def add_timeout_option(parser: ArgumentParser) -> None:

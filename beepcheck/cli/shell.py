@@ -18,6 +18,7 @@ from beepcheck.startup import report
 from models.base.budget import Budget
 from models.base.errors import Exit, InputError, LimitError
 from models.base.numbers import real_number, whole_number
+from models.base.options import spelt_by
 from models.loading.spelling import SpellingWarning
 
 
@@ -43,6 +44,26 @@ class Parser(argparse.ArgumentParser):
             raise InputError(f"unknown argument {extra[0]!r}{hint}")
         check_outputs(options)
         return options
+
+
+_FLAGS = {
+    "algorithm": "--algo",
+    "algorithms": "--algo",
+    "families": "--family",
+    "format": "--graph-format",
+    "inputs": "--input",
+    "params": "--param",
+    "properties": "--property",
+    "radio_range": "--range",
+}
+"""By keyword, the flags that are spelt otherwise."""
+
+
+def _flag(keyword: str, value: str) -> str:
+    flag = _FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
+    if value == "False":
+        return "--no-" + flag.removeprefix("--")
+    return flag if value in ("", "True") else f"{flag} {value}"
 
 
 def _real(text: str) -> float:
@@ -74,7 +95,7 @@ def run_command(
         timeout = vars(options).get("timeout")
         frozen = exit_if_frozen(timeout if any(users_files(options)) else None)
         calls = Budget(timeout, plain_interrupt=True, per_call=True)
-        with quiet or nullcontext(), calls, frozen, warnings.catch_warnings():
+        with quiet or nullcontext(), calls, frozen, spelt_by(_flag), warnings.catch_warnings():
             warnings.simplefilter("default", SpellingWarning)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             code = action(options)

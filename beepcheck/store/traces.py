@@ -17,9 +17,10 @@ from beepcheck.store.trace_order import fitted_to, in_order_of
 from models.base.budget import Budget
 from models.base.errors import DefinitionError, FaultError, InputError
 from models.base.text import PathLike
-from models.base.values import fingerprint, quote
+from models.base.values import fingerprint, identity, quote
 from models.core.automaton import Setting, Status
 from models.core.goals import safety_properties
+from models.core.inputs import input_texts, with_inputs
 from models.core.network import ASLEEP, CRASHED, Choices, Step
 from models.core.trace import Kind, Trace
 from models.graphs.graph import Graph
@@ -28,9 +29,9 @@ from models.loading.model import ModelLike, model
 from models.loading.parameters import configure
 from models.logic.properties import Property
 
-FORMAT, VERSION = "beepcheck-trace", 2
+FORMAT, VERSION = "beepcheck-trace", 3
 
-_LEFT_OUT = {1: {"order": "given"}, 2: {}}
+_LEFT_OUT = {1: {"order": "given"}, 2: {}, 3: {}}
 """By version, the keys that its files may lack, with the values that they then imply."""
 
 _STATUS_LETTERS = "icM"
@@ -47,6 +48,7 @@ def save_trace(trace: Trace, path: PathLike) -> None:
         "folder": str(Path.cwd()) if _files_named(table.name, table.params) else None,
         **table.conditions,
         "source": graph.source if "source" in table.inputs else None,
+        "inputs": input_texts(graph, table.domains),
         "order": "canonical" if table.sorts else "given",
         "kind": trace.kind,
         "property": trace.subject,
@@ -105,15 +107,20 @@ def _statuses(step: Step) -> str:
     )
 
 
-def _new_outputs(step: Step) -> list[list[Any]]:
+def _new_outputs(step: Step, version: int = VERSION) -> list[list[Any]]:
     """Each node whose output is new in this round, with that output, unless it is the status."""
     table = step.table
     if table.has_status and not table.has_output:
         return []
+
+    def changed(u: int) -> bool:
+        old, new = table.outputs[step.before[u]], table.outputs[step.after[u]]
+        return bool(old != new) if version == 2 else identity(old) != identity(new)
+
     return [
         [u, quote(_frozen(table.outputs[step.after[u]]))]
         for u, _ in step.nodes()
-        if u in step.choices.wake or table.outputs[step.before[u]] != table.outputs[step.after[u]]
+        if u in step.choices.wake or changed(u)
     ]
 
 
@@ -122,8 +129,8 @@ def _frozen(output: Any) -> Any:
     return frozenset(output) if type(output) is set else output
 
 
-def _gives_outputs(step: Step, recorded: Any) -> bool:
-    new = _new_outputs(step)
+def _gives_outputs(step: Step, recorded: Any, version: int) -> bool:
+    new = _new_outputs(step, version)
     if not isinstance(recorded, list) or len(recorded) != len(new):
         return False
     for (u, text), pair in zip(new, recorded, strict=True):
@@ -160,11 +167,18 @@ def _trace_from_json(
         noise=optional_field(document, "noise", str) or "0,0",
     )
     # The graph may be smaller than the one that the parameters were chosen for, so they win.
-    fitted = prepared.table(Setting(nodes=graph.nodes, max_degree=graph.max_degree)).algorithm
+    fitted = prepared.table(
+        Setting(nodes=graph.nodes, max_degree=graph.max_degree), [graph]
+    ).algorithm
     order = field(document, "order", str)
     if order not in ("canonical", "given"):
         raise InputError(f"there is no order {order!r}")
-    table = prepared.table_as_given(configure(fitted, given), sorts=order == "canonical")
+    table = prepared.table_as_given(
+        configure(fitted, given), graph.nodes, sorts=order == "canonical"
+    )
+    graph = with_inputs(graph, table.domains, optional_field(document, "inputs", dict))
+    for name in table.domains.keys() - graph.inputs.keys():
+        raise InputError(f"it does not give the nodes their input {name}")
     recorded = field(document, "rounds", list)
     if not recorded or len(recorded) != field(document, "length", int):
         raise InputError(f"it has {len(recorded)} rounds, not the {document['length']} it states")
@@ -182,7 +196,7 @@ def _trace_from_json(
         rule or own.get(subject),
         optional_field(document, "loop_start", int),
     )
-    today = prepared.table_as_given(table.algorithm)
+    today = prepared.table_as_given(table.algorithm, graph.nodes)
     letters = [field(entry, "after", str).ljust(graph.nodes) for entry in recorded]
     try:
         _check(trace, letters)
@@ -199,7 +213,7 @@ def _trace_from_json(
         )
     if document["version"] > 1 and (table.has_output or not table.has_status):
         for step, entry in zip(trace.steps(), recorded, strict=True):
-            if not _gives_outputs(step, entry.get("outputs", [])):
+            if not _gives_outputs(step, entry.get("outputs", []), document["version"]):
                 raise InputError(f"round {step.t} ends in other outputs than the recorded ones")
     return trace if today.sorts == table.sorts else in_order_of(today, trace)
 

@@ -42,7 +42,6 @@ class CompiledTable:
         """By row, the exact probability of a beep."""
         self.chances: NDArray[np.float64] = np.zeros(1)
         """The same as a float."""
-        self._check_period = table.trusts_period
         self._weights: list[Fraction] = []
         self._numbers: dict[tuple[int, int], int] = {}
         self._by_signal = itemgetter(
@@ -61,7 +60,7 @@ class CompiledTable:
         number = self._numbers.get(key)
         if number is None:
             number = self._numbers[key] = self._add(*key, self.table.row(state, t))
-        elif self._check_period:
+        elif self.table.trusts_period:
             self.table.row(state, t)  # which finds out if the declared period is wrong here
         return number
 

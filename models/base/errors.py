@@ -52,10 +52,11 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 
 def require_range(name: str, value: int, least: int, most: int) -> int:
+    """The value as a plain `int`, which a caller should use, as NumPy's integers overflow."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     if value < least:
         raise InputError(f"{name} must be at least {least:,}, not {value:,}")
     if value > most:
         raise InputError(f"{name} is limited to {most:,}, and {value:,} is past that")
-    return value
+    return int(value)

@@ -1,4 +1,7 @@
-"""One order of states, the same in every process.
+"""A user's values: when two are the same, how they are shown, and their one order.
+
+Python calls `1`, `True` and `1.0` equal, and two named tuples with equal fields too, but an
+algorithm can tell them apart. So all of a user's values are compared by their `fingerprint`.
 
 The order of a set of strings changes with PYTHONHASHSEED, and a list or dict that was made from a
 set cannot be told from any other. So whatever a draw or a file depends on is sorted.
@@ -16,8 +19,10 @@ import numpy as np
 from models.base.errors import FaultError
 
 State = Any
-_PLAIN = frozenset({type(None), bool, int, str, bytes, Fraction})
-_OTHER_SCALARS = (Enum, float, np.integer, np.bool_)
+MAX_NESTING = 100
+
+_PLAIN = {type(None), bool, int, str, bytes, Fraction}
+"""The types whose values are told apart by `==`. Each enum joins when it is first met."""
 _LONGEST_QUOTE = 200
 
 
@@ -79,29 +84,85 @@ def with_sorted_sets(state: State) -> State:
     return state
 
 
-def fingerprint(state: Any) -> Hashable:
-    """A state's identity. It includes types, since `A(1) == B(1)` for named tuples."""
+def fingerprint(state: Any, depth: int = 0) -> Hashable:
+    """The identity of an immutable value, which includes the types of all its parts."""
     kind: Any = type(state)
     if kind in _PLAIN:
+        return kind, state
+    if isinstance(state, Enum):
+        _PLAIN.add(kind)
         return kind, state
     if isinstance(state, tuple):
         kinds = tuple(map(type, state))
         if _PLAIN.issuperset(kinds):  # as in most states, and it spares a call for each part
             return kind, kinds, *state
-        return kind, *map(fingerprint, state)
-    if isinstance(state, _OTHER_SCALARS):
+        for part in state:
+            if type(part) not in _PLAIN and isinstance(part, Enum):
+                _PLAIN.add(type(part))
+                return fingerprint(state, depth)
+    if isinstance(state, np.integer | np.bool_ | np.str_):
+        return kind, state
+    if isinstance(state, float | np.floating):
         if state != state:
             raise FaultError("a state holds NaN, which does not equal itself")
-        return kind, state
-    if isinstance(state, frozenset):
-        return frozenset if kind is SortedSet else kind, frozenset(map(fingerprint, state))
-    if dataclasses.is_dataclass(state) and kind.__dataclass_params__.frozen:
-        return kind, *(fingerprint(getattr(state, f.name)) for f in dataclasses.fields(state))
+        return kind, state, bool(np.signbit(state))
+    is_frozen = hasattr(kind, "__dataclass_params__") and kind.__dataclass_params__.frozen
+    if is_frozen or isinstance(state, tuple | frozenset):
+        if depth == MAX_NESTING:
+            raise FaultError(
+                f"a state is nested more than {MAX_NESTING} levels deep, which is the limit; keep "
+                "only what a node needs of its past"
+            )
+        parts = [fingerprint(part, depth + 1) for part in parts_of(state)]
+        if isinstance(state, frozenset):
+            return frozenset if kind is SortedSet else kind, frozenset(parts)
+        return kind, *parts
     problem = "unhashable" if kind.__hash__ is None else "open to being mutated"
     raise FaultError(
         f"{quote(state)} cannot be (part of) a state, as a {kind.__name__} is {problem}; "
         "use numbers, strings, enums, tuples, NamedTuples or frozen dataclasses"
     )
+
+
+class Value:
+    """Holds an immutable value, so that sets and `==` compare it by its fingerprint."""
+
+    __slots__ = ("_key", "plain")
+
+    def __init__(self, plain: Any) -> None:
+        self.plain, self._key = plain, fingerprint(plain)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Value) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __repr__(self) -> str:
+        return quote(self.plain)
+
+
+def identity(output: Any) -> Hashable:
+    """As `fingerprint`, but for any output, which may be a list, a set, a dict or an object."""
+    if isinstance(output, list | set | dict):
+        parts = map(identity, output.items() if isinstance(output, dict) else output)
+        return type(output), tuple(parts) if isinstance(output, list) else frozenset(parts)
+    try:
+        return fingerprint(output)
+    except FaultError:
+        if isinstance(output, tuple):
+            return type(output), *map(identity, output)
+        return id(type(output)), repr(output)
+
+
+def exact_number(value: Any) -> Fraction:
+    """A finite number as a fraction of Python's own integers, since NumPy's overflow."""
+    plain = value.item() if isinstance(value, np.generic) else value
+    if isinstance(plain, int | Fraction):
+        return Fraction(int(plain.numerator), int(plain.denominator))
+    if isinstance(plain, float) and np.isfinite(plain):
+        return Fraction(plain)
+    raise FaultError(f"{quote(value)} is not a finite number")
 
 
 def quote(value: Any) -> str:

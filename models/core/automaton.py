@@ -1,10 +1,12 @@
 """What an algorithm is: three questions about one node, and what a node can observe."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
+
+from models.graphs.graph import Graph
 
 State = Any
 """Any immutable value: numbers, strings, enums, and tuples or frozen dataclasses of them."""
@@ -86,8 +88,8 @@ class Algorithm(Protocol):
     the round number too: `beep(state, t)` and `step(state, observation, t)`. `beep` returns a
     probability. `step` returns the next state, or a dict from states to probabilities.
 
-    `start` returns the state in which a node wakes. It may ask for the node's inputs by the names
-    of its parameters: `degree` and `source`.
+    `start` returns the state in which a node wakes, or a dict as `step` does. It may ask for the
+    node's inputs by the names of its parameters: `degree`, `source`, `id`, and those in `inputs`.
 
     `models.core.declarations.Declarations` lists the optional members.
     """
@@ -121,3 +123,16 @@ class Setting:
     """The engine lists no rounds, so a cap that only keeps the clock's period short may be huge."""
     allow_small_bound: bool = False
     """The user gives a false bound on the network on purpose."""
+    graphs: Sequence[Graph] = field(default=(), repr=False, compare=False)
+    """The graphs that are studied, if they are known."""
+    single_hop: bool = False
+    """Otherwise, whether they are the complete graphs only."""
+
+    @property
+    def diameter(self) -> int | None:
+        """The largest diameter of a graph that is studied, or None if there is no largest."""
+        if self.graphs:
+            return max(graph.diameter for graph in self.graphs)
+        if self.single_hop:
+            return int(self.nodes != 1)
+        return None if self.nodes is None else self.nodes - 1

@@ -1,5 +1,6 @@
 """The optional members of an algorithm: their names, types and defaults."""
 
+import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
@@ -8,7 +9,16 @@ from typing import Any, Protocol, cast
 from models.base.errors import InputError, LimitError
 from models.base.faults import blame
 from models.base.watchdog import Overdue, calls_user
-from models.core.automaton import Algorithm, Channel, Measure, Setting, State, Status
+from models.core.automaton import (
+    Algorithm,
+    Channel,
+    Measure,
+    Node,
+    Observation,
+    Setting,
+    State,
+    Status,
+)
 from models.logic.formulas import Formula
 from models.logic.properties import Property, PropertyLike
 
@@ -24,6 +34,16 @@ class Declarations(Protocol):
     """What a node has decided. By default it is the status, or else the state."""
     connected: bool = False
     """It is meant for connected graphs only."""
+    single_hop: bool = False
+    """It is meant for complete graphs only."""
+    inputs: Mapping[str, Sequence[Any]] | None = None
+    """By name, the possible values of each further input that `start` asks for."""
+    events: Mapping[str, Formula] = MappingProxyType({})
+    """By name, formulas. An event happens when every awake node meets its formula."""
+    costs: Mapping[str, Callable[[Node, Observation], Any]] = MappingProxyType({})
+    """By name, what a node pays for a round, given the node *before* it and its observation."""
+    display_name: str | None = None
+    """What tables and figures call it."""
     period: int | Callable[[State], int | None] | None = None
     """A clocked node acts on `t % period` alone. It may depend on the state."""
     channel: Channel = Channel.PLAIN
@@ -58,6 +78,22 @@ class Declarations(Protocol):
 def declared(algorithm: Algorithm | None) -> Declarations:
     """The algorithm's optional members, with the defaults for those that it lacks."""
     return cast(Declarations, _WithDefaults(algorithm))
+
+
+def is_single_hop(algorithm: Algorithm) -> bool:
+    """Whether it declares `single_hop = True`. A parameter of that name is no declaration."""
+    return not _is_parameter(algorithm, "single_hop") and declared(algorithm).single_hop is True
+
+
+def display_name_of(algorithm: Algorithm) -> str | None:
+    name = None if _is_parameter(algorithm, "display_name") else declared(algorithm).display_name
+    return name if isinstance(name, str) else None
+
+
+def _is_parameter(algorithm: Any, name: str) -> bool:
+    if dataclasses.is_dataclass(algorithm):
+        return any(field.name == name for field in dataclasses.fields(algorithm))
+    return name in getattr(algorithm, "__dict__", {})
 
 
 class _WithDefaults:

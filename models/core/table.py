@@ -5,12 +5,14 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from math import lcm
+from math import lcm, prod
 from typing import Any, NamedTuple
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError, FaultError, LimitError, NotFiniteError
 from models.base.faults import blame, place_of
+from models.base.numbers import counted
+from models.base.options import option
 from models.base.values import canonical_key, fingerprint, quote, with_sorted_sets
 from models.base.watchdog import Overdue, calls_user
 from models.core.answers import (
@@ -19,15 +21,16 @@ from models.core.answers import (
     probability,
     read_distribution,
     read_period,
+    read_start,
     read_state,
     read_states,
     read_status,
 )
 from models.core.automaton import Channel, Measure, Node, Observation, State, Status
-from models.core.declarations import declared
+from models.core.declarations import declared, display_name_of, is_single_hop
 from models.core.goals import problem_of
 from models.core.growth import GrowthCheck
-from models.core.inputs import asked_by, inputs_of
+from models.core.inputs import MAX_LISTED, asked_by, domains_of, inputs_of
 from models.core.noise import NO_NOISE, Noise
 from models.core.period_check import PeriodCheck
 from models.graphs.graph import Graph
@@ -58,6 +61,7 @@ class Table:
         algorithm: Any,
         *,
         name: str,
+        nodes: int | None,
         params: Mapping[str, Any],
         channel: Channel,
         any_start: bool,
@@ -68,6 +72,9 @@ class Table:
         self.algorithm = algorithm
         self.problem = problem_of(algorithm)
         self.name = name
+        self.title = display_name_of(algorithm) or name.rpartition(":")[2]
+        """What tables and figures call the algorithm."""
+        self.nodes = nodes
         self.params = dict(params)
         self.chosen: dict[str, Any] = {}
         """Those of the parameters that the user left open, and `fit` chose."""
@@ -76,9 +83,13 @@ class Table:
         self.noise = noise
         """The rows include it, so that no engine needs to know of it."""
         self.inputs = inputs_of(algorithm)
+        """The names of all inputs that a node asks for."""
+        self.domains = domains_of(algorithm, nodes)
+        """The possible values of those that are not `degree` or `source`."""
         self.degrees: Collection[int] | None = None
         """Those that a node may have, or None for any."""
-        self.connected = bool(declared(algorithm).connected)
+        self.single_hop = is_single_hop(algorithm)
+        self.connected = self.single_hop or bool(declared(algorithm).connected)
         self.has_status = callable(declared(algorithm).status)
         self.has_output = has_output(algorithm)
         self.sorts = sorts
@@ -104,7 +115,13 @@ class Table:
         self._numbers: dict[Hashable, int] = {}
         self._surely: list[Outcomes] = []
         """By state, the outcomes of a step that leads to it alone. Rows share them."""
-        self._starts: dict[tuple[int, bool], tuple[int, ...]] = {}
+        self._starts: dict[Hashable, tuple[tuple[int, ...], tuple[Fraction, ...] | None]] = {}
+        self._asked = {
+            m: asked_by(f)
+            for m in ("start", "states")
+            if callable(f := getattr(algorithm, m, None))
+        }
+        self._halted: dict[int, bool] = {}
         self._rows: dict[tuple[int, int], Row] = {}
         self._measured: dict[tuple[Measure, int], Any] = {}
         self._growth = GrowthCheck(algorithm.step, self._following)
@@ -134,36 +151,80 @@ class Table:
     def starts(self) -> tuple[int, ...]:
         """The states in which some node may wake. Inputs narrow it down for each node."""
         if "degree" in self.inputs and self.degrees is None:
-            raise LimitError(f"{self.name} reads its degree, which has no bound here: give --nodes")
+            raise LimitError(
+                f"{self.name} reads its degree, which has no bound here: give {option('nodes')}"
+            )
         degrees = self.degrees if "degree" in self.inputs else None
         inputs = product(degrees or [0], (False, True))
         return tuple(dict.fromkeys(s for given in inputs for s in self.starts_for(*given)))
 
     def starts_at(self, graph: Graph, node: int) -> tuple[int, ...]:
-        """The states in which this node of the graph may wake."""
-        return self.starts_for(int(graph.degrees[node]) if self.inputs else 0, node == graph.source)
+        """The states in which this node may wake. The graph must carry all further inputs."""
+        return self._start(self._inputs_at(graph, node))[0]
 
-    def starts_for(self, degree: int, source: bool) -> tuple[int, ...]:
-        """The states in which a node with these inputs may wake, in one order in every process."""
-        key = degree * ("degree" in self.inputs), source and "source" in self.inputs
+    def start_chances(self, graph: Graph, node: int) -> tuple[Fraction, ...] | None:
+        """The probability of each of `starts_at`, or None if the adversary chooses among them."""
+        return self._start(self._inputs_at(graph, node))[1]
+
+    def starts_for(
+        self, degree: int, source: bool, further: Mapping[str, Any] | None = None
+    ) -> tuple[int, ...]:
+        """The states in which a node with these inputs may wake, in one order in every process.
+
+        A further input that is left out may have any value, even an `id` that another node has.
+        """
+        given = {"degree": degree, "source": source, **(further or {})}
+        others = {name: values for name, values in self.domains.items() if name not in given}
+        if not others:
+            return self._start(given)[0]
+        if prod(map(len, others.values())) > MAX_LISTED:
+            raise LimitError(f"{self.name} has over {MAX_LISTED:,} possible inputs for one node")
+        cases = (given | dict(zip(others, case, strict=True)) for case in product(*others.values()))
+        return tuple(dict.fromkeys(state for case in cases for state in self._start(case)[0]))
+
+    @property
+    def has_random_start(self) -> bool:
+        """Whether `start` has returned a dict of several states, for the inputs asked so far."""
+        return any(chances and len(chances) > 1 for _, chances in self._starts.values())
+
+    def _inputs_at(self, graph: Graph, node: int) -> dict[str, Any]:
+        if not self.inputs:
+            return {}
+        further = {name: graph.inputs[name][node] for name in self.domains}
+        return {"degree": int(graph.degrees[node]), "source": bool(node == graph.source), **further}
+
+    def _start(self, inputs: dict[str, Any]) -> tuple[tuple[int, ...], tuple[Fraction, ...] | None]:
+        key = fingerprint(tuple(inputs[name] for name in self.inputs))
         if key not in self._starts:
-            self._starts[key] = self._find_starts({"degree": degree, "source": source})
+            self._starts[key] = self._find_starts(inputs)
         return self._starts[key]
 
-    def _find_starts(self, inputs: dict[str, Any]) -> tuple[int, ...]:
+    def _find_starts(
+        self, inputs: dict[str, Any]
+    ) -> tuple[tuple[int, ...], tuple[Fraction, ...] | None]:
         def ask(method: str, read: Callable[[Any], Any]) -> Any:
-            asked = asked_by(getattr(self.algorithm, method))
-            return self._guard.ask(method, read, **{name: inputs[name] for name in asked})
+            return self._guard.ask(method, read, **{n: inputs[n] for n in self._asked[method]})
 
-        first = self._number(*ask("start", read_state))
+        weighted = self._in_order(ask("start", read_start))
+        first = tuple(self._number(*state) for state, _ in weighted)
         if not self.any_start:
-            return (first,)
-        if declared(self.algorithm).states is not None:
-            listed = ask("states", read_states)
-            listed.pop(fingerprint(self.states[first]), None)
-            others = self._in_order([(state, _CERTAIN) for state in listed.items()])
-            return first, *(self._number(*state) for state, _ in others)
-        return tuple(dict.fromkeys(state for state, _ in self._closure([first])))
+            return first, tuple(chance for _, chance in weighted)
+        if "states" not in self._asked:
+            return tuple(dict.fromkeys(state for state, _ in self._closure(first))), None
+        listed = ask("states", read_states)
+        for (identity, _), _ in weighted:
+            listed.pop(identity, None)
+        others = self._in_order([(state, _CERTAIN) for state in listed.items()])
+        return (*first, *(self._number(*state) for state, _ in others)), None
+
+    @property
+    def start_scope(self) -> str:
+        """For a scope: how many start states `any_start` has tried, and their origin."""
+        count = len({state for starts, _ in self._starts.values() for state in starts})
+        tried = f"any of {counted(count, 'start state')}"
+        if "states" in self._asked:
+            return f"{tried} (those that states() lists)"
+        return f"{tried} (only those that follow from start(); a states() method widens them)"
 
     @property
     def built_rows(self) -> list[tuple[int, int]]:
@@ -180,11 +241,11 @@ class Table:
             if self.watched and (new := self.states[known:]):
                 parent, states = self.states[state], len(self.states)
                 self._growth.note(parent, t, new, states=states, exhaustive=self.exhaustive)
-            if self.watched and self.clocked and period:
-                self._period_check.built(*key, period, row, len(self._rows))
+            if self.clocked and period:
+                self._period_check.built(*key, period, row)
             self._rows[key] = row
-        if self.watched and self.clocked and period:
-            self._period_check.used(state, t, period, row)
+        if key in self._period_check.doubted:
+            self._period_check.used(*key, [t])
         return row
 
     def fresh_row(self, state: int, t: int) -> Row:
@@ -199,9 +260,25 @@ class Table:
         """The value of a predicate or other function on a state, computed once."""
         key = function, state
         if key not in self._measured:
-            node = Node(self.states[state], self.statuses[state], self.outputs[state])
-            self._measured[key] = _apply(function, node)
+            self._measured[key] = _apply(function, self.node(state))
         return self._measured[key]
+
+    def node(self, state: int) -> Node:
+        return Node(self.states[state], self.statuses[state], self.outputs[state])
+
+    def number_of(self, state: State) -> int:
+        return self._number(*read_state(state))
+
+    def is_halted(self, state: int) -> bool:
+        """Whether the state never beeps and is never left. That needs a period, or no clock."""
+        if state not in self._halted:
+            period, same = self.periods[state], self._surely[state]
+            rows = (self.row(state, t) for t in range(period or 0))
+            self._halted[state] = 0 < (period or 0) <= MAX_PERIOD and all(
+                not row.beep and all(outcomes in ((), same) for outcomes in row.outcomes)
+                for row in rows
+            )
+        return self._halted[state]
 
     def measure_from(self, functions: Iterable[Measure], first: int) -> list[list[Any]]:
         """Each one's values on the states from `first` on, for a caller that keeps them."""
@@ -219,8 +296,16 @@ class Table:
 
     @property
     def trusts_period(self) -> bool:
-        """The period is a user's word, which no finite number of rounds can confirm."""
-        return self.watched and self.clocked
+        """Whether some row so far uses t in a way that leaves the declared period in doubt."""
+        return bool(self._period_check.doubted)
+
+    def check_period(self, rounds: int) -> bool:
+        """Refuse a period that is wrong in the first rounds. Say if all of them could be compared.
+
+        An engine that plays rounds from its own copy of the rows calls this before it answers. If
+        the result is false, or the answer is about endless runs, its scope says what it trusts.
+        """
+        return self._period_check.played(rounds) == rounds
 
     def require_finite(self) -> None:
         """Explore all states, or raise a NotFiniteError if they do not end."""
@@ -264,6 +349,7 @@ class Table:
         plain = Table(
             self.algorithm,
             name=self.name,
+            nodes=self.nodes,
             params=self.params,
             channel=self.channel,
             any_start=self.any_start,

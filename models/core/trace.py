@@ -62,11 +62,16 @@ class Trace:
 
     @cached_property
     def _coins(self) -> Counter[Fraction]:
-        return Counter(coin for step in self.steps() for coin in step.coins())
+        coins = Counter(coin for step in self.steps() for coin in step.coins())
+        for choices in self.rounds:
+            for u in choices.wake:
+                if chances := self.table.start_chances(self.graph, u):
+                    coins[chances[choices.starts.get(u, 0)]] += 1
+        return coins
 
     @property
     def probability(self) -> Fraction:
-        """Of exactly these coin tosses, given the graph, the schedule and the start states."""
+        """Of exactly these coin tosses, given the graph, the inputs and the adversary's moves."""
         return prod((coin**count for coin, count in self._coins.items()), start=Fraction(1))
 
     @property
@@ -116,7 +121,7 @@ class Trace:
     def restricted_to(self, nodes: Sequence[int]) -> "Trace":
         """The same choices for these nodes alone, which are numbered anew in this order.
 
-        That may change their inputs. If the source is left out, the first node takes its place.
+        That may change their degrees. If the source is left out, the first node takes its place.
         """
         new = {old: number for number, old in enumerate(nodes)}
         edges = [(new[u], new[v]) for u, v in self.graph.edges() if u in new and v in new]
@@ -131,7 +136,11 @@ class Trace:
             Choices(kept(c.wake), kept(c.crash), kept(c.beep), moved(c.starts), moved(c.picks))
             for c in self.rounds
         )
-        graph = replace(Graph.from_edges(len(nodes), edges), source=new.get(self.graph.source, 0))
+        graph = replace(
+            Graph.from_edges(len(nodes), edges),
+            source=new.get(self.graph.source, 0),
+            inputs={name: [values[u] for u in nodes] for name, values in self.graph.inputs.items()},
+        )
         return replace(self, graph=graph, rounds=rounds)
 
     def save(self, path: PathLike) -> None:

@@ -1,8 +1,9 @@
 """An undirected simple graph on the nodes 0…n−1, in compressed rows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,6 +30,8 @@ class Graph:
     """What a reader folded away, for the user to see."""
     source: int = 0
     """The one node whose input `source` is true, for an algorithm that asks."""
+    inputs: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    """By name, each node's value of a further input. See `models.core.inputs`."""
 
     @classmethod
     def from_edges(
@@ -77,6 +80,19 @@ class Graph:
             seen.update(fresh)
             found += fresh
         return len(found) == self.nodes
+
+    @property
+    def is_complete(self) -> bool:
+        return len(self.targets) == self.nodes * (self.nodes - 1)
+
+    @cached_property
+    def diameter(self) -> int:
+        """The largest distance between two nodes that are connected."""
+        if self.is_complete:
+            return min(1, self.nodes - 1)
+        from models.graphs.distances import diameter
+
+        return diameter(self.offsets, self.targets)
 
     def neighbours(self, node: int) -> list[int]:
         found: list[int] = self.targets[self.offsets[node] : self.offsets[node + 1]].tolist()

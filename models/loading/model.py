@@ -8,7 +8,7 @@ from typing import Any
 from models.base.errors import DefinitionError, unknown_name
 from models.base.faults import guarded, place_of
 from models.core.automaton import Algorithm, Channel, Setting
-from models.core.declarations import declared
+from models.core.declarations import declared, is_single_hop
 from models.core.noise import NO_NOISE, Noise, NoiseLike
 from models.core.table import Table
 from models.graphs.graph import Graph
@@ -31,15 +31,21 @@ class Model:
     def table(self, setting: Setting, graphs: Sequence[Graph] = ()) -> Table:
         """A fresh table, with the parameters that the user left open chosen for the setting.
 
-        Give the `graphs` if they are known, so that `start` is asked about their degrees alone.
+        Give the `graphs` if they are known, for their diameter, and so that `start` is asked about
+        their degrees alone.
         """
         algorithm = self.algorithm
         if fit := declared(algorithm).fit:
-            setting = replace(setting, allow_small_bound=self.allow_small_bound)
+            setting = replace(
+                setting,
+                allow_small_bound=self.allow_small_bound,
+                graphs=graphs or setting.graphs,
+                single_hop=is_single_hop(algorithm),
+            )
             algorithm = _fitted(fit, setting)
             if not hasattr(algorithm, "beep"):
                 raise DefinitionError(f"{place_of(fit)}: fit must return an algorithm")
-        table = self.table_as_given(algorithm)
+        table = self.table_as_given(algorithm, setting.nodes)
         table.exhaustive = setting.exhaustive
         given = read_parameters(self.algorithm)
         table.chosen = {k: v for k, v in table.params.items() if v not in (None, given.get(k))}
@@ -50,11 +56,14 @@ class Model:
             table.degrees = range(int(none_is_alone), setting.max_degree + 1)
         return table
 
-    def table_as_given(self, algorithm: Any, *, sorts: bool | None = None) -> Table:
+    def table_as_given(
+        self, algorithm: Any, nodes: int | None, *, sorts: bool | None = None
+    ) -> Table:
         """A table with no parameter chosen. `sorts` overrides the order that it would have."""
         return Table(
             algorithm,
             name=self.name,
+            nodes=nodes,
             params=read_parameters(algorithm),
             channel=self.channel,
             any_start=self.any_start,

@@ -12,7 +12,7 @@ from typing import Any, Generic, Literal, NoReturn, get_args
 
 from models.base.errors import DefinitionError, require_range, unknown_name
 from models.base.faults import guarded
-from models.base.values import fingerprint, quote
+from models.base.values import Value, quote
 from models.core.automaton import Measure, Node
 from models.logic.truth import Logic, Truth, at_least
 
@@ -142,6 +142,7 @@ class OverValues(Formula):
 
     moment: Moment
     measure: Measure
+    """It returns a `Value`, so that equal values of different types stay apart in any set."""
     body: Callable[[Any], Formula]
     _cases: dict[Hashable, Formula] = field(default_factory=dict)
 
@@ -254,13 +255,11 @@ def with_value(
         raise unknown_name("moment", str(moment), get_args(Moment))
 
     @wraps(measure)
-    def comparable(node: Node) -> Any:
-        value = measure(node)
-        fingerprint(value)  # a value that does not equal itself would match no case
-        return value
+    def comparable(node: Node) -> Value:
+        return Value(measure(node))
 
-    def formula_for(value: Any) -> Formula:
-        return guarded(f"with_value, for {quote(value)},", checked_body, value)
+    def formula_for(value: Value) -> Formula:
+        return guarded(f"with_value, for {quote(value)},", checked_body, value.plain)
 
     @wraps(body)
     def checked_body(value: Any) -> Formula:

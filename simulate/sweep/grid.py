@@ -173,7 +173,7 @@ def _labelled(algorithms: Any) -> dict[str, Model]:
 
 def _label(chosen: Model) -> str:
     """The name, with whatever differs from the defaults."""
-    table = chosen.table_as_given(chosen.algorithm)
+    table = chosen.table_as_given(chosen.algorithm, 1)
     try:
         usual = read_parameters(model(type(chosen.algorithm)).algorithm)
     except InputError:

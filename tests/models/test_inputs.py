@@ -81,7 +81,7 @@ def test_the_degrees_are_those_that_the_setting_allows(connected, nodes, degrees
 
 
 def test_degrees_without_a_bound_are_a_limit():
-    with pytest.raises(LimitError, match="give --nodes"):
+    with pytest.raises(LimitError, match="give nodes="):
         _ = model(Told).table(Setting()).starts
 
 

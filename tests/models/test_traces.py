@@ -28,7 +28,7 @@ def test_a_saved_trace_plays_again(saved):
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda d: d.update(version=3), "version 3"),
+        (lambda d: d.update(version=4), "version 4"),
         (lambda d: d.pop("format"), "not a trace"),
         (lambda d: d["rounds"].pop(), "6 rounds"),
         (lambda d: d["rounds"][0].update(beep=[0]), "cannot beep in round 0"),
