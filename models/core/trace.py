@@ -8,6 +8,7 @@ from functools import cached_property
 from math import log10, prod
 from typing import Literal
 
+from models.base.portable import Portable
 from models.base.text import PathLike
 from models.core.network import Choices, Step, all_asleep, play_round
 from models.core.schedule import Schedule
@@ -28,7 +29,7 @@ Kind = Literal["run", "violation", "witness", "slowest", "loop", "trap"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trace:
+class Trace(Portable):
     table: Table
     graph: Graph
     rounds: tuple[Choices, ...]

@@ -18,12 +18,11 @@ from beepcheck.packages import lead_imports
 from models.algorithms import SHIPPED
 from models.base.errors import DefinitionError, InputError, unknown_name
 from models.base.faults import blame
+from models.base.portable import USER_MODULE_PREFIX as USER_MODULE_PREFIX
 from models.base.watchdog import Overdue, calls_user
 from models.core.automaton import Algorithm
 from models.core.goals import safety_properties
 from models.logic.properties import AnyProperty, Liveness, Property, PropertyLike
-
-USER_MODULE_PREFIX = "beepcheck_user_"
 
 _FILE_AND_NAME = re.compile(r"(.*\.py)(?::(.*))?", re.IGNORECASE | re.DOTALL)
 _LOADING = threading.RLock()  # or a second thread would find a module that is half run

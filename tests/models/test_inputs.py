@@ -50,8 +50,8 @@ def test_inputs_are_asked_for_by_name(start, inputs):
 
 
 def test_an_unknown_input_is_refused_with_its_line():
-    with pytest.raises(DefinitionError, match=r"test_inputs.py, line \d+: there is no input 'id'"):
-        model(told_with(start=lambda self, id: 0)).table(Setting())
+    with pytest.raises(DefinitionError, match=r"test_inputs.py, line \d+: there is no input 'bit'"):
+        model(told_with(start=lambda self, bit: 0)).table(Setting())
 
 
 def test_a_source_is_a_label_of_the_graph_for_an_algorithm_that_asks():
@@ -88,7 +88,7 @@ def test_degrees_without_a_bound_are_a_limit():
 def test_a_fit_that_trips_over_none_is_told_what_to_do():
     careless = model(told_with(fit=lambda self, setting: self if setting.max_degree + 1 else None))
     assert careless.table(Setting(nodes=3, max_degree=2)).starts
-    with pytest.raises(DefinitionError, match=r"max_degree can be None.*give --nodes"):
+    with pytest.raises(DefinitionError, match=r"max_degree can be None.*give nodes="):
         careless.table(Setting())
     with pytest.raises(DefinitionError, match=r"ZeroDivisionError: division by zero$"):
         model(told_with(fit=lambda self, setting: 1 / 0)).table(Setting())

@@ -1,0 +1,59 @@
+"""Pickling objects that hold a user's code, so that a process pool can return results."""
+
+import copyreg
+import io
+import pickle
+import sys
+from functools import cached_property, lru_cache
+from types import FunctionType, MappingProxyType, ModuleType
+from typing import Any, Self
+
+USER_MODULE_PREFIX = "beepcheck_user_"
+"""It begins the name of each module that was loaded from a user's file."""
+
+_CACHED = type(lru_cache(len))
+
+
+class Portable:
+    """A base class that lets `pickle` take lambdas, and classes that the reader cannot import."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (_dumps(self),)
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+
+def _dumps(whole: Portable) -> bytes:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: Any) -> Any:
+            kind = type(value)
+            if issubclass(kind, Portable):
+                return copyreg.__newobj__, (kind,), value.__getstate__()  # type: ignore[attr-defined]
+            if kind is cached_property:  # it holds a lock
+                return cached_property, (value.func,), {"attrname": value.attrname}
+            if kind is _CACHED and _is_copied(value):
+                return _cached, (value.__wrapped__,)
+            if kind is MappingProxyType:
+                return dict, (dict(value),)
+            if isinstance(value, type | FunctionType | ModuleType):
+                home = value.__name__ if kind is ModuleType else str(value.__module__)
+                if home.startswith(USER_MODULE_PREFIX) and home in sys.modules:
+                    cloudpickle.register_pickle_by_value(sys.modules[home])
+            return super().reducer_override(value)
+
+    Pickler(file := io.BytesIO()).dump(whole)
+    return file.getvalue()
+
+
+def _is_copied(function: Any) -> bool:
+    is_local = "<" in function.__qualname__
+    return is_local or function.__module__.startswith((USER_MODULE_PREFIX, "__main__"))
+
+
+def _cached(function: Any) -> Any:
+    return lru_cache(None)(function)
