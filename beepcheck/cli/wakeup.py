@@ -65,7 +65,9 @@ def _act(options: argparse.Namespace) -> int:
             raise unknown_name("study", name, STUDIES)
     for index, name in enumerate(options.studies):
         table = partial(tabulated, STUDIES[name](quick=not options.full), study=name)
-        print("\n" * bool(index) + table(options.format or "text"))
+        if index:
+            print()
+        print(table(options.format or "text"))
         if len(options.studies) == 1:
             output.save_tex(options.tex, table)
         else:
@@ -92,7 +94,10 @@ def tabulated(rows: Sequence[Any], format: str = "text", study: str = "study") -
 
 
 def _findings(result: Result) -> tuple[str, str]:
-    return result.property, f"{result.verdict}{' (vacuous)' * result.vacuous}: {result.scope}"
+    return (
+        result.property,
+        f"{result.verdict}{' (vacuous)' if result.vacuous else ''}: {result.scope}",
+    )
 
 
 def _cell(value: Any, format: str) -> Any:

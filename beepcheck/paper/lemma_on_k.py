@@ -16,6 +16,7 @@ from models.algorithms.wakeup.triples import SLOTS, Triples
 from models.algorithms.wakeup.uniform import BLOCK, Wakeup
 from models.base.budget import Budget
 from models.base.errors import InputError, require_range
+from models.base.options import option
 from models.base.progress import Progress
 from models.core.automaton import Channel
 from models.loading.model import Model, ModelLike, model
@@ -87,7 +88,7 @@ class LemmaOnK:
         }
 
     def __repr__(self) -> str:
-        used = f"\nShortcuts used: {', '.join(self.shortcuts)}" * bool(self.shortcuts)
+        used = f"\nShortcuts used: {', '.join(self.shortcuts)}" if self.shortcuts else ""
         return f"{self.heading}\n{self.table()}{used}"
 
 
@@ -116,8 +117,9 @@ def lemma_on_k(
     subject = _covered(prepared)
     kind, in_blocks = type(subject), isinstance(subject, Wakeup)
     k = 1 if in_blocks else FIRST_K
-    up_to = require_range("--up-to", USUAL_K[kind] if up_to is None else up_to, k + 1, MAX_K[kind])
-    require_range("--within", within, 1, MAX_WITHIN // 2)
+    up_to = USUAL_K[kind] if up_to is None else up_to
+    up_to = require_range(option("up_to"), up_to, k + 1, MAX_K[kind])
+    within = require_range(option("within"), within, 1, MAX_WITHIN // 2)
     # Blocks count from 1, and the founders start the first after they have listened.
     rounds = len(SLOTS) * (within // BLOCK + 2) if in_blocks else within
     per_edge: dict[int, Fraction] = {}
@@ -139,8 +141,8 @@ def lemma_on_k(
     return LemmaOnK(
         algorithm=prepared.name,
         params=read_parameters(subject),
-        scope=scope + ", evict=true" * subject.evict,
-        within=int(within),
+        scope=f"{scope}, evict=true" if subject.evict else scope,
+        within=within,
         edges=int(edges),
         per_edge=per_edge,
         shortcuts=tuple(sorted(acted)),
@@ -156,7 +158,9 @@ def _covered(prepared: Model) -> Synch | Wakeup:
     if prepared.any_start or prepared.channel is not Channel.PLAIN:
         raise InputError("the lemma on k is argued for the plain channel and the fixed start only")
     if prepared.noise:
-        raise InputError("the lemma on k is false with --noise: k can then grow with no conflict")
+        raise InputError(
+            f"the lemma on k is false with {option('noise')}: k can then grow with no conflict"
+        )
     if isinstance(subject, Wakeup) and subject.decoder != "beeps":
         raise InputError("the lemma on k needs decoder=beeps: a crash can mislead the other one")
     if (subject.max_bits if isinstance(subject, Wakeup) else subject.k_max) is not None:

@@ -1,8 +1,4 @@
-"""Algorithms with one thing taken away, as controls for the paper's audit. None is fit for use.
-
-In this package they are spared the guard that watches a user's code, which would take most of a
-control's time. A test puts them under it instead.
-"""
+"""Algorithms with one thing taken away, as controls for the paper's audit. None is fit for use."""
 
 from dataclasses import dataclass
 from fractions import Fraction

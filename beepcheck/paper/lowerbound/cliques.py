@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.base.errors import InputError
+from models.base.options import option
 from models.core.schedule import NEVER, Schedule
 from models.graphs import Graph
 
@@ -61,7 +62,7 @@ class CliqueNetwork:
         return [f"{name}.{i + 1}" for name, size in groups for i in range(size)]
 
     def graph(self) -> Graph:
-        """Every node and edge spelt out."""
+        """The same network as an ordinary graph, with every node and edge."""
         self.require_small()
         groups = len(self.sizes)
         linked = self.clique[:, None] == self.clique
@@ -79,7 +80,7 @@ class CliqueNetwork:
             raise InputError(
                 f"{self.nodes:,} nodes and {self.edge_count:,} edges are too many to write out "
                 f"(the limits are {MAX_EXPLICIT_NODES:,} and {MAX_EXPLICIT_EDGES:,}): "
-                "lower --k or --size-factor"
+                f"lower {option('k')} or {option('size_factor')}"
             )
 
     def __repr__(self) -> str:
@@ -87,5 +88,5 @@ class CliqueNetwork:
 
 
 def add_up(places: Counts, counts: Counts, length: int) -> Counts:
-    """Exact while the sums stay below 2⁵³, which the limit on nodes sees to."""
+    """Sum the counts by place. The limit on nodes keeps the sums below 2⁵³, so they are exact."""
     return np.bincount(places, counts, length).astype(np.int64)

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from beepcheck.paper.lowerbound.cliques import CliqueNetwork, Counts, add_up
-from beepcheck.paper.lowerbound.proposition import clockless_row
+from beepcheck.paper.lowerbound.proposition import clockless_row, start_distribution
 from models.base.errors import LimitError
+from models.base.options import option
 from models.core.automaton import Observation, Status
 from models.core.table import Table
 
@@ -47,7 +48,7 @@ class Round(NamedTuple):
 
 
 class CountingSimulator:
-    """Draws follow the order of the table's state numbers, so give it a table of its own."""
+    """Plays runs by counting. It needs a table of its own, as its draws follow state numbers."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
@@ -64,8 +65,7 @@ class CountingSimulator:
         cohorts = Cohorts(*np.empty((3, 0), np.int64))
         for t in count():
             if t in wake_rounds:
-                waking = np.flatnonzero(network.wake == t)
-                woken = waking, np.full_like(waking, self.table.starts[0]), network.sizes[waking]
+                woken = self._woken(network, np.flatnonzero(network.wake == t), rng)
                 cohorts = Cohorts(*map(np.concatenate, zip(cohorts, woken, strict=True)))
             self._read_rows(cohorts.state)
             chance = self._beep[cohorts.state]
@@ -87,6 +87,15 @@ class CountingSimulator:
         """Per group, how many members end the round with this status."""
         chosen = np.array(self.table.statuses)[moves.target] == status
         return add_up(moves.group[chosen], moves.size[chosen], groups)
+
+    def _woken(self, network: CliqueNetwork, groups: Counts, rng: np.random.Generator) -> Cohorts:
+        """The members of these groups in their start states, which each draws for itself."""
+        starts, sizes = start_distribution(self.table), network.sizes[groups, None]
+        if len(starts) > 1:
+            _require_room(len(groups) * len(starts))
+            sizes = rng.multinomial(sizes[:, 0], [float(chance) for chance in starts.values()])
+        group, start = np.nonzero(sizes)
+        return Cohorts(groups[group], np.array(list(starts))[start], sizes[group, start])
 
     def _read_rows(self, states: Counts) -> None:
         if len(self._beep) < len(self.table.states):
@@ -141,5 +150,5 @@ def _require_room(cohorts: int) -> None:
     if cohorts > MAX_COHORTS:
         raise LimitError(
             f"the nodes have spread over more than the limit of {MAX_COHORTS:,} pairs of a "
-            "sub-clique and a state; lower --k"
+            f"sub-clique and a state; lower {option('k')}"
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,10 @@ from beepcheck.paper.lowerbound.results import InformedTrials, LowerBound, SizeT
 from beepcheck.paper.lowerbound.trials import Trial, run_trial
 from models.base.budget import Budget
 from models.base.errors import InputError, LimitError, require_range, unknown_name
+from models.base.options import option
 from models.base.progress import Progress
 from models.core.automaton import Observation, Setting
-from models.core.declarations import declared
+from models.core.declarations import declared, is_single_hop
 from models.core.goals import problem_of
 from models.core.inputs import inputs_of
 from models.core.table import Table
@@ -54,16 +56,21 @@ def lower_bound(
     after which a node must decide: by default, the streak that the proof promises. `control` gives
     the parameters of a second run on each graph: by default true bounds, if the algorithm takes
     any, and `{}` for no such run. `trace` also plays the first trial node by node. After
-    `timeout` seconds it raises LimitError. Noise, inputs and goals other than the MIS are refused.
+    `timeout` seconds it raises LimitError. A random start is drawn by each node.
+    Noise, inputs, `single_hop` and goals other than the MIS are refused.
     """
-    require_range("--trials", trials, 1, MAX_TRIALS)
-    require_range("--seed", seed, 0, 2**128)
-    require_range("--state-limit", state_limit, 1, MAX_STATE_LIMIT)
-    for name, rounds in (("--deadline", deadline), ("--max-streak", max_streak)):
-        if rounds is not None:
-            require_range(name, rounds, 1, MAX_ROUNDS)
-    if not (isinstance(size_factor, int | float) and 0 < size_factor <= 1000):
-        raise InputError(f"--size-factor must be above 0 and at most 1000, not {size_factor!r}")
+    trials = require_range(option("trials"), trials, 1, MAX_TRIALS)
+    seed = require_range(option("seed"), seed, 0, 2**128)
+    state_limit = require_range(option("state_limit"), state_limit, 1, MAX_STATE_LIMIT)
+    if deadline is not None:
+        deadline = require_range(option("deadline"), deadline, 1, MAX_ROUNDS)
+    if max_streak is not None:
+        max_streak = require_range(option("max_streak"), max_streak, 1, MAX_ROUNDS)
+    if not (isinstance(size_factor, Real) and 0 < size_factor <= 1000):
+        raise InputError(
+            f"{option('size_factor')} must be above 0 and at most 1000, not {size_factor!r}"
+        )
+    size_factor = float(size_factor)
     if reading not in list(CaseTwoReading):
         raise unknown_name("reading", str(reading), CaseTwoReading)
 
@@ -82,7 +89,9 @@ def lower_bound(
             for size in _sizes_of_k(k, collisions)
         ]
         if max_streak is not None and max_streak < built[-1].promised:
-            raise InputError(f"--max-streak is below the promised streak, {built[-1].promised}")
+            raise InputError(
+                f"{option('max_streak')} is below the promised streak, {built[-1].promised}"
+            )
         if trace:
             built[0].network.require_small()
 
@@ -113,16 +122,21 @@ def lower_bound(
 def _require_the_theorems_model(subject: Model) -> None:
     if subject.noise:
         raise InputError(
-            "the lower bound does not apply under --noise: its construction relies on every "
-            "listener hearing what was sent"
+            f"the lower bound does not apply under {option('noise')}: its construction relies on "
+            "every listener hearing what was sent"
         )
     if problem_of(subject.algorithm) is not MIS:
         raise InputError(
             f"the lower bound is about computing an MIS, and {subject.name} has a goal of its own"
         )
+    if is_single_hop(subject.algorithm):
+        raise InputError(
+            f"{subject.name} is for complete graphs only (single_hop), and the lower bound's "
+            "graphs are not complete"
+        )
     if inputs := inputs_of(subject.algorithm):
         raise InputError(
-            "the lower bound is about nodes that know nothing of the network and all start alike, "
+            "the lower bound is about nodes that know nothing and all start by one rule, "
             f"and {subject.name} reads its input {' and '.join(sorted(inputs))}"
         )
 
@@ -135,8 +149,8 @@ def _sizes_of_k(given: int | Iterable[int] | None, collisions: FirstBeep | None)
         return [least << doublings for doublings in range(4) if least << doublings <= MAX_K]
     listed = list(given) if isinstance(given, Iterable) else [given]
     if not listed:
-        raise InputError("--k needs at least one size")
-    return sorted({int(require_range("--k", size, 2, MAX_K)) for size in listed})
+        raise InputError(f"{option('k')} needs at least one size")
+    return sorted({require_range(option("k"), size, 2, MAX_K) for size in listed})
 
 
 def _construct(
@@ -151,7 +165,7 @@ def _construct(
     if last.unknown and (last.silent_rounds or 0) < k:
         raise LimitError(
             f"the case is unknown: the search stopped at {last.states:,} states, with no beep in "
-            f"{last.silent_rounds} rounds, too few for k = {k}; raise --state-limit"
+            f"{last.silent_rounds} rounds, too few for k = {k}; raise {option('state_limit')}"
         )
     if not (silence.round and silence.probability):
         return constructions.silent_case(k)
@@ -251,7 +265,7 @@ def _notes(
         fixed = ", ".join(f"{key}={table.params[key]}" for key in bounds)
         yield (
             "the theorem is about algorithms that know nothing of the network, so it keeps "
-            f"{fixed} however large the graph is (--allow-small-bound is implied)"
+            f"{fixed} however large the graph is ({option('allow_small_bound', True)} is implied)"
         )
     adversary = declared(table.algorithm).adversary
     if adversary in ("simultaneous", "simple") and case is not ProofCase.SILENT:

@@ -2,27 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
 
 from beepcheck.paper.lowerbound.cliques import CliqueNetwork
-from beepcheck.paper.lowerbound.counts import Round
+from beepcheck.paper.lowerbound.counts import Moves, Round
+from beepcheck.paper.lowerbound.proposition import start_distribution
 from beepcheck.show.tables import render_table
 from beepcheck.store.files import write_atomically
 from beepcheck.store.schedules import VERSION
 from models.base.text import PathLike
 from models.core.automaton import Observation
-from models.core.network import Choices, all_asleep, move, play_round
+from models.core.network import all_asleep, move, play_round
 from models.core.table import Table
 from models.core.trace import Trace
 
 
 def as_trace(table: Table, network: CliqueNetwork, rounds: Iterable[Round]) -> Trace:
-    """Raises AssertionError unless the reference round has each node act as it was counted."""
+    """The counted run, node by node. It fails unless the reference round confirms every count."""
     graph, schedule = network.graph(), network.schedule()
     group_of = [g for g, size in enumerate(network.sizes.tolist()) for _ in range(size)]
     configuration = all_asleep(graph.nodes)
     played = []
     for t, _, moves in rounds:
-        waking = schedule.moves(t)
+        waking = replace(schedule.moves(t), starts=_start_positions(table, network, t, moves))
         waiting = defaultdict(list)
         for u, state in enumerate(move(table, graph, configuration, t, waking)):
             if state >= 0:
@@ -40,13 +43,23 @@ def as_trace(table: Table, network: CliqueNetwork, rounds: Iterable[Round]) -> T
                 if pick:
                     picks[u] = pick
         beep = tuple(sorted(u for u, (observation, _) in counted.items() if observation.beeped))
-        choices = Choices(waking.wake, beep=beep, picks=picks)
+        choices = replace(waking, beep=beep, picks=picks)
         step = play_round(table, graph, t, configuration, choices)
         if counted != {u: (step.observations[u], step.after[u]) for u, _ in step.nodes()}:
             raise AssertionError(f"the reference semantics does not confirm round {t}")
         configuration = step.after
         played.append(choices)
     return Trace(table, graph, tuple(played))
+
+
+def _start_positions(table: Table, network: CliqueNetwork, t: int, moves: Moves) -> dict[int, int]:
+    """Deal the counted start states out to the nodes that wake in round t."""
+    waking = {g: iter(network.members(g)) for g, at in enumerate(network.wake.tolist()) if at == t}
+    starts, positions = list(start_distribution(table)), {}
+    for group, state, size in zip(moves.group, moves.state, moves.size, strict=True):
+        if group in waking:
+            positions |= dict.fromkeys(islice(waking[group], size), starts.index(state))
+    return {u: position for u, position in positions.items() if position}
 
 
 def save_graph(network: CliqueNetwork, path: PathLike) -> None:

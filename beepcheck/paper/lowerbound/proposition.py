@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from models.base.errors import InputError
+from models.base.options import option
 from models.core.automaton import Observation
 from models.core.table import Row, Table
+from models.graphs import Graph
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +29,7 @@ class FirstBeep:
 
 def first_beep(table: Table, heard: Observation, limit: int) -> FirstBeep:
     """Search the states of a listener breadth first, giving up past `limit` of them."""
-    if table.any_start:
-        raise InputError(
-            f"{table.name} wakes in arbitrary states, so it has no single ℓ and p; pass --start "
-            "fixed, which is one of the starts that it must cope with"
-        )
-    layers = [[table.starts[0]]]
+    layers = [list(start_distribution(table))]
     seen = set(layers[0])
     while layers[-1]:
         rows = [clockless_row(table, state) for state in layers[-1]]
@@ -54,6 +51,18 @@ def first_beep(table: Table, heard: Observation, limit: int) -> FirstBeep:
     return FirstBeep(round=None, probability=None, silent_rounds=None, states=len(seen))
 
 
+def start_distribution(table: Table) -> dict[int, Fraction]:
+    """The chance of each start state, for an algorithm that reads no input."""
+    alone = Graph.from_edges(1, [])
+    chances = table.start_chances(alone, 0)
+    if chances is None:
+        raise InputError(
+            f"{table.name} wakes in arbitrary states, so it has no single ℓ and p; pass "
+            f"{option('start', 'fixed')}, which is one of the starts that it must cope with"
+        )
+    return dict(zip(table.starts_at(alone, 0), chances, strict=True))
+
+
 def clockless_row(table: Table, state: int) -> Row:
     if table.periods[state] != 1:
         raise InputError(
@@ -65,7 +74,7 @@ def clockless_row(table: Table, state: int) -> Row:
 
 def _beep_probability(table: Table, heard: Observation, layers: list[list[int]]) -> Fraction:
     # A node that falls back to an earlier layer is too late to beep in the first possible round.
-    weights = {layers[0][0]: Fraction(1)}
+    weights = start_distribution(table)
     for layer in layers[1:]:
         reached: defaultdict[int, Fraction] = defaultdict(Fraction)
         for state, weight in weights.items():

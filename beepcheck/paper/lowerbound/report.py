@@ -11,6 +11,7 @@ from beepcheck.paper.lowerbound.constructions import CaseTwoReading, ProofCase
 from beepcheck.paper.lowerbound.proposition import FirstBeep
 from beepcheck.paper.lowerbound.results import InformedTrials, LowerBound, SizeTrials
 from beepcheck.show.tables import printable, render_table
+from models.base.numbers import counted
 from simulate.statistics import proportion_interval
 
 _GRAPHS = {
@@ -115,8 +116,7 @@ def _first_beep(heard: str, round_name: str, chance_name: str, beep: FirstBeep) 
         fact = f"is silent for at least {beep.silent_rounds:,} rounds"
         fact += f" (the search stopped at {beep.states:,} states)"
     else:
-        fact = f"never beeps: it stays among {beep.states:,} listening state"
-        fact += "s" * (beep.states > 1)
+        fact = f"never beeps: it stays among {counted(beep.states, 'listening state')}"
     return f"Hearing only {heard}, a node {fact}."
 
 

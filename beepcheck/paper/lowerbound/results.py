@@ -9,6 +9,7 @@ from typing import Any
 from beepcheck.paper.lowerbound.constructions import CaseTwoReading, Construction, ProofCase
 from beepcheck.paper.lowerbound.proposition import FirstBeep
 from beepcheck.paper.lowerbound.trials import Decisions, Trial
+from models.base.portable import Portable
 from models.base.text import PathLike
 from models.core.automaton import Channel
 from models.core.trace import Trace
@@ -18,7 +19,7 @@ VERSION = 1
 
 @dataclass(frozen=True, kw_only=True)
 class InformedTrials:
-    """The same graph, run with other parameters: by default, true bounds."""
+    """Trials on the same graph with other parameters, which by default are true bounds."""
 
     params: Mapping[str, Any]
     ell: int | None
@@ -32,7 +33,7 @@ class InformedTrials:
 
     @property
     def longest(self) -> int:
-        """Of any one watched U-clique in any trial."""
+        """The longest streak of any one watched U-clique in any trial."""
         return max(trial.longest for trial in self.trials)
 
     def to_json(self) -> dict[str, Any]:
@@ -101,7 +102,7 @@ class SizeTrials:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class LowerBound:
+class LowerBound(Portable):
     algorithm: str
     params: Mapping[str, Any]
     channel: Channel

@@ -70,7 +70,7 @@ def sample(plan: NoiseStudy) -> Iterator[NoisyTrials]:
         sizes = [f"{key}={result.params[key]}" for key in ("N", "c") if key in result.params]
         yield NoisyTrials(
             algorithm,
-            algorithm + f" ({', '.join(sizes)})" * bool(sizes),
+            f"{algorithm} ({', '.join(sizes)})" if sizes else algorithm,
             graph,
             noise,
             stable=proportion_interval(len(changes), plan.trials),

@@ -37,7 +37,7 @@ def growing_networks(*, quick: bool = True, seed: int = 0) -> list[GrowingNetwor
     """On random 4-regular graphs, which wake layer by layer from one founder."""
     sizes, trials = ((30, 300), 8) if quick else ((100, 1000, 10_000, 100_000), 8)
     # With its default δ, `wakeup` grows faster than time is learnt, and so k stays small.
-    cases = [(name, None) for name in FAMILY] + [("wakeup", _TIME_TO_LEARN)] * (not quick)
+    cases = [*((name, None) for name in FAMILY), *([] if quick else [("wakeup", _TIME_TO_LEARN)])]
     return [
         _growth(name, delta, schedule, f"regular:{nodes}:4", trials, seed)
         for schedule in (("growing",) if quick else ("growing", "drifting"))

@@ -119,7 +119,7 @@ def sequence_facts(
 def _prefix(name: str, printed: str) -> Fact:
     wrong = misprints(name, printed)
     return Fact(
-        name="printed-b" + "-prime" * (name != "B"),
+        name="printed-b" if name == "B" else "printed-b-prime",
         statement=f"The printed prefix of {name} follows its definition",
         holds=not wrong,
         found=f"wrong at n = {_listed(wrong)}" if wrong else f"all {len(printed)} digits agree",

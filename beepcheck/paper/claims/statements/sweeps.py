@@ -36,6 +36,10 @@ def _own_bound(algorithm: Any, nodes: int) -> float:
     return float(algorithm.time_bound(nodes))
 
 
+def _large_k(_: Any, nodes: int) -> float:
+    return 18 * log2(nodes)  # at half of this a tie has probability 1/n³
+
+
 def _stretched(_: Any, nodes: int) -> float:
     return float(_ROUNDS_PER_DATA_BIT * Synch().time_bound(nodes))
 
@@ -133,7 +137,7 @@ LARGEST_K = sweep(
         name="synch-k",
         figure=Figure.K,
         power=1,
-        allowance=lambda _, nodes: 18 * log2(nodes),  # at half of this a tie has probability 1/n³
+        allowance=_large_k,
         allowance_text="k = 18 log n",
         networks=tuple((family, _HARD) for family in (_PATH, _DISK, DENSE)),
     ),

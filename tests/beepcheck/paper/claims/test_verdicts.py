@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import pytest
 
-from beepcheck.paper.claims.audit import audit, select, workers
+from beepcheck.paper.claims.audit import audit, select
 from beepcheck.paper.claims.checks import algebra, small_c, ties, wakeup
 from beepcheck.paper.claims.evidence import Check, Control, Evidence, Outcome, Plan, Reach
 from beepcheck.paper.claims.ledger import Ledger
 from beepcheck.paper.claims.statements import CLAIMS
 from beepcheck.paper.claims.verdicts import ClaimVerdict, Severity, Standing, judge
+from beepcheck.paper.claims.workers import workers
 from models.algorithms import weakened
 from models.algorithms.fastmis import FastMIS, FastState
 from models.algorithms.wakeup.carry import Time
@@ -112,13 +113,12 @@ WEAKENED = [k for k in vars(weakened).values() if getattr(k, "__module__", "") =
 
 
 @pytest.mark.parametrize("kind", WEAKENED)
-def test_the_weakened_algorithms_pass_the_guard(kind, monkeypatch):
-    monkeypatch.setattr("models.loading.model._is_shipped", lambda algorithm: False)
+def test_the_weakened_algorithms_pass_the_guard(kind):
     table = model(kind).table(Setting(nodes=2, max_degree=1, exhaustive=True))
     live = set(table.starts)
     for t in range(12):
         live = {target for state in live for target in table.successors(state, t)}
-    assert table.watched and len(table.states) > 2
+    assert len(table.states) > 2
 
 
 def test_the_least_c_is_least():

@@ -1,3 +1,7 @@
+import json
+import pickle
+
+import numpy as np
 import pytest
 
 from beepcheck.paper.lowerbound import lower_bound
@@ -118,6 +122,18 @@ def test_what_the_theorem_does_not_cover_is_refused_with_the_reason():
     told = type("Told", (Mute,), {"start": lambda self, degree: Mute().start()})
     with pytest.raises(InputError, match="reads its input degree"):
         lower_bound(told())
+    named = type("Named", (Mute,), {"start": lambda self, id: Mute().start()})
+    with pytest.raises(InputError, match="reads its input id"):
+        lower_bound(named())
+    with pytest.raises(InputError, match="complete graphs only"):
+        lower_bound(type("OneHop", (Mute,), {"single_hop": True})())
+
+
+def test_numpy_numbers_give_a_plain_result_that_can_be_pickled():
+    numbers = {"k": 8, "trials": 2, "seed": 1, "deadline": 5, "max_streak": 9, "size_factor": 1}
+    result = lower_bound(Mute(), **{key: np.int64(value) for key, value in numbers.items()})
+    assert json.dumps(result.to_json()) == json.dumps(lower_bound(Mute(), **numbers).to_json())
+    assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
 
 
 def test_a_time_out_gives_no_result():

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from beepcheck.paper.lowerbound import lower_bound
 from beepcheck.paper.lowerbound.probes import Hasty, Impatient, Mute, Polite
-from beepcheck.paper.lowerbound.proposition import first_beep
+from beepcheck.paper.lowerbound.proposition import first_beep, start_distribution
 from models.base.errors import InputError, LimitError
 from models.core.automaton import Observation, Setting, Status
 from models.loading.model import model
@@ -84,12 +84,29 @@ def test_random_steps_add_up_exactly():
     assert found.probability == third * third / 2 + third * (Fraction(1, 10) + Fraction(4, 35))
 
 
+class StartsAnywhere(Dawdler):
+    def start(self):
+        return {"start": Fraction(1, 2), "left": Fraction(1, 4), "right": Fraction(1, 4)}
+
+
+def test_a_random_start_is_drawn_by_each_node():
+    result = quick(StartsAnywhere(), k=8, size_factor=0.5, trace=True)
+    assert result.ell == 2
+    assert result.p == (Fraction(1, 6) + Fraction(1, 10) + Fraction(4, 35)) / 4
+    trace = result.trace
+    starts = trace.table.starts_at(trace.graph, 0)
+    drawn = [starts[moves.starts.get(u, 0)] for moves in trace.rounds for u in moves.wake]
+    for state, chance in StartsAnywhere().start().items():
+        share = drawn.count(trace.table.number_of(state)) / len(drawn)
+        assert share == pytest.approx(chance, abs=0.1)
+
+
 @settings(max_examples=80)
 @given(automata(max_states=6, any_start=False).filter(lambda m: m.algorithm.period == 1))
 def test_agrees_with_following_the_whole_distribution(subject):
     table = subject.table(Setting())
     for heard in (Observation.SILENCE, table.channel.observe(False, 2)):
-        weights, expected = {table.starts[0]: Fraction(1)}, (None, None)
+        weights, expected = start_distribution(table), (None, None)
         for own_round in range(1, 8):
             if chance := sum(w * table.row(s, 0).beep for s, w in weights.items()):
                 expected = own_round, chance
