@@ -6,15 +6,25 @@ from itertools import combinations, count, product
 import networkx
 
 from models.core.automaton import Status
-from models.core.declarations import declared
+from models.core.declarations import declared, is_single_hop
 from models.core.inputs import with_each_source
 from models.core.network import ASLEEP, Choices, all_asleep, possible_rounds
 from models.graphs import all_graphs
 
 
 def with_sources(table, graph):
-    sources = range(graph.nodes if "source" in table.inputs else 1)
-    return [replace(graph, source=u) for u in sources]
+    """The graph with each source, and with each assignment of the inputs that it leaves open."""
+    graphs = [replace(graph, source=u) for u in range(graph.nodes)]
+    graphs = graphs if "source" in table.inputs else graphs[:1]
+    for name, domain in table.domains.items():
+        if name not in graph.inputs:
+            ways = product(range(len(domain)), repeat=graph.nodes)
+            ways = [way for way in ways if name != "id" or len(set(way)) == graph.nodes]
+            graphs = [
+                replace(g, inputs={**g.inputs, name: [domain[at] for at in way]})
+                for g, way in product(graphs, ways)
+            ]
+    return graphs
 
 
 def networks(table, nodes):
@@ -24,7 +34,17 @@ def networks(table, nodes):
         return networkx.is_connected(networkx.Graph(dict(enumerate(graph.adjacency))))
 
     graphs = [g for g in all_graphs(nodes) if not table.connected or is_connected(g)]
+    graphs = [g for g in graphs if not table.single_hop or 2 * g.edge_count == nodes**2 - nodes]
     return [network for graph in graphs for network in with_sources(table, graph)]
+
+
+def distinct_starts(table, graphs):
+    """Drop each graph whose edges and start states an earlier one has, which saves time."""
+    found = {}
+    for graph in graphs:
+        starts = tuple(table.starts_at(graph, u) for u in range(graph.nodes))
+        found.setdefault((tuple(graph.edges()), starts), graph)
+    return list(found.values())
 
 
 def legal_moves(table, graph, adversary, t, configuration, ages):
@@ -84,7 +104,7 @@ def all_steps(table, graph, adversary, depth=None):
 def shortest(table, graphs, adversary, formulas, depth=None):
     """For each formula, the fewest rounds after which it holds at some node, or None."""
     best = [None] * len(formulas)
-    for graph in graphs:
+    for graph in distinct_starts(table, graphs):
         for step in all_steps(table, graph, adversary, depth):
             for i, formula in enumerate(formulas):
                 if (best[i] is None or step.t + 1 < best[i]) and step.where(formula):
@@ -95,7 +115,7 @@ def shortest(table, graphs, adversary, formulas, depth=None):
 def stabilization(table, graphs, adversary, depth):
     """("holds", bound), ("violated", rounds of the shortest loop) or ("unknown", None)."""
     longest, finishes, loops = 0, set(), []
-    for graph in graphs:
+    for graph in distinct_starts(table, graphs):
         layer = {start(graph)}
         for last_move in range(depth):
             following, waiting = set(), set()
@@ -140,7 +160,7 @@ def _loop_end(table, graph, first, configuration, depth):
 
 
 def settles_almost_surely(table, nodes, adversary):
-    for graph in networks(table, nodes):
+    for graph in distinct_starts(table, networks(table, nodes)):
         chain, misses_goal = networkx.DiGraph(), set()
         for step in all_steps(table, graph, adversary):
             end = (step.t + 1) % table.period, step.after
@@ -171,4 +191,5 @@ def _is_mis(table, graph, closed):
 def networks_on(nodes, algorithm):
     """A graph of each isomorphism class that `--nodes` ranges over, with each source."""
     graphs = [g for g in all_graphs(nodes) if not declared(algorithm).connected or g.is_connected]
+    graphs = [g for g in graphs if g.is_complete or not is_single_hop(algorithm)]
     return [network for graph in graphs for network in with_each_source(graph, algorithm)]

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, NamedTuple
 
 from models.base.errors import Exit, unknown_name
+from models.base.portable import Portable
 from models.core.goals import claims_of, remark_on
 from models.core.table import Table
 from models.core.trace import Trace
@@ -33,7 +34,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Portable):
     """The verdict on one property, with how far it reaches and the run that shows it."""
 
     property: str
@@ -72,7 +73,7 @@ class Appendix(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Report:
+class Report(Portable):
     """The results of one check. `report["independence"]` is the `Result` for that property.
 
     A report is true if some property is claimed or named, none of these is violated or vacuous,

@@ -64,7 +64,7 @@ def goal_question(rng, adversary, channel):
     if evicts:  # only a conflict may lead there, so that `pair-invariant` has a state to drop
         algorithm.starts = [[state % 2 for state in row] for row in algorithm.starts]
         algorithm.automaton = with_eviction(automaton)
-        algorithm.status = algorithm.automaton.status
+        algorithm.status, algorithm.states = algorithm.automaton.status, algorithm.automaton.states
     options = {"nodes": 4, "depth": 4, **draw_adversary(rng, adversary)}
     algorithm.properties = (TWO_KINDS,)
     if evicts or adversary == "simple":  # with noise, `enumeration` takes long

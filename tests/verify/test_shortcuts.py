@@ -56,9 +56,8 @@ FAIR_SHARE = 1 / 6
 
 @pytest.fixture(autouse=True)
 def small_automata_take_shortcuts(monkeypatch):
-    """These thresholds only say where a shortcut pays. The guard has tests of its own."""
+    """These thresholds only say where a shortcut pays."""
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
-    monkeypatch.setattr("models.loading.model._is_shipped", lambda _: True)
     monkeypatch.setattr(RandomAutomaton, "properties", (TWO_KINDS,), raising=False)
 
 

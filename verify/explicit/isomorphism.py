@@ -1,19 +1,26 @@
 """The shortcut `isomorphism`: one graph stands for all the ways of numbering its nodes.
 
-Nodes are anonymous, and no formula or adversary names a node. So isomorphic graphs have the same
-runs, up to the numbering, which keeps degrees and connectedness. If nodes are told of a source, the
-graph is taken once with each node as its source. The shortcut trusts NetworkX's atlas to have a
-graph of every class.
+No formula or adversary names a node. So isomorphic graphs have the same runs, up to the numbering,
+provided that each node takes its inputs along. That is so because a graph is taken once with each
+node as its source, and with every assignment of the further inputs. Identifiers are no exception,
+since a renumbering keeps them distinct. By the same argument, one assignment stands for all that
+give the nodes the same start states, up to a symmetry of the graph.
+
+The shortcut trusts NetworkX's atlas to have a graph of every class.
 """
 
+from collections.abc import Hashable, Iterator
 from itertools import combinations, compress, product
 
+from models.base.budget import poll
 from models.base.errors import InputError
 from models.core.automaton import Algorithm
-from models.core.declarations import declared
-from models.core.inputs import with_each_source
-from models.graphs import Graph, all_graphs
+from models.core.declarations import declared, is_single_hop
+from models.core.inputs import with_each_assignment, with_each_source
+from models.core.table import Table
+from models.graphs import Graph, all_graphs, load_graph
 from models.graphs.families import edges_spec
+from verify.explicit.symmetry import automorphisms
 from verify.shortcuts import Shortcuts
 
 NAME = "isomorphism"
@@ -21,10 +28,38 @@ MAX_NUMBERED_NODES = 6
 
 
 def every_network(algorithm: Algorithm, nodes: int, shortcuts: Shortcuts) -> list[Graph]:
-    """What `--nodes` ranges over: the graphs that the algorithm is meant for, with each source."""
+    """The graphs of this size that the algorithm is meant for, each with every source.
+
+    Their further inputs are left open, for `every_assignment` to fill in.
+    """
+    if is_single_hop(algorithm):
+        return with_each_source(load_graph(f"complete:{nodes}"), algorithm)
     connected = declared(algorithm).connected
     graphs = [g for g in _every_graph(nodes, shortcuts) if not connected or g.is_connected]
     return [network for graph in graphs for network in with_each_source(graph, algorithm)]
+
+
+def every_assignment(table: Table, graph: Graph, shortcuts: Shortcuts) -> Iterator[Graph]:
+    """The graph with each assignment of its open inputs, except those that the shortcut spares.
+
+    It serves only questions that treat all nodes alike, which one about a given schedule does not.
+    """
+    if table.domains.keys() <= graph.inputs.keys() or not shortcuts.allows(NAME):
+        yield from with_each_assignment(graph, table.domains)
+        return
+    near = [set(neighbours) for neighbours in graph.adjacency]
+    orders = automorphisms(near, list(map(len, near)))
+    kinds: dict[Hashable, int] = {}
+    covered: set[tuple[int, ...]] = set()
+    for case in with_each_assignment(graph, table.domains):
+        poll()
+        starts = ((table.starts_at(case, u), table.start_chances(case, u)) for u in orders[0])
+        colours = tuple(kinds.setdefault(start, len(kinds)) for start in starts)
+        if colours in covered:
+            shortcuts.record(NAME)
+        else:
+            covered.update(tuple(colours[u] for u in order) for order in orders)
+            yield case
 
 
 def _every_graph(nodes: int, shortcuts: Shortcuts) -> list[Graph]:

@@ -2,6 +2,9 @@
 
 Two neighbours are followed through all rounds. The rest of the network beeps at either of them at
 will, if any state that can stand beside its own can beep. See proofs_notes/soundness.md.
+
+Each of the two may wake with any inputs, even with the other's identifier, and in any state of a
+random start. That only adds pairs, so the invariant holds of every real run.
 """
 
 from collections import defaultdict

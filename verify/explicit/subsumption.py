@@ -53,8 +53,11 @@ def without_subsumed(batch: Configurations, oldest: int, shortcuts: Shortcuts) -
 class Visited:
     """The configurations that a search has met in one phase of the clock."""
 
-    def __init__(self, stepper: Stepper, shortcuts: Shortcuts) -> None:
-        self._rules = range(len(stepper.table.states)), stepper.oldest, shortcuts
+    def __init__(
+        self, stepper: Stepper, shortcuts: Shortcuts, states: Sequence[int] | None = None
+    ) -> None:
+        """`states` is a rising list of those that may occur. By default it is the whole table."""
+        self._rules = states or range(len(stepper.table.states)), stepper.oldest, shortcuts
         self._shortcuts = shortcuts
         nothing = Configurations.all_asleep(stepper.graph.nodes, copies=0)
         self._keys, self._ages = _keys_and_ages(nothing, *self._rules)

@@ -1,9 +1,9 @@
 """The shortcut `automorphisms`: one configuration stands for its images under a graph's symmetries.
 
-All nodes run the same table, and no formula or adversary names a node. A renumbering that keeps
-the edges keeps the degrees and every count of nodes. If it also keeps the source, where nodes are
-told of one, it turns each run into a run that has the same probability and meets the same formulas.
-It is enough to follow one configuration of each orbit.
+All nodes run the same table, and no formula or adversary names a node. A node's inputs, including
+its identifier, decide only the states in which it may wake. Take a renumbering that keeps the edges
+and maps each node to one with the same start states. It turns each run into a run that meets the
+same formulas. So it is enough to follow one configuration of each orbit.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -28,10 +28,9 @@ _KEYS_AT_ONCE = 1 << 16
 
 
 def node_orders(table: Table, graph: Graph, shortcuts: Shortcuts) -> Numbers:
-    """A row for each automorphism that keeps the source, if the algorithm has one."""
+    """A row for each automorphism that keeps the start states. The graph carries all inputs."""
     near = [set(neighbours) for neighbours in graph.adjacency]
-    source = graph.source if "source" in table.inputs else None
-    colours = [(len(neighbours), u == source) for u, neighbours in enumerate(near)]
+    colours = [(len(near[u]), table.starts_at(graph, u)) for u in range(graph.nodes)]
     return np.array(allowed_automorphisms(near, colours, shortcuts), np.int64)
 
 

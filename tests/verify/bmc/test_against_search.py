@@ -113,7 +113,6 @@ def compare_on_a_random_problem(seed, switches=None):
 def test_random_goals_inputs_and_noise(monkeypatch):
     monkeypatch.setattr(dead_states, "FEW_STATES", -100)
     monkeypatch.setattr("verify.bmc.stabilization._GLANCE_ROUNDS", 2)
-    monkeypatch.setattr("models.loading.model._is_shipped", lambda _: True)  # the guard is slow
     seeds = range(400 if settings.default is settings.get_profile("long") else 40)
     acted = set()
     for seed in seeds:

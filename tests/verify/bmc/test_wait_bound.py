@@ -39,9 +39,8 @@ def test_few_graphs_on_eight_nodes_are_listed_twice():
     assert 12_346 <= len(graph_masks.one_of_each_class(8)) < 12_400
 
 
-def compare_on_random_automata(monkeypatch):
+def compare_on_random_automata():
     """Returns the number of questions that the shortcut decided."""
-    monkeypatch.setattr("models.loading.model._is_shipped", lambda _: True)  # the guard is slow
     decided = 0
     for number, adversary, channel in product(range(2), ADVERSARIES, Channel):
         rng = Random(f"{number} {adversary} {channel}")
@@ -59,21 +58,21 @@ def compare_on_random_automata(monkeypatch):
     return decided
 
 
-def test_it_gives_the_plain_method_s_bound(monkeypatch):
-    assert compare_on_random_automata(monkeypatch) >= 8
+def test_it_gives_the_plain_method_s_bound():
+    assert compare_on_random_automata() >= 8
 
 
 def test_a_search_that_misses_graphs_is_caught(monkeypatch):
     listed = graph_masks.every_numbering
     monkeypatch.setattr(graph_masks, "one_of_each_class", lambda nodes: listed(nodes)[:1])
     with pytest.raises(AssertionError, match="changed"):
-        compare_on_random_automata(monkeypatch)
+        compare_on_random_automata()
 
 
 def test_a_search_that_hears_no_beeps_is_caught(monkeypatch):
     monkeypatch.setattr(wait_sets, "at_least", lambda sets, count, parts: sets.any(()))
     with pytest.raises(AssertionError):
-        compare_on_random_automata(monkeypatch)
+        compare_on_random_automata()
 
 
 def test_a_search_that_misses_roots_is_caught(monkeypatch):
@@ -83,7 +82,7 @@ def test_a_search_that_misses_roots_is_caught(monkeypatch):
         wait_space.Space, "roots", lambda self, _, **awake: roots(self, common_start, **awake)
     )
     with pytest.raises(AssertionError, match="changed"):
-        compare_on_random_automata(monkeypatch)
+        compare_on_random_automata()
 
 
 def compare_cells_with_diagrams():
