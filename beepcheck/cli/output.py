@@ -6,6 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from beepcheck.cli.shell import note, print_json, warn
+from beepcheck.show.latex.layout import label_of
+from beepcheck.show.plots import caption_path
 from beepcheck.show.report import report_text
 from beepcheck.show.tables import FLOAT, TABLE_FORMATS
 from beepcheck.store.files import write_atomically
@@ -22,7 +24,8 @@ def add_json_option(parser: ArgumentParser) -> None:
 
 
 def add_plot_option(parser: ArgumentParser, what: str) -> None:
-    parser.add_argument("--plot", metavar="FILE", help=f"save {what} as .png, .svg or .pdf")
+    purpose = f"save {what} as .png, .svg or .pdf; a.pdf gets its caption in a-figure.tex"
+    parser.add_argument("--plot", metavar="FILE", help=purpose)
 
 
 def add_table_options(
@@ -56,15 +59,14 @@ def save(path: str | None, write: Callable[[str], object]) -> None:
     """Write a file if its option was given, and say so."""
     if path is not None:
         write(path)
-        note([f"saved {path}"])
+        beside = caption_path(path)
+        note([f"saved {path}", *([f"saved {beside}"] if beside and beside.exists() else [])])
 
 
 def save_tex(path: str | None, table: TableMaker | None = None, /, **more: TableMaker) -> None:
     """With `a.tex`, a further table `growth=` goes to `a-growth.tex`. Labels follow the names."""
     if path is None:
         return
-    from beepcheck.show.latex.layout import label_of
-
     first = Path(path)
     files = {first: table} if table else {}
     files |= {first.with_stem(f"{first.stem}-{name}"): make for name, make in more.items()}

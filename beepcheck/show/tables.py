@@ -45,9 +45,9 @@ def render_table(
     """Cells are shown as given, None as empty. `widths` wraps the columns of a text table.
 
     The rest is for LaTeX, where `latex` is a bare tabular and `latex-float` has the caption and
-    the label `tab:LABEL`. A header, cell or part of the caption that is `Prose` has its formulas
-    typeset. Give a bound as a string, which is never rounded. The first `groups` columns become
-    headings above the rows that share them.
+    the label `tab:LABEL`. A header, cell or part of the caption that is `Prose` has its marked
+    formulas typeset. Give a bound as a string, which is never rounded. The first `groups` columns
+    become headings above the rows that share them.
     """
     if format not in TABLE_FORMATS:
         raise unknown_name("table format", format, TABLE_FORMATS)

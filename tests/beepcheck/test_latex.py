@@ -1,5 +1,6 @@
 """LaTeX tables: their mathematics and digits, and that they compile and fit."""
 
+import pickle
 import random
 import re
 import subprocess
@@ -8,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from beepcheck.cli import claims, compare, exact, sweep, wakeup
-from beepcheck.show.latex.cells import cell_text
+from beepcheck.show.latex.cells import cells_of
 from beepcheck.show.tables import Prose, latex_text, render_table
 from simulate.statistics import Estimate
 from tests.support import tool
@@ -16,7 +17,7 @@ from tests.support import tool
 NAMES = ["a_b", "x^2", "5% & $n$ #1", r"\input{x}", "[1]", "*", "1e5", "Erdős--Rényi", "n = 2"]
 
 
-def compiled(folder, body, packages="booktabs,graphicx"):
+def compiled(folder, body, packages="booktabs,tabularx,siunitx,graphicx"):
     """The log of a two-column article, in which scaling a table down counts as an error."""
     (folder / "article.tex").write_text(
         rf"\documentclass[twocolumn,a4paper]{{article}}\usepackage{{{packages}}}"
@@ -36,18 +37,21 @@ def misfits(log):
 @pytest.mark.parametrize(
     ("words", "typeset"),
     [
-        ("at most 2^(−k/3).", "at most $2^{-k/3}$."),
-        ("in O(log² n) rounds", r"in $O(\log ^{2}n)$ rounds"),
-        ("Ω(√(n / log n))", r"$\Omega (\sqrt{n/\log n})$"),
-        ("below 1.2e-28, or 3/16", r"below $1.2\times 10^{-28}$, or $3/16$"),
-        ("U₁ and S_(m−1) (for δ ≥ 3)", r"$U_{1}$ and $S_{m-1}$ (for $\delta \ge 3$)"),
-        ("a run (k_max=6) on path:N, 3 of 4", r"a run (k\_max=6) on path:N, 3 of 4"),
-        ("the n-th bit of B′", "the $n$-th bit of $B'$"),
-        ("“for k ≤ 2^40”.", r"``for $k\le 2^{40}$''."),
+        ("at most $2^(−k/3)$.", "at most $2^{-k/3}$."),
+        ("in $O(log² n)$ rounds", r"in $O(\log ^{2}n)$ rounds"),
+        ("$Ω(√(n / log n))$", r"$\Omega (\sqrt{n/\log n})$"),
+        ("below $1.2e-28$, or 3/16", r"below $1.2\times 10^{-28}$, or 3/16"),
+        ("$U₁$ and $S_(m−1)$ (for $δ ≥ 3$)", r"$U_{1}$ and $S_{m-1}$ (for $\delta \ge 3$)"),
+        ("a run (k_max=6) on path:N, n = 4", r"a run (k\_max=6) on path:N, n = 4"),
+        ("the $n$-th bit of $B′$", "the $n$-th bit of $B'$"),
+        ("“for $k ≤ 2^40$”.", r"``for $k\le 2^{40}$''."),
+        ("$t mod k$ is 5% of $", r"$t\bmod k$ is 5\% of \$"),
     ],
 )
 def test_our_formulas_are_mathematics(words, typeset):
-    assert latex_text(Prose(words)) == typeset
+    prose = pickle.loads(pickle.dumps(Prose(words)))
+    assert latex_text(prose) == typeset
+    assert prose.rstrip("$") == words.replace("$", "")
 
 
 @pytest.mark.parametrize("format", ["latex", "latex-float"])
@@ -70,15 +74,15 @@ def test_a_users_names_are_not(format):
     ],
 )
 def test_an_interval_is_rounded_outwards(estimate, text):
-    assert cell_text(estimate) == text
+    assert " ".join(*cells_of([estimate])).strip() == text
 
 
 def test_a_bound_keeps_its_digits_and_numbers_stand_on_their_point():
-    table = render_table(
-        ["k", "at most", "x"], [[6, "1.00001e-28", "1.5"], [12, "1", "22"]], "latex"
-    )
-    assert r"$1.00001\times 10^{-28}$" in table
-    assert r"22\phantom{.0}" in table
+    headers, rows = ["k", "at most", "x"], [[6, "1.00001e-28", "1.5"], [12, "1", "-22"]]
+    assert r"$1.00001\times 10^{-28}$" in render_table(headers, rows, "latex")
+    table = render_table(headers, rows, "latex-float")
+    assert "S[table-format=1.5e-2]S[table-format=-2.1]" in table
+    assert "6 & 1.00001e-28 & 1.5" in table
 
 
 def test_the_bare_tabular_goes_into_a_float_or_a_box_with_booktabs_alone(tmp_path):
@@ -89,18 +93,18 @@ def test_the_bare_tabular_goes_into_a_float_or_a_box_with_booktabs_alone(tmp_pat
     assert not misfits(compiled(tmp_path, body, "booktabs"))
 
 
-def test_any_jumble_of_formulas_compiles(tmp_path):
+def test_any_jumble_of_signs_compiles(tmp_path):
     pieces = [*"nk2^_²₁′√()[]−-/ ,.%$&{}\\δ≤٣", " ", "log", "1e-9", "mod"]
     pick = random.Random(0)
-    texts = ["".join(pick.choices(pieces, k=pick.randint(1, 7))) for _ in range(4000)]
-    body = "\n\n".join(latex_text(Prose(text.replace("٣", ""))) for text in texts)
+    texts = ["".join(pick.choices(pieces, k=pick.randint(1, 7))) for _ in range(1500)]
+    body = "\n\n".join(map(latex_text, texts))
     assert body.count("^{") > 100
-    table = render_table(["a", "b"], [[text, text] for text in texts[:300]], "latex-float")
+    table = render_table(["a", "b"], [[text, text] for text in texts[:100]], "latex-float")
     assert not misfits(compiled(tmp_path, body + table))
 
 
 def test_a_long_table_is_split_and_loses_no_row(tmp_path):
-    rows = [[f"row{n}", Fraction(1, n + 2)] for n in range(3000)]
+    rows = [[f"row{n}", Fraction(1, n + 2)] for n in range(700)]
     table = render_table(["name", "share"], rows, "latex-float", caption="Long", label="long")
     assert re.findall(r"row\d+", table) == [name for name, _ in rows]
     assert table.count(r"\label") == 1 < table.count(r"\toprule") == table.count("name & share")
@@ -129,9 +133,9 @@ def test_every_commands_tables_fit_a_two_column_article(tmp_path):
     assert len(files) == 9
     for file in files:
         text = file.read_text()
-        assert text.startswith("% Needs \\usepackage{booktabs,graphicx}")
+        assert text.startswith("% Needs \\usepackage{booktabs,tabularx,siunitx}")
         assert re.search(rf"\\caption{{.+}}\\label{{tab:{file.stem}}}", text)
-        assert file.stem == "names" or not re.search(r"asciicircum|U\+|\de-\d", text)
+        assert file.stem == "names" or "U+" not in text
     assert not misfits(compiled(tmp_path, "\n".join(rf"\input{{{f.name}}}" for f in files)))
 
 

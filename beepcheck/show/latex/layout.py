@@ -1,30 +1,97 @@
 """A table as a bare tabular, as floats for a two-column article, or as a longtable.
 
-Widths are estimated here, in ems, so that the tabular needs no package but booktabs. A float that
-is too wide all the same is scaled down by TeX.
+In a float, siunitx aligns the numbers and tabularx wraps long text. Characters are counted here
+only to choose between a column and the whole page, and to pick the columns that wrap.
 """
 
 import math
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from beepcheck.show.latex.cells import breakable, cell_text, column_of, width, wrapped
+from beepcheck.show.latex.cells import Cell, cells_of
+from beepcheck.show.latex.text import NUMBER, Prose, latex_paragraph, latex_text, words_of
 
-# A two-column article on A4 paper, in \footnotesize. Widths are in ems, and heights in lines.
-_COLUMN, _PAGE, _GAP, _HEIGHT = 26.0, 53.0, 1.0, 50
+# A two-column article in \footnotesize. Widths are in digits, of half an em, and heights in lines.
+_COLUMN, _PAGE, _GAP, _NARROWEST, _HEIGHT = 52, 105, 2, 12, 48
 _FLOATS_AT_ONCE = 12  # LaTeX stops with an error if too many are waiting
+_SIGNED = re.compile(rf"[-−]?{NUMBER}", re.ASCII)
+_SETUP = r"\sisetup{group-separator={,},group-digits=integer,group-minimum-digits=4}"
 
 Caption = str | Sequence[str]
 """Several parts are joined as they are, so that `Prose` can stand beside a user's text."""
 
 
-class _TypesetRow(NamedTuple):
-    lead: str
-    """The space or heading above it, unless it is the first of a part."""
-    heading: str
-    source: str
-    height: float
+def latex_caption(caption: Caption) -> str:
+    return "".join(map(latex_paragraph, [caption] if isinstance(caption, str) else caption))
+
+
+def label_of(name: str, kind: str = "tab") -> str:
+    return f"{kind}:{re.sub(r'[^A-Za-z0-9_]+', '-', name).strip('-') or 'unnamed'}"
+
+
+class _Column:
+    """A header and its cells. If they have intervals, it takes two of LaTeX's columns."""
+
+    def __init__(self, header: str, values: list[Any], *, has_names: bool) -> None:
+        self.cells = cells_of(values)
+        texts = [cell.text for cell in self.cells if cell.text not in ("", "?")]
+        # Among names, a user's "1e5" is no number.
+        self.numbers = {
+            text
+            for text in texts
+            if _SIGNED.fullmatch(text) and (not has_names or type(text) is Prose or text.isdigit())
+        }
+        words = [text for text in texts if text not in self.numbers]
+        if len(words) > (0 if has_names else len(texts) / 2) or _longest(words) > 2 * _NARROWEST:
+            self.numbers = set()
+        # An interval's brackets, commas and points are narrower than digits.
+        interval = math.ceil(0.85 * _longest([cell.interval for cell in self.cells]))
+        self.span = 2 if interval else 1
+        self.width = max(_longest(texts), self._digits()[1]) + interval
+        self.header = _wrapped(header, max(self.width, _NARROWEST, (len(header) + 4) // 2))
+        self.width = max(self.width, *(math.ceil(0.9 * len(" ".join(w))) for w in self.header))
+        self.wraps = False
+
+    def _digits(self) -> tuple[str, int]:
+        """Return siunitx's `table-format` for the numbers, and the width that they then take."""
+        parts = [re.split("[eE]", _plain(number)) for number in self.numbers]
+        wholes = [part[0].partition(".")[0] for part in parts]
+        whole = _longest([each.lstrip("-") for each in wholes])
+        decimals = _longest([part[0].partition(".")[2] for part in parts])
+        power = _longest([str(abs(int(part[1]))) for part in parts if part[1:]])
+        sign = "-" if any(each.startswith("-") for each in wholes) else ""
+        format = f"{sign}{whole}.{decimals}" + (f"e-{power}" if power else "")
+        return format, len(sign) + whole * 4 // 3 + decimals + 1 + (6 + power if power else 0)
+
+    def specifier(self, *, bare: bool) -> str:
+        if self.wraps:
+            return f"p{{{0.48 * self.width:.1f}em}}" if bare else "X"
+        numeric = "r" if bare else f"S[table-format={self._digits()[0]}]"
+        return (numeric if self.numbers else "l") + (r"@{\ }l" if self.span == 2 else "")
+
+    def head(self, *, bare: bool, first: bool, last: bool) -> str:
+        lines = [" ".join(map(latex_text, words)) for words in self.header]
+        is_centred = self.span == 2 or (self.numbers and not bare)
+        side = "c" if is_centred else "r" if self.numbers else "l"
+        text = r"\\".join(lines)
+        if len(lines) > 1:
+            text = rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
+        if not is_centred:
+            return text
+        edges = f"{'@{}' if first else ''}c{'@{}' if last else ''}"
+        return rf"\multicolumn{{{self.span}}}{{{edges}}}{{{text}}}"
+
+    def source(self, cell: Cell, *, bare: bool) -> str:
+        if self.wraps:
+            return r"\raggedright " + latex_paragraph(cell.text)
+        if cell.text not in self.numbers:
+            text = f"{{{latex_text(cell.text)}}}" if self.numbers else latex_text(cell.text)
+        elif bare and not re.fullmatch(r"[\d.,]+", cell.text):
+            text = latex_text(Prose(f"${cell.text}$"))
+        else:
+            text = cell.text if bare else _plain(cell.text)
+        return text if self.span == 1 else f"{text} & {latex_text(cell.interval.replace('-', '−'))}"
 
 
 class TypesetTable:
@@ -39,151 +106,122 @@ class TypesetTable:
         groups: int = 0,
     ) -> None:
         self._columns = [
-            column_of(cell_text(header), [row[at] for row in rows], has_names=at == 0)
+            _Column(header, [row[at] for row in rows], has_names=at == 0)
             for at, header in enumerate(headers)
             if at >= groups
         ]
-        self._room = self._fit()
-        caption = caption or ", ".join(headers)
-        parts = [cell_text(part) for part in ([caption] if isinstance(caption, str) else caption)]
-        self._caption = "".join(breakable(part, _COLUMN / 2) for part in parts)
-        self._caption_height = 1.3 * len(wrapped("".join(parts), self._room / 1.2))
+        self._headings = [[cell.text for cell in cells_of(row[:groups])] for row in rows]
         self._label = label_of(label or "-".join(headers))
-        self._rows = self._typeset([", ".join(map(cell_text, row[:groups])) for row in rows])
+        caption = latex_caption(caption or ", ".join(headers))
+        self._title = rf"\caption{{{caption}}}\label{{{self._label}}}"
+        # Short columns get what they need, and long texts share the rest equally.
+        texts = [c for c in self._columns if not c.numbers and c.span == 1]
+        for most in range(_PAGE, _NARROWEST - 1, -1):
+            if self._width <= _PAGE:
+                break
+            for column in texts:
+                if column.width > most >= _longest([" ".join(line) for line in column.header]):
+                    column.width, column.wraps = most, True
+        self._wraps = any(column.wraps for column in self._columns)
 
     def tabular(self) -> str:
-        """For a float or a box of the user's own, which is why its caption is only a comment."""
-        opening, *rest = self._tabular(self._rows)
+        """Give a tabular for a float or a box of the user's own. Its caption is only a comment."""
+        opening, *rest = self._tabular(range(len(self._headings)), bare=True)
         needs = r"% Needs \usepackage{booktabs}. The format latex-float gives a whole float."
         return "\n".join([opening, needs, f"% {self._title}", *rest])
 
     def floats(self) -> str:
-        """A longtable cannot stand in two columns, so a long table is several floats."""
-        kind, places = ("table", "tbp") if self._room == _COLUMN else ("table*", "tp")
-        lines = [r"% Needs \usepackage{booktabs,graphicx}."]
+        """A longtable cannot stand in two columns, so a long table becomes several floats."""
+        kind, places = ("table", "tbp") if self._width <= _COLUMN else ("table*", "tp")
+        too_wide = self._width > _PAGE
+        lines = [
+            rf"% Needs \usepackage{{booktabs,tabularx,siunitx{',graphicx' if too_wide else ''}}}."
+        ]
         for number, part in enumerate(self._parts()):
-            lines += [r"\clearpage"] * (number > 0 and number % _FLOATS_AT_ONCE == 0)
-            continued = rf"\tablename~\ref{{{self._label}}}, continued.\par"
+            if number > 0 and number % _FLOATS_AT_ONCE == 0:
+                lines.append(r"\clearpage")
+            table = "\n".join(self._tabular(part, bare=too_wide and self._wraps))
             lines += [
                 rf"\begin{{{kind}}}[{places}]\centering",
-                continued if number else self._title,
-                rf"\medskip{self._type}",
-                r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-                "\n".join(self._tabular(part)) + "}",
+                rf"\tablename~\ref{{{self._label}}}, continued.\par" if number else self._title,
+                rf"\medskip\footnotesize\setlength{{\tabcolsep}}{{0.5em}}{_SETUP}",
+                f"\\resizebox{{\\linewidth}}{{!}}{{%\n{table}}}" if too_wide else table,
                 rf"\end{{{kind}}}",
             ]
         return "\n".join(lines)
 
     def longtable(self) -> str:
-        """For a document of one column. It stands where it is put, and breaks across pages."""
-        head = [r"\toprule", self._head, r"\midrule"]
+        """Give a table that breaks across the pages of a one-column document, without siunitx."""
+        opening, *head = self._tabular(range(0), bare=True)[:4]
         lines = [
-            rf"{{{self._type}\setlength{{\LTcapwidth}}{{\linewidth}}",
-            rf"\begin{{longtable}}{self._specifiers}",
+            r"{\footnotesize\setlength{\tabcolsep}{0.5em}\setlength{\LTcapwidth}{\linewidth}",
+            opening.replace("tabular", "longtable"),
+            *[rf"{self._title}\\*", *head, r"\endfirsthead", r"\caption[]{continued.}\\"],
+            *[*head, r"\endhead", r"\bottomrule", r"\endfoot"],
         ]
-        lines += [rf"{self._title}\\", *head, r"\endfirsthead", r"\caption[]{continued.}\\"]
-        lines += [*head, r"\endhead", r"\bottomrule", r"\endfoot"]
-        # A star forbids a page break, so that no part has fewer than eight rows.
-        rows = [
-            row if 7 <= at < len(self._rows) - 8 else row._replace(source=row.source + "*")
-            for at, row in enumerate(self._rows)
-        ]
-        return "\n".join([*lines, *self._body(rows), r"\end{longtable}}"])
+        body = self._body(range(len(self._headings)), bare=True)
+        return "\n".join([*lines, *body, r"\end{longtable}}"])
 
     @property
-    def _title(self) -> str:
-        return rf"\caption{{{self._caption}}}\label{{{self._label}}}"
+    def _width(self) -> int:
+        return sum(column.width + _GAP for column in self._columns) - _GAP
 
-    @property
-    def _type(self) -> str:
-        """Small, with wider gaps between the columns where there is room for them."""
-        spare = self._room - sum(column.room for column in self._columns)
-        gap = min(max(spare / max(1, len(self._columns) - 1), _GAP), 1.6 * _GAP)
-        return rf"\footnotesize\setlength{{\tabcolsep}}{{{gap / 2:.2f}em}}"
+    def _parts(self) -> list[range]:
+        """Split the rows into parts of about equal height, each of which fits on a page."""
+        heights = []
+        for at, heading in enumerate(self._headings):
+            lines = [len(_wrapped(c.cells[at].text, c.width)) for c in self._columns if c.wraps]
+            is_new = heading and (at == 0 or heading != self._headings[at - 1])
+            heights.append(max(lines, default=1) + 0.5 * self._wraps + (2 if is_new else 0))
+        most = sum(heights) / max(1, math.ceil(sum(heights) / _HEIGHT))
+        starts, used = [0], 0.0
+        for at, height in enumerate(heights):
+            if used >= most:
+                starts, used = [*starts, at], 0
+            used += height
+        return list(map(range, starts, [*starts[1:], len(heights)]))
 
-    @property
-    def _specifiers(self) -> str:
-        return f"{{@{{}}{''.join(column.specifier for column in self._columns)}@{{}}}}"
-
-    @property
-    def _head(self) -> str:
-        return " & ".join(column.head() for column in self._columns) + r" \\"
-
-    def _fit(self) -> float:
-        """Gives each column its room, and returns that of the table: a column or the page."""
+    def _tabular(self, rows: range, *, bare: bool) -> list[str]:
         columns = self._columns
-        gaps = _GAP * (len(columns) - 1)
-        room = _COLUMN if sum(c.natural for c in columns) + gaps <= _COLUMN else _PAGE
-        if sum(c.least for c in columns) + gaps > room:
-            for column in columns:
-                column.stacked = True
-        limits = [(c.least, c.natural) for c in columns]
-        # Short columns get what they need, and long ones share the rest.
-        for most in range(int(2 * room), -1, -1):
-            rooms = [max(least, min(natural, most / 2)) for least, natural in limits]
-            if sum(rooms) + gaps <= room:
-                break
-        spare = room - gaps - sum(rooms)
-        for column, given in zip(columns, rooms, strict=True):
-            more = width(column.header) - given  # to have the header on one line
-            column.room = given + (more if 0 < more <= spare else 0)
-            spare -= column.room - given
-        return room
+        name, width = ("tabularx", r"{\linewidth}") if self._wraps and not bare else ("tabular", "")
+        specifiers = "".join(column.specifier(bare=bare) for column in columns)
+        head = [c.head(bare=bare, first=c is columns[0], last=c is columns[-1]) for c in columns]
+        opening = [rf"\begin{{{name}}}{width}{{@{{}}{specifiers}@{{}}}}", r"\toprule"]
+        opening += [" & ".join(head) + r" \\", r"\midrule"]
+        return [*opening, *self._body(rows, bare=bare), r"\bottomrule", rf"\end{{{name}}}"]
 
-    def _typeset(self, headings: list[str]) -> list[_TypesetRow]:
-        columns, rows = self._columns, []
-        cells = [[column.cell(at) for column in columns] for at in range(len(headings))]
-        heights = [max(column.height(at) for column in columns) for at in range(len(cells))]
-        is_airy = max(heights, default=1) > 1
-        firsts = columns[0].texts
-        breaks = {at for at in range(1, len(cells)) if firsts[at] != firsts[at - 1]}
-        if 2 * len(breaks) >= len(cells):  # the first column forms no groups to lead the eye
-            breaks = set(range(0, len(cells), 5)) if len(cells) > 10 else set()
+    def _body(self, rows: range, *, bare: bool) -> list[str]:
         # \raggedright gives \\ another meaning in the cell that it is in.
-        end = r" \tabularnewline" if columns[-1].wraps else r" \\"
-        across = sum(column.room + _GAP for column in columns) - _GAP
-        for at, (name, row, height) in enumerate(zip(headings, cells, heights, strict=True)):
-            source = " & ".join(row) + end
-            heading = name and (
-                rf"\multicolumn{{{len(columns)}}}{{@{{}}p{{{0.8 * across:.1f}em}}@{{}}}}"
-                rf"{{\raggedright\itshape {breakable(name, 0.8 * across)}}} \\*"
-            )
-            lead, extra = "", 0.0
-            if name and (at == 0 or name != headings[at - 1]):
-                lead, extra = f"\\midrule\n{heading}", 0.6 + len(wrapped(name, 0.8 * across))
-            elif is_airy or (at in breaks and not name):
-                lead, extra = r"\addlinespace", 0.5
-            rows.append(_TypesetRow(lead, heading, source, height + extra))
-        return rows
-
-    def _parts(self) -> list[list[_TypesetRow]]:
-        """Of about equal height, so that the last is not a row or two."""
-        total = self._caption_height + sum(row.height for row in self._rows)
-        count = max(1, math.ceil(total / (_HEIGHT - 4)))
-        parts: list[list[_TypesetRow]] = [[]]
-        used = self._caption_height
-        for row in self._rows:
-            within_group = row.heading not in row.lead
-            is_full = (
-                len(parts) < count
-                and used >= total / count - 2 * bool(row.heading)
-                and not within_group
-            )
-            if parts[-1] and (is_full or used + row.height > _HEIGHT):
-                parts.append([])
-                used = 0
-            parts[-1].append(row)
-            used += row.height
-        return parts
-
-    def _tabular(self, rows: list[_TypesetRow]) -> list[str]:
-        opening = [rf"\begin{{tabular}}{self._specifiers}", r"\toprule", self._head, r"\midrule"]
-        return [*opening, *self._body(rows), r"\bottomrule", r"\end{tabular}"]
-
-    def _body(self, rows: list[_TypesetRow]) -> list[str]:
-        lines = [(row.lead if at else row.heading, row.source) for at, row in enumerate(rows)]
-        return [line for pair in lines for line in pair if line]
+        end = r" \tabularnewline" if self._columns[-1].wraps else r" \\"
+        lines = []
+        for at in rows:
+            heading = self._headings[at]
+            if heading and (at == rows[0] or heading != self._headings[at - 1]):
+                lines += [] if at == rows[0] else [r"\midrule"]
+                lines.append(
+                    rf"\multicolumn{{{sum(column.span for column in self._columns)}}}"
+                    rf"{{@{{}}p{{{0.42 * self._width:.1f}em}}@{{}}}}{{\raggedright\itshape "
+                    rf"{', '.join(map(latex_paragraph, filter(None, heading)))}}} \\*"
+                )
+            elif self._wraps and at != rows[0]:
+                lines.append(r"\addlinespace")
+            lines.append(" & ".join(c.source(c.cells[at], bare=bare) for c in self._columns) + end)
+        return lines
 
 
-def label_of(name: str) -> str:
-    return "tab:" + (re.sub(r"[^A-Za-z0-9_]+", "-", name).strip("-") or "table")
+def _longest(texts: Sequence[str]) -> int:
+    return max(map(len, texts), default=0)
+
+
+def _plain(number: str) -> str:
+    return number.replace(",", "").replace("−", "-")
+
+
+def _wrapped(text: str, width: int) -> list[list[str]]:
+    """Break a text into lines, each a list of words."""
+    lines: list[list[str]] = [[]]
+    for word in words_of(text):
+        if lines[-1] and len(" ".join([*lines[-1], word])) > width:
+            lines.append([])
+        lines[-1].append(word)
+    return lines

@@ -1,0 +1,65 @@
+"""Algorithms and graphs as a caption names them: in words, with no paths and no options."""
+
+import re
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from models.core.table import Table
+
+# `s` stands for a plural or a size, and `x` for the parameter of the family.
+_GRAPHS = {
+    "path": "path{s}",
+    "cycle": "cycle{s}",
+    "complete": "complete graph{s}",
+    "star": "star{s}",
+    "grid": "grid{s}",
+    "tree": "random tree{s}",
+    "gnp": "random graph{s} with edge probability {x}",
+    "regular": "random {x}-regular graph{s}",
+    "disk": "random disk graph{s} with radius {x}",
+    "edges": "graph{s} with the edges {x}",
+}
+
+
+def algorithm_words(
+    title: str, params: Mapping[str, Any], conditions: Mapping[str, Any] | None = None
+) -> str:
+    """Give, for example, "Levels (N = 8, from any state)". `conditions` are a table's."""
+    parts = [f"{key} = {value_words(value)}" for key, value in params.items() if value is not None]
+    given = conditions or {}
+    if given.get("channel", "plain") != "plain":
+        parts.append(f"{given['channel']} channel")
+    if given.get("start") == "any":
+        parts.append("from any state")
+    if given.get("noise"):
+        miss, _, phantom = given["noise"].partition(",")
+        parts.append(f"miss rate {miss}, phantom rate {phantom.strip()}")
+    return f"{title} ({', '.join(parts)})" if parts else title
+
+
+def table_words(table: Table) -> str:
+    """Name the algorithm of a table, with every parameter, fitted or given."""
+    return algorithm_words(table.title, table.params, table.conditions)
+
+
+def value_words(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return f"({', '.join(map(value_words, value))})"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def graph_words(spec: str) -> str:
+    """Give "a path of 3 nodes" for `path:3`, "paths" for `path:N`, and a file's name for a file."""
+    family, size, value = [*spec.split(":", 2), "", ""][:3]
+    if family not in _GRAPHS:
+        return f"the graph {PurePath(spec).name}"
+    is_one = bool(re.fullmatch(r"\d+(x\d+)?", size))
+    words = _GRAPHS[family] if value or family != "edges" else "graph{s} with no edges"
+    if value.startswith("d="):
+        words = re.sub("edge probability|radius", "mean degree", words)
+    value = value.removeprefix("d=").replace("N", "n")
+    if not is_one:
+        return words.format(s="s", x=value)
+    nodes = f"{int(size):,}" if size.isdigit() else size.replace("x", " × ")
+    return "a " + words.format(s=f" of {nodes} {'node' if nodes == '1' else 'nodes'}", x=value)
