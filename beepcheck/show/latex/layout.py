@@ -16,7 +16,9 @@ from beepcheck.show.latex.text import NUMBER, Prose, latex_paragraph, latex_text
 _COLUMN, _PAGE, _GAP, _NARROWEST, _HEIGHT = 52, 105, 2, 12, 48
 _FLOATS_AT_ONCE = 12  # LaTeX stops with an error if too many are waiting
 _SIGNED = re.compile(rf"[-−]?{NUMBER}", re.ASCII)
-_SETUP = r"\sisetup{group-separator={,},group-digits=integer,group-minimum-digits=4}"
+_SETUP = (
+    "group-separator={,},group-digits=integer,group-minimum-digits=4,table-align-exponent=false"
+)
 
 Caption = str | Sequence[str]
 """Several parts are joined as they are, so that `Prose` can stand beside a user's text."""
@@ -144,7 +146,8 @@ class TypesetTable:
             lines += [
                 rf"\begin{{{kind}}}[{places}]\centering",
                 rf"\tablename~\ref{{{self._label}}}, continued.\par" if number else self._title,
-                rf"\medskip\footnotesize\setlength{{\tabcolsep}}{{0.5em}}{_SETUP}",
+                r"\medskip\footnotesize\setlength{\tabcolsep}{0.5em}",
+                rf"\sisetup{{{_SETUP}}}",
                 f"\\resizebox{{\\linewidth}}{{!}}{{%\n{table}}}" if too_wide else table,
                 rf"\end{{{kind}}}",
             ]
