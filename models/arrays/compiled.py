@@ -5,7 +5,6 @@ number in the table plus one, and 0 stands for a node that is not awake. Row 0 b
 node: it listens, and stays as it is.
 """
 
-from collections.abc import Sequence
 from fractions import Fraction
 from operator import itemgetter
 from struct import Struct
@@ -42,6 +41,8 @@ class CompiledTable:
         """By row, the exact probability of a beep."""
         self.chances: NDArray[np.float64] = np.zeros(1)
         """The same as a float."""
+        self.actions: NDArray[np.int8] = np.zeros(1, np.int8)
+        """By row, LISTENS, BEEPS or TOSSES. A threshold would round a tiny chance to none."""
         self._weights: list[Fraction] = []
         self._numbers: dict[tuple[int, int], int] = {}
         self._by_signal = itemgetter(
@@ -69,11 +70,6 @@ class CompiledTable:
         """Among the rows built so far."""
         return bool(self._weights)
 
-    def actions(self, rows: Sequence[int]) -> NDArray[np.int64]:
-        """LISTENS, BEEPS or TOSSES for each. A threshold would round a tiny chance to none."""
-        beeps = (self.beeps[row] for row in rows)
-        return np.array([TOSSES if p.denominator > 1 else p.numerator for p in beeps], np.int64)
-
     def targets(self, rows: Any) -> NDArray[np.int64]:
         """For a row, or for each of several, its targets by signal."""
         return self.rows[rows, FIRST_TARGET:]
@@ -88,11 +84,13 @@ class CompiledTable:
     def _add(self, state: int, phase: int, row: Row) -> int:
         number = len(self.beeps)
         if number == len(self.rows):
-            self.rows, self.chances = (enlarged(a, 2 * number) for a in (self.rows, self.chances))
+            full = self.rows, self.chances, self.actions
+            self.rows, self.chances, self.actions = (enlarged(a, 2 * number) for a in full)
         targets = [self._target(outcomes) if outcomes else 0 for outcomes in row.outcomes]
         entries = state + 1, phase, threshold(row.beep), *self._by_signal(targets)
         _ROW.pack_into(self.rows.data, number * _ROW.size, *entries)
         self.chances[number] = row.beep.numerator / row.beep.denominator
+        self.actions[number] = TOSSES if row.beep.denominator > 1 else row.beep.numerator
         self.beeps.append(row.beep)
         return number
 

@@ -1,24 +1,25 @@
-"""Many configurations of one network at once, and formulas evaluated on them."""
+"""Many configurations of one network at once, as the explicit searches keep them."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays.compiled import BEEPED
+from models.arrays.formulas import ArrayWorld, Truths
+from models.arrays.formulas import fold as fold
+from models.arrays.formulas import state_classes as state_classes
+from models.arrays.neighbours import Neighbours
+from models.arrays.states import present_in
 from models.base.errors import DefinitionError, LimitError
-from models.core.automaton import Measure
 from models.core.network import ASLEEP, CRASHED
 from models.core.table import Table
 from models.graphs import Graph
-from models.logic.formulas import Formula, Moment, World
+from models.logic.formulas import Formula
 
 Numbers = NDArray[np.int64]
-Truths = Any
-"""A Boolean for each configuration, or one NumPy Boolean for all."""
 
 HAD_CONFLICT, NOT_WAITING = -2, -1
 
@@ -63,9 +64,8 @@ class Configurations:
             yield self.take(np.arange(first, min(first + most, len(self))))
 
     def present(self) -> list[int]:
-        """The states that some awake node is in."""
-        counts = np.bincount(self.states.ravel() - CRASHED)[-CRASHED:]
-        found: list[int] = np.flatnonzero(counts).tolist()
+        """List the states that some awake node is in."""
+        found: list[int] = present_in(self.states).tolist()
         return found
 
     def codes(self, states: Sequence[int], oldest: int = 0) -> Numbers:
@@ -80,25 +80,6 @@ class Configurations:
             raise LimitError("the configurations are too many to number")
         digits = rank[self.states] * (oldest + 1) + self.ages if oldest else rank[self.states]
         return np.asarray(reduce(lambda code, digit: code * radix + digit, digits))
-
-
-def count_neighbours(graph: Graph, flags: Truths) -> NDArray[np.int16]:
-    """By node and configuration, how many of the node's neighbours are flagged."""
-    counts = np.empty(flags.shape, np.int16)
-    total = flags.sum(axis=0, dtype=np.int16)
-    for u, near in enumerate(graph.adjacency):
-        if 2 * len(near) <= graph.nodes:
-            counts[u] = flags[near].sum(axis=0, dtype=np.int16)
-        else:  # the other nodes are fewer to add up
-            others = list(set(range(graph.nodes)).difference(near))
-            counts[u] = total - flags[others].sum(axis=0, dtype=np.int16)
-    return counts
-
-
-def signals(graph: Graph, beeps: Truths) -> NDArray[np.int16]:
-    """By node and configuration, the signal that selects a target in the compiled table."""
-    heard = np.minimum(count_neighbours(graph, beeps), BEEPED - 1)
-    return np.asarray(heard + np.int16(BEEPED) * beeps)
 
 
 def ranked(keys: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
@@ -123,83 +104,23 @@ def number_copies(copies: Numbers) -> tuple[Numbers, Numbers]:
     return source, np.arange(len(source)) - (np.cumsum(copies) - copies)[source]
 
 
-def fold(operation: np.ufunc, parts: Iterable[Any], neutral: Any) -> Any:
-    """It starts from the first part, which saves a pass over the arrays."""
-    remaining = iter(parts)
-    return reduce(operation, remaining, next(remaining, neutral))
+def signals(graph: Graph, beeps: Truths) -> NDArray[np.int32]:
+    return Neighbours(graph).signals(beeps)
 
 
-class Arrays:
-    """The logic of `Truths`."""
-
-    def all(self, parts: Iterable[Truths], /) -> Truths:
-        return fold(np.logical_and, parts, np.True_)
-
-    def any(self, parts: Iterable[Truths], /) -> Truths:
-        return fold(np.logical_or, parts, np.False_)
-
-    def negate(self, part: Truths, /) -> Truths:
-        return np.logical_not(part)
-
-
-class _AllAtOnce:
-    """The nodes, or each node's neighbours, as `Snapshots.quantify` alone can range over them."""
-
-    def __iter__(self) -> NoReturn:
-        raise DefinitionError(
-            "the goal goes through nodes in a subclass of Formula, which this engine cannot "
-            "follow; write it with some_neighbour, every_node, count_neighbours and their like"
-        )
-
-
-class Snapshots(World[Truths]):
-    """A batch as a world for formulas about one moment, such as a problem's goal.
-
-    It judges all nodes at once, so node 0 stands for every node. The value of a formula about a
-    node has a row for each node, and that of a formula about the network is a single row.
-    """
-
+class Snapshots(ArrayWorld):
     def __init__(self, table: Table, graph: Graph, batch: Configurations) -> None:
-        super().__init__(Arrays())
-        self._table, self._graph, self._states = table, graph, batch.states
-        self._present = batch.present()
-        self._awake = batch.states >= 0
-        self._everyone, self._neighbours = _AllAtOnce(), _AllAtOnce()
-        self.truths: dict[Measure, Truths] = {}
+        super().__init__(table, Neighbours(graph), batch.states)
 
-    def satisfies(self, node: int, moment: Moment, predicate: Measure) -> Truths:
-        if predicate not in self.truths:
-            by_state = np.zeros(len(self._table.states) + 2, bool)
-            by_state[self._present] = [self._table.measure(predicate, s) for s in self._present]
-            self.truths[predicate] = by_state.take(self._states)
-        return self.truths[predicate]
+    def value(self, formula: Formula, node: int) -> Truths:
+        if self._inside:
+            return super().value(formula, node)
+        self._inside = True
+        found = self._everywhere(formula)
+        self._inside = False
+        return found
 
-    def nodes(self) -> Iterable[tuple[int, Truths]]:
-        return self._everyone
+    _inside = False
 
-    def neighbours(self, node: int) -> Iterable[tuple[int, Truths]]:
-        return self._neighbours
-
-    def values(self, measure: Measure) -> Iterable[Hashable]:
-        return {self._table.measure(measure, state) for state in self._present}
-
-    def quantify(
-        self, exists: bool, body: Formula, among: Iterable[tuple[int, Truths]], count: int = 1
-    ) -> Truths:
-        witnesses = self._awake & (self.value(body, 0) == exists)
-        if among is self._everyone:
-            return (witnesses.sum(axis=0, dtype=np.int16) >= count) == exists
-        return (count_neighbours(self._graph, witnesses) >= count) == exists
-
-
-def state_classes(table: Table, states: Sequence[int], formulas: Iterable[Formula]) -> Numbers:
-    """A number for each state. The formulas cannot tell states with the same number apart.
-
-    `Snapshots` skips no part of a formula, so a lone node in every state is asked every predicate.
-    """
-    alone = Configurations.ageless(np.array([states], np.int32))
-    world = Snapshots(table, Graph.from_edges(1, []), alone)
-    for formula in formulas:
-        world.value(formula, 0)
-    answers = np.array([np.ones(len(states), bool), *(t[0] for t in world.truths.values())])
-    return np.unique(answers, axis=1, return_inverse=True)[1].ravel()
+    def neighbours(self, node: int) -> Any:
+        raise DefinitionError("this engine cannot follow a subclass of Formula")

@@ -5,7 +5,10 @@ from itertools import product
 
 import numpy as np
 
-from models.arrays.compiled import BEEPS, SIGNALS, TOSSES, CompiledTable
+from models.arrays.compiled import BEEPS, TOSSES
+from models.arrays.formulas import Arrays, Truths
+from models.arrays.neighbours import Neighbours
+from models.arrays.round import ArrayRound
 from models.base.errors import LimitError
 from models.core.adversaries import Adversary
 from models.core.network import ASLEEP, CRASHED
@@ -13,13 +16,10 @@ from models.core.table import Table
 from models.graphs import Graph
 from verify.explicit.configurations import (
     HAD_CONFLICT,
-    Arrays,
     Configurations,
     Numbers,
-    Truths,
     number_copies,
     ranked,
-    signals,
 )
 from verify.explicit.recent import RecentMoves, oldest_age
 
@@ -33,7 +33,7 @@ class Stepper:
         self.oldest = oldest_age(adversary)
         self._links = [dict.fromkeys(near, np.True_) for near in graph.adjacency]
         self._starts = [table.starts_at(graph, u) for u in range(graph.nodes)]
-        self._compiled = CompiledTable(table)
+        self.neighbours, self._round = Neighbours(graph), ArrayRound(table)
 
     def play(self, t: int, batch: Configurations, depth: int = 0) -> list[Configurations]:
         """Round t, for a search. It begins with the adversary's move if t is below the depth."""
@@ -61,7 +61,8 @@ class Stepper:
                 if len(starts) == 1:
                     moved.states[u] = np.where(waking, starts[0], CRASHED)
                 else:
-                    moved, source, start = _branch(moved, np.where(waking, len(starts), 1))
+                    source, start = _copies(np.where(waking, len(starts), 1))
+                    moved = moved.take(source)
                     moved.states[u] = np.where(waking[source], np.take(starts, start), CRASHED)
                 moved.ages[u] = 0
             parts.append(moved)
@@ -96,37 +97,28 @@ class Stepper:
 
     def rounds(self, batch: Configurations, t: int) -> tuple[Configurations, Numbers]:
         """Round t, for every way that the coins can fall, and the position of each one's origin."""
-        compiled, present = self._compiled, batch.present()
-        rows = [0, *(compiled.row(state, t) for state in present)]
-        place = np.zeros(max(present, default=0) + 3, np.int64)  # the last two: CRASHED and ASLEEP
-        place[present] = range(1, len(rows))
-        actions, origin = compiled.actions(rows), np.arange(len(batch))
-        beeps, sides = (actions == BEEPS)[place][batch.states], (1 + (actions == TOSSES))[place]
-        for u in range(self.graph.nodes) if TOSSES in actions else ():
-            batch, source, tossed = _branch(batch, sides[batch.states[u]])
-            if len(source) > len(origin):
-                beeps, origin = beeps.take(source, axis=1), origin[source]
-                beeps[u] |= tossed == 1
-        options = compiled.targets(rows).astype(np.int32)
-        targets = options.take(place[batch.states] * SIGNALS + signals(self.graph, beeps))
-        for u in range(self.graph.nodes) if compiled.has_random_steps else ():
-            lottery = np.maximum(~targets[u], 0)
-            copies = np.where(targets[u] < 0, compiled.lotteries[lottery, 2], 1)
-            batch, source, pick = _branch(batch, copies)
+        round_, compiled = self._round, self._round.compiled
+        rows, origin = round_.rows(batch.states, t), np.arange(len(batch))
+        actions = compiled.actions.take(rows)
+        beeps, tosses = actions == BEEPS, actions == TOSSES
+        for u in np.flatnonzero(tosses.any(axis=1)):
+            source, tossed = _copies(1 + tosses[u].take(origin))
+            beeps, origin = beeps.take(source, axis=1), origin[source]
+            beeps[u] |= tossed == 1
+        signals = round_.signals(self.neighbours, beeps)
+        targets = round_.targets(rows.take(origin, axis=1), signals).astype(np.int32)
+        for u in np.flatnonzero((targets < 0).any(axis=1)):
+            source, picks = _copies(round_.ways(targets[u]))
             targets, origin = targets.take(source, axis=1), origin[source]
-            drawn = compiled.lotteries[lottery[source] + pick, 1]
-            targets[u] = np.where(targets[u] < 0, drawn, targets[u])
+            targets[u] = round_.outcomes(targets[u], picks)
+        batch = batch.take(origin)
         states = np.where(batch.states < 0, batch.states, targets - 1)
         ages = np.minimum(batch.ages + (states >= 0), self.oldest)
         return Configurations(states, ages, batch.waits), origin
 
 
-def _branch(batch: Configurations, copies: Numbers) -> tuple[Configurations, Numbers, Numbers]:
-    """So many copies of each configuration; the source of each, and which copy it is."""
-    total = int(copies.sum())
-    if total > MAX_BATCH:
+def _copies(counts: Numbers) -> tuple[Numbers, Numbers]:
+    """Do what `number_copies` does, unless the copies would be too many."""
+    if counts.sum() > MAX_BATCH:
         raise LimitError(f"one round has over {MAX_BATCH:,} outcomes")
-    if total == len(batch):
-        return batch, np.arange(total), np.zeros(total, np.int64)
-    source, nth = number_copies(copies)
-    return batch.take(source), source, nth
+    return number_copies(counts)

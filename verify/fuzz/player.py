@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, zip_longest
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays.compiled import BEEPED, FIRST_TARGET, SIGNALS, CompiledTable
+from models.arrays.compiled import CERTAIN
+from models.arrays.formulas import ArrayWorld
+from models.arrays.neighbours import Neighbours
+from models.arrays.round import ArrayRound, Flat
+from models.arrays.states import Grid
 from models.base.errors import InputError, LimitError, require_range
 from models.core.automaton import Setting
 from models.core.inputs import with_source
@@ -20,7 +24,7 @@ from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
 from models.loading.model import ModelLike, model
 from verify.fuzz.coins import BEEP, PICK, START, Tosses
-from verify.fuzz.runs import Runs, state_marks
+from verify.fuzz.runs import Runs
 
 MAX_NODE_ROUNDS = 20_000_000
 
@@ -40,17 +44,15 @@ class _History(NamedTuple):
     before: NDArray[np.int32]
     after: NDArray[np.int32]
     beeps: NDArray[np.bool_]
-    picks: dict[int, NDArray[np.int64]]
-    """Only for the rounds that have a random step. A node that took none has −1."""
+    picks: dict[int, tuple[Flat, Flat]]
+    """For each round that has random steps, their places and the positions of their outcomes."""
     starts: NDArray[np.int64]
 
 
 class Player:
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._compiled = CompiledTable(table)
-        self._cuts: dict[int, list[float]] = {}
-        """By the target of a random step, the draws that lie between its outcomes."""
+        self._round = ArrayRound(table)
 
     def play(self, cases: Sequence[Case], rounds: int) -> Runs:
         """The cases must have the same graph."""
@@ -59,13 +61,13 @@ class Player:
             states.swapaxes(0, 1).reshape(graph.nodes, -1)
             for states in (history.before, history.after)
         )
-        return Runs(self.table, graph, before, after, len(cases))
+        return Runs(ArrayWorld(self.table, Neighbours(graph), after, before), len(cases))
 
     def trace(self, case: Case, rounds: int) -> Trace:
         history = self._history([case], rounds)
         picks: list[dict[int, int]] = [{} for _ in range(rounds)]
-        for t, by_node in history.picks.items():
-            picks[t] = {u: pick for u, pick in enumerate(by_node[:, 0].tolist()) if pick >= 0}
+        for t, (nodes, positions) in history.picks.items():
+            picks[t] = dict(zip(nodes.tolist(), positions.tolist(), strict=True))
         played = []
         for t in range(rounds):
             moves = case.schedule.moves(t)
@@ -75,8 +77,6 @@ class Player:
         return Trace(self.table, case.graph, tuple(played))
 
     def _history(self, cases: Sequence[Case], rounds: int) -> _History:
-        from scipy.sparse import csr_array
-
         graph = cases[0].graph
         shape = rounds, graph.nodes, len(cases)
         if rounds * graph.nodes > MAX_NODE_ROUNDS:
@@ -84,39 +84,34 @@ class Player:
                 f"{graph.nodes:,} nodes for {rounds:,} rounds are past the limit of "
                 f"{MAX_NODE_ROUNDS:,} node-rounds in one run"
             )
-        arcs = np.ones(len(graph.targets), np.intp), graph.targets, graph.offsets
-        adjacency = csr_array(arcs, shape=(graph.nodes, graph.nodes))
         wake = np.column_stack([case.schedule.wake for case in cases])
         crash = np.column_stack([case.schedule.crash for case in cases])
         eventful = {*np.unique(wake).tolist(), *np.unique(crash).tolist()}
         starts, woken = self._starts(cases)
         before, after = np.empty(shape, np.int32), np.empty(shape, np.int32)
         history = _History(before, after, np.empty(shape, bool), {}, starts)
-        tossed, picked = _draws(cases, BEEP, rounds), None
+        tossed, picked = _draws(cases, BEEP, rounds), cache(lambda: _draws(cases, PICK, rounds))
         # A crashed node is kept as ASLEEP, since no formula tells the two apart.
-        states, compiled = np.full(shape[1:], ASLEEP), self._compiled
-        columns = FIRST_TARGET + np.minimum(np.arange(graph.nodes), BEEPED - 1)
+        states, neighbours = np.full(shape[1:], ASLEEP), Neighbours(graph)
+
+        def toss(rows: Grid) -> Grid:
+            chances = self._round.compiled.chances.take(rows)
+            return np.less(tossed[t], chances, out=history.beeps[t])
+
+        def draw(places: Flat) -> Flat:
+            draws = picked()[t].take(places)
+            # A forced draw of 0 takes the first outcome even if its threshold is rounded to 0.
+            return np.where(draws > 0, draws * CERTAIN, -1).astype(np.int64)
+
         for t in range(rounds):
             if t in eventful:
                 states[crash == t] = ASLEEP
                 states = np.where(wake == t, woken, states)
             before[t] = states
-            rows = self._rows(states, t)
-            beeps = np.less(tossed[t], compiled.chances.take(rows), out=history.beeps[t])
-            beeping = beeps.astype(np.intp)
-            # Flat places in the compiled rows, worked out in place, as this loop is the hot one.
-            rows *= FIRST_TARGET + SIGNALS
-            rows += columns.take(adjacency @ beeping)
-            rows += BEEPED * beeping
-            reached = compiled.rows.take(rows)
-            states = reached - 1
-            if compiled.has_random_steps and (is_random := reached < 0).any():
-                if picked is None:
-                    picked = _draws(cases, PICK, rounds)
-                picks = history.picks[t] = np.full(states.shape, -1)
-                drawn = self._drawn(reached[is_random], picked[t][is_random])
-                picks[is_random], states[is_random] = drawn
+            states, _, places, picks = self._round.play(neighbours, states, t, toss, draw)
             after[t] = states
+            if len(places):
+                history.picks[t] = places, picks
         return history
 
     def _starts(self, cases: Sequence[Case]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
@@ -131,31 +126,6 @@ class Player:
             positions = np.array(np.column_stack(draws) * counts, np.int64)
         states = [[own[i] for i in at] for own, at in zip(choices, positions.tolist(), strict=True)]
         return positions, np.array(states, np.int32)
-
-    def _drawn(
-        self, targets: NDArray[np.int64], draws: NDArray[np.float64]
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """For each random step, the position of its outcome and that state."""
-        distinct, which = np.unique(targets, return_inverse=True)
-        cuts = [self._cuts_of(target) for target in distinct.tolist()]
-        picks = np.zeros(len(targets), np.int64)
-        for column in zip_longest(*cuts, fillvalue=1.0):
-            picks += np.take(column, which) <= draws
-        return picks, self._compiled.lotteries[~targets + picks, 1] - 1
-
-    def _rows(self, states: NDArray[np.intp], t: int) -> NDArray[np.intp]:
-        present = state_marks(self.table)
-        present[states] = True
-        numbers = np.zeros(len(present), np.intp)
-        for state in present[:-2].nonzero()[0].tolist():
-            numbers[state] = self._compiled.row(state, t)
-        return numbers.take(states)
-
-    def _cuts_of(self, target: int) -> list[float]:
-        if target not in self._cuts:
-            chances = [chance for _, chance in self._compiled.outcomes(target)]
-            self._cuts[target] = [float(p) for p in accumulate(chances[:-1])]
-        return self._cuts[target]
 
 
 def _draws(cases: Sequence[Case], purpose: int, rounds: int) -> NDArray[np.float64]:

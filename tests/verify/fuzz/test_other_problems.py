@@ -69,9 +69,9 @@ def test_the_player_agrees_with_the_reference_round(prepared, graph, data):
     _, formula = random_property_formula(data.draw(st.randoms(use_true_random=True)), 2)
     player = Player(prepared.table(Setting(nodes=graph.nodes), [graph]))
     case = Case(graph, schedule, coins, range(graph.nodes))
-    holding = player.play([case], 6).holding(formula)
+    holding = player.play([case], 6).world.where(formula)
     for step in player.trace(case, 6).steps():
-        assert step.where(formula) == [u for u, bits in holding if bits >> step.t & 1]
+        assert step.where(formula) == holding[:, step.t].nonzero()[0].tolist()
 
 
 def test_play_takes_a_source():

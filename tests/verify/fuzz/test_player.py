@@ -1,5 +1,6 @@
 from random import Random
 
+import numpy as np
 from hypothesis import given, settings
 
 from models.core.adversaries import Adversary
@@ -41,12 +42,8 @@ def test_every_formula_in_every_round_agrees_with_the_reference(model, graph):
             for step in steps
             for u in step.where(formula)
         }
-        found = {
-            (*divmod(bit, len(cases)), u)
-            for u, bits in runs.holding(formula)
-            for bit in range(bits.bit_length())
-            if bits >> bit & 1
-        }
+        holding = np.argwhere(runs.world.where(formula)).tolist()
+        found = {(*divmod(column, len(cases)), u) for u, column in holding}
         assert found == expected
         assert runs.first(formula) == min(expected, default=None)
         assert runs.runs_with(formula) == len({run for _, run, _ in expected})
