@@ -1,7 +1,9 @@
-"""Sharing the names `models`, `simulate` and `verify` with a user's files of those names.
+"""Importing a user's modules whose names are taken.
 
-Ours hold the names in `sys.modules`. A user's gets another name, and an import in one of the
-user's files is led there, unless it asks for a module that only our package has.
+Our packages hold the names `models`, `simulate` and `verify`, and two algorithms in different
+folders may each have a `settings.py`. Python keeps one module for a name. So the user's module gets
+another name, and an import in one of the user's files is led there. A script's own `import` can be
+reached only by replacing `builtins.__import__`, which is done here alone, and only on such a clash.
 """
 
 import builtins
@@ -11,6 +13,7 @@ from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from pkgutil import iter_modules
 from types import ModuleType
 from typing import Any
 from zlib import crc32
@@ -20,6 +23,8 @@ HOME = Path(__file__).resolve().parent.parent
 OURS = tuple(f"{HOME / name}{os.sep}" for name in (*NAMES, "beepcheck"))
 
 _plain_import = builtins.__import__
+_folders: set[str] = set()
+"""Those from which an algorithm or a property has been loaded."""
 
 
 def import_own_packages() -> None:
@@ -33,13 +38,47 @@ def import_own_packages() -> None:
                 _step_aside(name, theirs)
     finally:
         sys.path.remove(str(HOME))
-    lead_imports()
+    if any(_theirs(name, sys.path) for name in NAMES):
+        _lead_imports()
 
 
-def lead_imports() -> None:
-    """Python's `import` is left alone unless a user's file of one of our names is in its path."""
-    if builtins.__import__ is _plain_import and any(_theirs(name, sys.path) for name in NAMES):
+def add_folder(folder: str) -> None:
+    """Let the files in this folder import one another, whatever the working folder holds."""
+    _folders.add(folder)
+    if folder not in sys.path:
+        sys.path.append(folder)  # last, so that they hide no installed module
+    names = (module.name for module in iter_modules([folder]))
+    if any(_theirs(name, [folder]) for name in NAMES) or any(_hidden(n, folder) for n in names):
+        _lead_imports()
+
+
+def module_for(name: str, importer: str, fromlist: Any = ()) -> str:
+    """The name in `sys.modules` of what this file means by an absolute import."""
+    top, dot, rest = name.partition(".")
+    place = None
+    if top in NAMES and _is_users(importer):
+        place = _theirs(top, [os.path.dirname(importer), *sys.path])
+        place = None if place and _means_ours(top, rest, fromlist, place) else place
+    elif homes := [folder for folder in _folders if importer.startswith(folder + os.sep)]:
+        place = _hidden(top, max(homes, key=len)) if _is_users(importer) else None
+    return _load(_alias(top, place), place) + dot + rest if place else name
+
+
+def _lead_imports() -> None:
+    if builtins.__import__ is _plain_import:
         builtins.__import__ = _import
+
+
+def _hidden(name: str, folder: str) -> str | None:
+    """The folder's module of that name, if a plain import would find another file of the user's."""
+    if name in NAMES or name in sys.stdlib_module_names or not (own := _theirs(name, [folder])):
+        return None
+    if name in sys.modules:
+        other = vars(sys.modules[name]).get("__file__") or _theirs(name, sys.path)
+    else:
+        other = getattr(PathFinder.find_spec(name), "origin", None) or _theirs(name, sys.path)
+    is_other = other and _is_users(other) and os.path.realpath(other) != own
+    return own if is_other else None
 
 
 def _is_ours(file: str | None) -> bool:
@@ -85,11 +124,8 @@ def _step_aside(name: str, theirs: ModuleType) -> None:
 def _import(
     name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
 ) -> ModuleType:
-    top, dot, rest = name.partition(".")
-    if top in NAMES and not level and globals and _is_users(globals.get("__file__") or ""):
-        place = _theirs(top, [os.path.dirname(globals.get("__file__") or ""), *sys.path])
-        if place and not _means_ours(top, rest, fromlist, place):
-            name = _load(_alias(top, place), place) + dot + rest
+    if not level and globals and isinstance(importer := globals.get("__file__"), str):
+        name = module_for(name, importer, fromlist)
     return _plain_import(name, globals, locals, fromlist, level)
 
 

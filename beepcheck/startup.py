@@ -1,8 +1,6 @@
 """The start of a command, and what can fail then. This needs the standard library alone."""
 
-import atexit
 import errno
-import gc
 import os
 import sys
 import traceback
@@ -14,27 +12,30 @@ _OWN = (*NAMES, "beepcheck", "__main__")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
+def is_command() -> bool:
+    """Whether this process is one of our commands, and not a program that uses the package."""
+    return (
+        _MODULE.partition(".")[0] in _OWN or os.path.basename("".join(sys.argv[:1])) == "beepcheck"
+    )
+
+
 def begin_command() -> None:
-    """If this process is one of our commands, see to errors, the path and the exit."""
-    if sys.argv and os.path.basename(sys.argv[0]) == "beepcheck":
-        _exit_quickly()
+    """If Python runs one of our modules with -m, see to errors and to the path."""
+    if _MODULE.partition(".")[0] in _OWN:
+        sys.excepthook = lambda _, error, __: sys.exit(report(error))
+        if sys.path[0] == os.getcwd() != str(HOME):
+            sys.path.append(sys.path.pop(0))  # or a user's random.py would hide Python's
+
+
+def _module_being_run() -> str:
     # While Python looks for the module of -m, "-m" stands in its place among the arguments.
-    if sys.argv[:1] == ["-m"] and len(sys.orig_argv) > len(sys.argv):
-        module = sys.orig_argv[-len(sys.argv)]
-        module = module.partition("m")[2] if module.startswith("-") else module
-        if module.partition(".")[0] in _OWN:
-            sys.excepthook = lambda _, error, __: sys.exit(report(error))
-            _exit_quickly()
-            if sys.path[0] == os.getcwd() != str(HOME):
-                sys.path.append(sys.path.pop(0))  # or a user's random.py would hide Python's
+    if sys.argv[:1] != ["-m"] or len(sys.orig_argv) <= len(sys.argv):
+        return ""
+    module = sys.orig_argv[-len(sys.argv)]
+    return module.partition("m")[2] if module.startswith("-") else module
 
 
-def _exit_quickly() -> None:
-    """Skip Python's last search for garbage, which takes a tenth of a short command's time.
-
-    Loading a user's file undoes this, as that search closes the files that such code left open.
-    """
-    atexit.register(gc.freeze)
+_MODULE = _module_being_run()
 
 
 def report(error: BaseException) -> int:

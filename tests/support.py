@@ -5,6 +5,7 @@ import importlib
 import io
 import json
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -29,12 +30,13 @@ class Outcome(NamedTuple):
 
 
 def command(line, *more):
-    """Run `python -m LINE` in this process."""
+    """Run `python -m LINE` in this process. Lines of progress are left out."""
     module, *arguments = shlex.split(line)
     out, err = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         code = importlib.import_module(module).main([*arguments, *map(str, more)])
-    return Outcome(code, out.getvalue(), err.getvalue())
+    # Whether progress is shown depends on the machine's speed.
+    return Outcome(code, out.getvalue(), re.sub(r"(?m)^\[\d+ s\] .*\n", "", err.getvalue()))
 
 
 def refusal(line, *more):

@@ -12,9 +12,9 @@ from contextlib import nullcontext, redirect_stdout
 from difflib import get_close_matches
 from typing import Any, NoReturn, TextIO
 
-from beepcheck.cli.last_resort import exit_if_frozen
 from beepcheck.cli.paths import check_outputs, users_files
-from beepcheck.startup import report
+from beepcheck.cli.supervisor import supervise
+from beepcheck.startup import is_command, report
 from models.base.budget import Budget
 from models.base.errors import Exit, InputError, LimitError
 from models.base.numbers import real_number, whole_number
@@ -50,6 +50,7 @@ _FLAGS = {
     "algorithm": "--algo",
     "algorithms": "--algo",
     "families": "--family",
+    "floats": "--float",
     "format": "--graph-format",
     "inputs": "--input",
     "params": "--param",
@@ -93,9 +94,10 @@ def run_command(
         quiet = redirect_stdout(_Chatter(sys.stdout)) if vars(options).get("json") else None
         # Engines keep the time themselves. This covers a user's code outside them, as in an import.
         timeout = vars(options).get("timeout")
-        frozen = exit_if_frozen(timeout if any(users_files(options)) else None)
         calls = Budget(timeout, plain_interrupt=True, per_call=True)
-        with quiet or nullcontext(), calls, frozen, spelt_by(_flag), warnings.catch_warnings():
+        if timeout and is_command() and any(users_files(options)):
+            supervise(timeout)
+        with quiet or nullcontext(), calls, spelt_by(_flag), warnings.catch_warnings():
             warnings.simplefilter("default", SpellingWarning)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             code = action(options)

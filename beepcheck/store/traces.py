@@ -5,6 +5,7 @@ are written.
 """
 
 import json
+import sys
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,8 +15,10 @@ from typing import Any, get_args
 from beepcheck.store.documents import field, located, optional_field, read_document
 from beepcheck.store.files import write_atomically
 from beepcheck.store.trace_order import fitted_to, in_order_of
+from models.algorithms import SHIPPED
 from models.base.budget import Budget
 from models.base.errors import DefinitionError, FaultError, InputError
+from models.base.options import option
 from models.base.text import PathLike
 from models.base.values import fingerprint, identity, quote
 from models.core.automaton import Setting, Status
@@ -26,7 +29,7 @@ from models.core.trace import Kind, Trace
 from models.graphs.graph import Graph
 from models.loading.files import names_a_file
 from models.loading.model import ModelLike, model
-from models.loading.parameters import configure
+from models.loading.parameters import configure, restore
 from models.logic.properties import Property
 
 FORMAT, VERSION = "beepcheck-trace", 3
@@ -158,24 +161,22 @@ def _trace_from_json(
     folders = [Path(str(document.get("folder") or ".")), Path(), beside]
     params = {k: located(v, folders, "trace") for k, v in field(document, "params", dict).items()}
     given = params if algorithm is None or isinstance(algorithm, str | type) else {}
+    name = algorithm or located(field(document, "algorithm", str), folders, "trace")
     prepared = model(
-        algorithm or located(field(document, "algorithm", str), folders, "trace"),
-        given,
+        configure(_defined(name), given, stored=True) if given else _defined(name),
         channel=field(document, "channel", str),
         start=field(document, "start", str),
         allow_small_bound=True,
         noise=optional_field(document, "noise", str) or "0,0",
     )
-    # The graph may be smaller than the one that the parameters were chosen for, so they win.
-    fitted = prepared.table(
-        Setting(nodes=graph.nodes, max_degree=graph.max_degree), [graph]
-    ).algorithm
+    prepared = replace(prepared, name=name) if isinstance(name, str) else prepared
     order = field(document, "order", str)
     if order not in ("canonical", "given"):
         raise InputError(f"there is no order {order!r}")
-    table = prepared.table_as_given(
-        configure(fitted, given), graph.nodes, sorts=order == "canonical"
-    )
+    # The graph may be smaller than the one that the parameters were chosen for, so they win.
+    fitted = prepared.table(Setting(nodes=graph.nodes, max_degree=graph.max_degree), [graph])
+    restored = restore(fitted.algorithm, given) if given else fitted.algorithm
+    table = prepared.table_as_given(restored, graph.nodes, sorts=order == "canonical")
     graph = with_inputs(graph, table.domains, optional_field(document, "inputs", dict))
     for name in table.domains.keys() - graph.inputs.keys():
         raise InputError(f"it does not give the nodes their input {name}")
@@ -216,6 +217,18 @@ def _trace_from_json(
             if not _gives_outputs(step, entry.get("outputs", []), document["version"]):
                 raise InputError(f"round {step.t} ends in other outputs than the recorded ones")
     return trace if today.sorts == table.sorts else in_order_of(today, trace)
+
+
+def _defined(algorithm: Any) -> Any:
+    """A class with no file, as in a notebook, is looked for where the user is working."""
+    if not isinstance(algorithm, str) or names_a_file(algorithm) or algorithm in SHIPPED:
+        return algorithm
+    if isinstance(found := getattr(sys.modules["__main__"], algorithm, None), type):
+        return found
+    raise DefinitionError(
+        f"the trace is of the unknown algorithm {algorithm!r}. If that is a class with no file, as "
+        f"in a notebook, define it first, or give it with {option('algorithm')}"
+    )
 
 
 def _check(trace: Trace, letters: list[str]) -> None:

@@ -1,11 +1,15 @@
 """Choosing and checking what an algorithm is told about the network in advance."""
 
 from models.base.errors import InputError, require_range
+from models.base.options import option
 from models.core.automaton import Setting
 
 MAX_BOUND = 2**64
 _ANY_SIZE_BOUND = 4
-_OVERRIDE = "raise it, or pass --allow-small-bound to study a false bound"
+
+
+def _advice() -> str:
+    return f"raise it, or pass {option('allow_small_bound', True)} to study a false bound"
 
 
 def log2_bound(bound: int | None) -> int:
@@ -20,7 +24,7 @@ def size_bound(given: int | None, setting: Setting) -> int:
         return _ANY_SIZE_BOUND if nodes is None else 1 << nodes.bit_length()
     require_range("N", given, 1, MAX_BOUND)
     if nodes is not None and given <= nodes and not setting.allow_small_bound:
-        raise InputError(f"N={given} is not above the number of nodes, {nodes}: {_OVERRIDE}")
+        raise InputError(f"N={given} is not above the number of nodes, {nodes}: {_advice()}")
     return given
 
 
@@ -31,7 +35,7 @@ def degree_bound(name: str, given: int | None, setting: Setting) -> int:
         return _ANY_SIZE_BOUND if degree is None else max(1, degree)
     require_range(name, given, 1, MAX_BOUND)
     if degree is not None and given < degree and not setting.allow_small_bound:
-        raise InputError(f"{name}={given} is below the largest degree, {degree}: {_OVERRIDE}")
+        raise InputError(f"{name}={given} is below the largest degree, {degree}: {_advice()}")
     return given
 
 

@@ -13,7 +13,9 @@ from types import FrameType
 from typing import Self
 
 from models.base.errors import InputError, LimitError
-from models.base.watchdog import TICK, watching
+from models.base.options import option
+from models.base.values import place_of
+from models.base.watchdog import TICK, Overdue, watching
 
 MAX_CALL_SECONDS = 20.0
 """For one call of a user's code, when there is no time limit."""
@@ -41,7 +43,9 @@ class Budget:
         self, seconds: float | None = None, *, plain_interrupt: bool = False, per_call: bool = False
     ) -> None:
         if seconds is not None and not seconds > 0:
-            raise InputError(f"--timeout must be a positive number of seconds, not {seconds:g}")
+            raise InputError(
+                f"{option('timeout')} must be a positive number of seconds, not {seconds:g}"
+            )
         self.interrupted = False
         self._seconds, self._plain_interrupt = seconds, plain_interrupt
         self._deadline = time.monotonic() + (math.inf if per_call else seconds or math.inf)
@@ -50,6 +54,7 @@ class Budget:
         self._cutoff = math.inf
         self._slow_call = "", -math.inf  # its place, and when it was last seen
         self._exits: list[ExitStack] = []
+        self._last_checks: dict[Callable[[], None], None] = {}
 
     @property
     def spent(self) -> bool:
@@ -72,6 +77,16 @@ class Budget:
         finally:
             self._deadline, self._excuse = deadline, excuse
 
+    @contextmanager
+    def share(self, parts: int) -> Iterator[None]:
+        """Within the block, only one of so many equal parts of the remaining time may be used."""
+        deadline, now = self._deadline, time.monotonic()
+        self._deadline = min(deadline, now + (deadline - now) / parts)
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
     def __enter__(self) -> Self:
         self._exits.append(stack := ExitStack())
         stack.enter_context(_governed_by((*_ACTIVE.get(), self)))
@@ -82,15 +97,18 @@ class Budget:
             stack.callback(signal.signal, signal.SIGINT, previous)
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._exits.pop().close()
+    def __exit__(self, failure: object, *_: object) -> None:
+        checks, self._last_checks = self._last_checks, {}
+        with self._exits.pop():
+            for check in () if failure else checks:
+                check()
 
     def _why(self) -> str:
         place, seen = self._slow_call
         if self.interrupted:
             return "interrupted"
         if time.monotonic() > self._cutoff:
-            return f"gave up (give --timeout to go on){self._cause}"
+            return f"gave up (give {option('timeout')} to go on){self._cause}"
         if time.monotonic() < seen + 5 * TICK:
             return f"{place} had not returned: {self._excuse}"
         return self._excuse + self._cause
@@ -105,6 +123,12 @@ def poll() -> None:
     """Check the budgets whose blocks this code runs in."""
     for budget in reversed(_ACTIVE.get()):
         budget.check()
+
+
+def before_answering(check: Callable[[], None]) -> None:
+    """Have a check run at the end of the innermost block, and so before its engine answers."""
+    for budget in _ACTIVE.get()[-1:]:
+        budget._last_checks[check] = None
 
 
 def expect_no_end(cause: str, seconds: float = math.inf) -> None:
@@ -133,7 +157,8 @@ def _governed_by(budgets: tuple[Budget, ...]) -> Iterator[None]:
     limit = min((b._seconds for b in budgets if b._seconds), default=None)
     thread = threading.get_ident()
 
-    def is_overdue(place: str, seconds: float) -> bool:
+    def is_overdue(function: object, seconds: float) -> bool:
+        place = f"{place_of(function)}: {getattr(function, '__name__', 'the call')}"
         innermost = budgets[-1]
         if _WATCHED.get(thread) is not budgets:
             return False  # a block further in has its own watchdog
@@ -145,7 +170,7 @@ def _governed_by(budgets: tuple[Budget, ...]) -> Iterator[None]:
             innermost._hung = f"{place} had not returned: " + (
                 f"timed out after {limit:g} s"
                 if limit
-                else f"one call is limited to {MAX_CALL_SECONDS:g} s unless --timeout is given"
+                else f"one call is limited to {MAX_CALL_SECONDS:g} s without {option('timeout')}"
             )
         return bool(innermost._hung)
 
@@ -154,6 +179,8 @@ def _governed_by(budgets: tuple[Budget, ...]) -> Iterator[None]:
     try:
         with watching(is_overdue):
             yield
+    except Overdue:  # it reached this thread just after the call had ended
+        raise StoppedError(budgets[-1]._hung) from None
     finally:
         _ACTIVE.reset(token)
         del _WATCHED[thread]

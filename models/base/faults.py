@@ -1,46 +1,68 @@
-"""Calls into an algorithm, with every fault turned into a message that names the user's line."""
+"""Calling a user's code: within the time limit, and with each fault blamed on the user's line."""
 
 import dataclasses
-import inspect
+import os
+import sysconfig
 import traceback
 from collections.abc import Callable
+from pathlib import Path
+from threading import get_ident
 from typing import Any, TypeVar
 
 from models.base.budget import poll
-from models.base.errors import DefinitionError, InputError, LimitError
-from models.base.purity import (
-    LIBRARY_FOLDERS,
-)
-from models.base.values import quote
-from models.base.watchdog import Overdue, calls_user
+from models.base.errors import DefinitionError, FaultError, InputError, LimitError
+from models.base.values import place_of as place_of
+from models.base.watchdog import RUNNING, Overdue
 
 T = TypeVar("T")
 
+LIBRARY_FOLDERS = (
+    *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
+    str(Path(__file__).parent.parent) + os.sep,
+    "<frozen",
+    "<string>",
+)
+"""A line in one of these is not the user's."""
 
-def place_of(function: Any) -> str:
-    code = getattr(inspect.unwrap(function), "__code__", None)
-    return f"{code.co_filename}, line {code.co_firstlineno}" if code else quote(function)
+
+def _same(result: Any) -> Any:
+    return result
 
 
-def blame(error: BaseException, doing: str, fallback: str) -> DefinitionError:
+def guarded(
+    doing: object, function: Callable[..., T], *arguments: Any, read: Callable[[Any], Any] = _same
+) -> T:
+    """Call a user's function where the watchdog can stop it, and pass the result through `read`.
+
+    In an error, `doing` is shown as the name of the call.
+    """
+    thread = get_ident()
+    outer = RUNNING.get(thread)
+    try:
+        try:
+            RUNNING[thread] = function, arguments
+            result: T = read(function(*arguments))
+            return result
+        finally:
+            RUNNING[thread] = outer
+    except (InputError, LimitError):
+        raise
+    except (Exception, SystemExit, Overdue) as error:
+        raise _blame(error, str(doing), function) from error
+
+
+def _blame(error: BaseException, doing: str, function: Any) -> DefinitionError:
     """The error to show for an exception in a user's code, at the deepest line of theirs."""
     if isinstance(error, Overdue):
         poll()  # raises the time-out
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith(LIBRARY_FOLDERS)]
-    place = f"{theirs[-1].filename}, line {theirs[-1].lineno}" if theirs else fallback
+    place = f"{theirs[-1].filename}, line {theirs[-1].lineno}" if theirs else place_of(function)
+    if isinstance(error, FaultError):
+        return DefinitionError(f"{place}: {doing}: {error}")
+    if isinstance(error, SyntaxError) and error.filename:  # in a file that the user's imports
+        place = f"{error.filename}, line {error.lineno}"
     cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
     if isinstance(error, dataclasses.FrozenInstanceError):
         cause += " (a state or algorithm must not be mutated; return a new state)"
     return DefinitionError(f"{place}: {doing} raised {cause}")
-
-
-@calls_user
-def guarded(doing: str, function: Callable[..., T], *arguments: Any) -> T:
-    """Call a user's function, within the budget, and blame it for what it raises."""
-    try:
-        return function(*arguments)
-    except (InputError, LimitError):
-        raise
-    except (Exception, SystemExit, Overdue) as error:
-        raise blame(error, doing, place_of(function)) from error

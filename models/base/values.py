@@ -9,6 +9,7 @@ set cannot be told from any other. So whatever a draw or a file depends on is so
 
 import copy
 import dataclasses
+import inspect
 from collections.abc import Hashable, Iterator
 from enum import Enum
 from fractions import Fraction
@@ -16,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
-from models.base.errors import FaultError
+from models.base.errors import FaultError, LimitError
 
 State = Any
-MAX_NESTING = 100
+MAX_NESTING = 200
 
 _PLAIN = {type(None), bool, int, str, bytes, Fraction}
 """The types whose values are told apart by `==`. Each enum joins when it is first met."""
@@ -57,6 +58,11 @@ def parts_of(state: State) -> tuple[State, ...]:
     return ()
 
 
+def is_flat(state: State) -> bool:
+    """A quick test for the usual state, which is a tuple of numbers, strings and enums."""
+    return isinstance(state, tuple) and _PLAIN.issuperset(map(type, state))
+
+
 class SortedSet(frozenset[State]):
     """A frozenset that is listed and shown in the canonical order."""
 
@@ -69,7 +75,7 @@ class SortedSet(frozenset[State]):
 
 def with_sorted_sets(state: State) -> State:
     """An equal state in which each frozenset is a SortedSet."""
-    if not (old := parts_of(state)):
+    if is_flat(state) or not (old := parts_of(state)):
         return state
     new = [with_sorted_sets(part) for part in old]
     if type(state) is frozenset:
@@ -109,7 +115,7 @@ def fingerprint(state: Any, depth: int = 0) -> Hashable:
     is_frozen = hasattr(kind, "__dataclass_params__") and kind.__dataclass_params__.frozen
     if is_frozen or isinstance(state, tuple | frozenset):
         if depth == MAX_NESTING:
-            raise FaultError(
+            raise LimitError(
                 f"a state is nested more than {MAX_NESTING} levels deep, which is the limit; keep "
                 "only what a node needs of its past"
             )
@@ -165,9 +171,22 @@ def exact_number(value: Any) -> Fraction:
     raise FaultError(f"{quote(value)} is not a finite number")
 
 
+def place_of(function: Any) -> str:
+    """Where a function, or a class's `__init__`, is defined."""
+    defined = vars(function).get("__init__", function) if isinstance(function, type) else function
+    code = getattr(inspect.unwrap(defined), "__code__", None)
+    if code is None or code.co_filename == "<string>":
+        return getattr(function, "__name__", None) or quote(function)
+    return f"{code.co_filename}, line {code.co_firstlineno}"
+
+
 def quote(value: Any) -> str:
     try:
         text = " ".join(repr(with_sorted_sets(value)).split())
     except (ValueError, RecursionError):  # a huge number, or a deep nest
         return f"a very large {type(value).__name__}"
+    return shortened(text)
+
+
+def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from models.base.errors import InputError, require_range, unknown_name
+from models.base.options import option
 from models.core.automaton import Algorithm
 from models.core.declarations import declared
 from models.core.schedule import NEVER, Schedule
@@ -99,10 +100,10 @@ def choose_adversary(
         raise unknown_name("adversary", str(name), ADVERSARIES)
     if name != "simple":
         if delta is not None:
-            raise InputError(f"--delta belongs to the simple adversary, not to {name}")
+            raise InputError(f"{option('delta')} belongs to the simple adversary, not to {name}")
         return Adversary(name)
     chosen = next(d for d in (delta, declared(algorithm).delta, DEFAULT_DELTA) if d is not None)
-    return Adversary(name, require_range("--delta", chosen, 0, MAX_DELTA))
+    return Adversary(name, require_range(option("delta"), chosen, 0, MAX_DELTA))
 
 
 class _Scheduled:

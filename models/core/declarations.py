@@ -2,13 +2,11 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, wraps
 from types import MappingProxyType
 from typing import Any, Protocol, cast
 
-from models.base.errors import InputError, LimitError
-from models.base.faults import blame
-from models.base.watchdog import Overdue, calls_user
+from models.base.faults import guarded
 from models.core.automaton import (
     Algorithm,
     Channel,
@@ -102,16 +100,9 @@ class _WithDefaults:
     def __init__(self, algorithm: Algorithm | None) -> None:
         self._algorithm = algorithm
 
-    @calls_user
     def __getattr__(self, name: str) -> Any:
-        default = getattr(Declarations, name)
-        try:
-            return getattr(self._algorithm, name)
-        except (InputError, LimitError):
-            raise
-        except (Exception, SystemExit, Overdue) as error:
-            kind = type(self._algorithm)
-            is_computed = isinstance(getattr(kind, name, None), property | cached_property)
-            if isinstance(error, AttributeError) and not is_computed:
-                return default
-            raise blame(error, name, kind.__name__) from error
+        member = getattr(type(self._algorithm), name, None)
+        compute = getattr(member, "fget", None) or getattr(member, "func", None)
+        if compute and isinstance(member, property | cached_property):
+            return guarded(name, wraps(compute)(lambda: getattr(self._algorithm, name)))
+        return getattr(self._algorithm, name, getattr(Declarations, name))

@@ -21,6 +21,7 @@ PARTS_BEFORE_PROBE = 500
 PROBED_ROUNDS = 1_000
 
 _LAST_ROUNDS, _LEAST_GROWTH, _HUGE = 100, 25, 20_000
+_ROWS_BEFORE_SAMPLING, _SAMPLED = 1_000, 17
 
 
 class GrowthCheck:
@@ -30,15 +31,21 @@ class GrowthCheck:
         self.cause = ""
         """Set once some states seem to grow for ever."""
         self._step, self._following = step, following
+        self._rows = 0
         self._grown_parts, self._next_probe = 0, PARTS_BEFORE_PROBE
 
-    def note(
-        self, parent: State, t: int, children: list[State], *, states: int, exhaustive: bool
-    ) -> None:
-        """Raises StoppedError if the table holds too much that has grown, with no end in sight."""
-        before = size(parent)
-        grown = [(parts, child) for child in children if (parts := size(child)) > before]
-        self._grown_parts += sum(parts for parts, _ in grown)
+    def note(self, states: list[State], parent: int, t: int, new: int, *, exhaustive: bool) -> None:
+        """Look at the states from `new` on, which the parent's row for round t has brought.
+
+        Raises StoppedError if the table holds too much that has grown, with no end in sight.
+        """
+        self._rows += 1
+        weight = 1 if self._rows < _ROWS_BEFORE_SAMPLING else _SAMPLED
+        if self._rows % weight:
+            return
+        before = size(states[parent])
+        grown = [(parts, child) for child in states[new:] if (parts := size(child)) > before]
+        self._grown_parts += weight * sum(parts for parts, _ in grown)
         if grown and not self.cause and self._grown_parts > self._next_probe:
             self._next_probe = 4 * self._grown_parts
             if grows_for_ever(grown[0][1], t + 1, self._following):
@@ -50,7 +57,7 @@ class GrowthCheck:
                 self._grown_parts //= 2  # some states could grow for ever, but these do not
                 return
             raise StoppedError(
-                f"{self.cause} ({states:,} states so far, past the limit of "
+                f"{self.cause} ({len(states):,} states so far, past the limit of "
                 f"{MAX_GROWN_PARTS:,} parts in all); keep only what a node needs of its past"
             )
 

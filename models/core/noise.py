@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from models.base.errors import InputError
 from models.base.numbers import fraction
+from models.base.options import option
 from models.core.automaton import Observation
 
 NoiseLike: TypeAlias = str | Sequence[Fraction | float | str]
@@ -32,7 +33,8 @@ class Noise(NamedTuple):
         except (ValueError, TypeError):
             pass
         raise InputError(
-            f"--noise takes two probabilities, MISS,PHANTOM, such as 1/10,0, not {given!r}"
+            f"{option('noise')} takes two probabilities, MISS,PHANTOM, such as 1/10,0, "
+            f"not {given!r}"
         )
 
     def perceived(self, observation: Observation) -> list[tuple[Observation, Fraction]]:

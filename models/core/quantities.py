@@ -26,7 +26,7 @@ def event_of(table: Table, name: str) -> Formula:
     built_in = {
         "stable": table.problem.reached,
         "conflict": table.problem.conflict,
-        "halted": every_node(after(lambda node: table.is_halted(table.number_of(node.state)))),
+        "halted": every_node(after(lambda node: table.halts_in(node.state))),
     }
     if name in built_in:
         return built_in[name]

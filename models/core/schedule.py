@@ -1,6 +1,6 @@
 """When each node wakes and crashes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from models.base.errors import InputError, require_range
 from models.base.numbers import whole_number
+from models.base.options import option
 from models.core.network import Choices
 
 NEVER = 2**62
@@ -32,8 +33,10 @@ class Schedule:
     def of(
         cls, wake: Sequence[int | None], crash: Sequence[int | None] | None = None
     ) -> "Schedule":
-        """From plain lists, with None for never."""
-        return cls(_rounds(wake, "wake"), _rounds(crash or [None] * len(wake), "crash"))
+        """From lists with a round for each node, in the order of the nodes, or None for never."""
+        woken = _rounds(wake, "wake")
+        crashed = _rounds(() if crash is None else crash, "crash")
+        return cls(woken, crashed if len(crashed) else np.full_like(woken, NEVER))
 
     @classmethod
     def simultaneous(cls, nodes: int) -> "Schedule":
@@ -45,8 +48,8 @@ class Schedule:
 
         Without the first, all nodes wake in round 0. Without the second, none crashes.
         """
-        wake = [0] * nodes if text is None else _parsed("--wake", text, nodes)
-        return cls.of(wake, None if crash is None else _parsed("--crash", crash, nodes))
+        wake = [0] * nodes if text is None else _parsed(option("wake"), text, nodes)
+        return cls.of(wake, None if crash is None else _parsed(option("crash"), crash, nodes))
 
     @property
     def options(self) -> list[str]:
@@ -65,19 +68,24 @@ class Schedule:
 
 
 def _rounds(rounds: Sequence[int | None], kind: str) -> NDArray[np.int64]:
+    if isinstance(rounds, Mapping | Set | str) or not isinstance(rounds, Iterable):
+        raise InputError(
+            f"the {kind} rounds must be a list in the order of the nodes, not a "
+            f"{type(rounds).__name__}; for a dict, pass [rounds[node] for node in graph.labels]"
+        )
     name = f"a {kind} round"
     checked = [NEVER if r is None else require_range(name, r, 0, MAX_ROUND) for r in rounds]
     return np.array(checked, np.int64)
 
 
-def _parsed(option: str, text: str, nodes: int) -> Sequence[int | None]:
+def _parsed(name: str, text: str, nodes: int) -> Sequence[int | None]:
     words = [word.strip() for word in text.split(",")]
     if len(words) != nodes:
-        raise InputError(f"{option} gives {len(words)} rounds, but the graph has {nodes} nodes")
+        raise InputError(f"{name} gives {len(words)} rounds, but the graph has {nodes} nodes")
     try:
         return [None if word == "never" else whole_number(word) for word in words]
     except ValueError:
-        raise InputError(f"{option} takes rounds such as 0,3,never, not {text!r}") from None
+        raise InputError(f"{name} takes rounds such as 0,3,never, not {text!r}") from None
 
 
 def _listed(rounds: NDArray[np.int64]) -> str:

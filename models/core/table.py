@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
@@ -10,11 +11,10 @@ from typing import Any, NamedTuple
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError, FaultError, LimitError, NotFiniteError
-from models.base.faults import blame, place_of
+from models.base.faults import guarded, place_of
 from models.base.numbers import counted
 from models.base.options import option
-from models.base.values import canonical_key, fingerprint, quote, with_sorted_sets
-from models.base.watchdog import Overdue, calls_user
+from models.base.values import canonical_key, fingerprint, quote, shortened, with_sorted_sets
 from models.core.answers import (
     MAX_STATES,
     Weighted,
@@ -42,7 +42,7 @@ MAX_PERIOD = 100_000
 Outcomes = tuple[tuple[int, Fraction], ...]
 """Next states, by number, with their positive probabilities."""
 
-_STATES_BEFORE_PROBE = 1_000
+_STATES_BEFORE_DOUBT = 1_000
 _CERTAIN = Fraction(1)
 _RULED_OUT: list[Outcomes] = [()] * len(Observation)
 
@@ -65,7 +65,6 @@ class Table:
         params: Mapping[str, Any],
         channel: Channel,
         any_start: bool,
-        watched: bool,
         sorts: bool = False,
         noise: Noise = NO_NOISE,
     ) -> None:
@@ -104,9 +103,8 @@ class Table:
         self.outputs: list[Any] = []
         self.periods: list[int | None] = []
         """Per state: it acts on `t % period` alone. None if it may read all of t."""
-        self._guard = Guard(algorithm, watched=watched)
-        self.watched = watched
-        self._unwatched = Guard(algorithm, watched=False)
+        self._guard = Guard(algorithm)
+        self.watched = True
         # By a certain chance of beeping, or None for a coin.
         self._observations = {
             chance: sorted({channel.observe(beeps, n) for beeps in actions for n in range(3)})
@@ -136,7 +134,7 @@ class Table:
         if self.noise:
             shown["noise"] = self.noise
         listed = ", ".join(
-            f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+            f"{key}={str(value).lower() if isinstance(value, bool) else shortened(str(value))}"
             for key, value in shown.items()
         )
         return f"{self.name} ({listed})" if listed else self.name
@@ -237,20 +235,15 @@ class Table:
         row = self._rows.get(key)
         if row is None:
             known = len(self.states)
-            row = self._build_row(*key, self._guard)
-            if self.watched and (new := self.states[known:]):
-                parent, states = self.states[state], len(self.states)
-                self._growth.note(parent, t, new, states=states, exhaustive=self.exhaustive)
+            row = self.fresh_row(*key)
+            if len(self.states) > known:
+                self._growth.note(self.states, state, t, known, exhaustive=self.exhaustive)
             if self.clocked and period:
                 self._period_check.built(*key, period, row)
             self._rows[key] = row
         if key in self._period_check.doubted:
             self._period_check.used(*key, [t])
         return row
-
-    def fresh_row(self, state: int, t: int) -> Row:
-        """The algorithm's own answer for this very t, whatever period it declares."""
-        return self._build_row(state, t, self._unwatched)
 
     def successors(self, state: int, t: int) -> list[int]:
         rows = self.row(state, t).outcomes
@@ -270,15 +263,24 @@ class Table:
         return self._number(*read_state(state))
 
     def is_halted(self, state: int) -> bool:
-        """Whether the state never beeps and is never left. That needs a period, or no clock."""
         if state not in self._halted:
-            period, same = self.periods[state], self._surely[state]
-            rows = (self.row(state, t) for t in range(period or 0))
-            self._halted[state] = 0 < (period or 0) <= MAX_PERIOD and all(
-                not row.beep and all(outcomes in ((), same) for outcomes in row.outcomes)
-                for row in rows
-            )
+            self._halted[state] = self.halts_in(self.states[state])
         return self._halted[state]
+
+    def halts_in(self, state: State) -> bool:
+        """Whether the state never beeps and is never left. That needs a period, or no clock."""
+        period, ask, same = self._period_of(state) or 0, self._guard.ask, [fingerprint(state)]
+        with suppress(DefinitionError):  # a run that does get there will raise it
+            for t in range(period if period <= MAX_PERIOD else 0):
+                clock = (t,) if self.clocked else ()
+                if ask("beep", probability, state, *clock):
+                    return False
+                for observation in self._observations[0]:
+                    following = ask("step", read_distribution, state, observation, *clock)
+                    if [identity for (identity, _), _ in following] != same:
+                        return False
+            return 0 < period <= MAX_PERIOD
+        return False
 
     def measure_from(self, functions: Iterable[Measure], first: int) -> list[list[Any]]:
         """Each one's values on the states from `first` on, for a caller that keeps them."""
@@ -317,12 +319,10 @@ class Table:
             raise NotFiniteError(f"{self.name} {cause}", "finitely many states")
         found: list[tuple[int, int]] = []
         queue = list(roots)
-        seen, rooted = set(queue), len(queue)
+        seen = set(queue)
         for position, state in enumerate(queue):
-            if self.watched and position == _STATES_BEFORE_PROBE:
-                if self._growth.cause and len(queue) > 2 * position:
-                    raise NotFiniteError(self._growth.cause, "finitely many: cap them")
-                self._probe(queue[:rooted])
+            if self._growth.cause and len(queue) > 2 * position >= 2 * _STATES_BEFORE_DOUBT:
+                raise NotFiniteError(self._growth.cause, "finitely many: cap them")
             period = self.periods[state]
             if period is None:
                 raise NotFiniteError(
@@ -344,20 +344,9 @@ class Table:
                 queue += fresh
         return found
 
-    def _probe(self, roots: list[int]) -> None:
-        """Find out that the states are endless sooner than is possible under the guard's watch."""
-        plain = Table(
-            self.algorithm,
-            name=self.name,
-            nodes=self.nodes,
-            params=self.params,
-            channel=self.channel,
-            any_start=self.any_start,
-            watched=False,
-        )
-        plain._closure([plain._number(*read_state(self.states[root])) for root in roots])
-
-    def _build_row(self, state: int, t: int, guard: Guard) -> Row:
+    def fresh_row(self, state: int, t: int) -> Row:
+        """The algorithm's own answer for this very t, whatever period it declares."""
+        guard = self._guard
         value = self.states[state]
         clock = (t,) if self.clocked else ()
         beep = guard.ask("beep", probability, value, *clock)
@@ -386,9 +375,7 @@ class Table:
         if not self.noise:
             return False
         clock = (t,) if self.clocked else ()
-        plain = self._unwatched.ask(
-            "step", read_distribution, self.states[state], observation, *clock
-        )
+        plain = self._guard.ask("step", read_distribution, self.states[state], observation, *clock)
         return all(self._numbers.get(identity) != target for (identity, _), _ in plain)
 
     def _in_order(self, given: Weighted) -> Weighted:
@@ -398,10 +385,10 @@ class Table:
 
     def _following(self, state: State, t: int) -> Iterator[State]:
         """The next states, without numbering them."""
-        ask, clock = self._unwatched.ask, (t,) if self.clocked else ()
-        beep = ask("beep", probability, state, *clock)
+        clock, algorithm = (t,) if self.clocked else (), self.algorithm
+        beep: Any = guarded("beep", algorithm.beep, state, *clock, read=probability)
         for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
-            answer = ask("step", lambda raw: raw, state, observation, *clock)
+            answer = guarded("step", algorithm.step, state, observation, *clock)
             yield from filter(answer.get, answer) if isinstance(answer, dict) else [answer]
 
     def _number(self, identity: Hashable, state: State) -> int:
@@ -409,11 +396,11 @@ class Table:
         if number is None:
             if len(self.states) >= MAX_STATES:
                 raise LimitError(f"{self} has reached the limit of {MAX_STATES:,} states")
-            state = with_sorted_sets(state) if self.watched else state
+            state = with_sorted_sets(state)
             status = self._guard.ask("status", read_status, state) if self.has_status else None
             output = state if status is None else status
             if self.has_output:
-                output = self._guard.ask("output", lambda answer: answer, state)
+                output = self._guard.ask("output", _as_given, state)
             period = self._period_of(state)
             number = self._numbers[identity] = len(self.states)
             self.states.append(state)
@@ -435,13 +422,21 @@ class Table:
             raise DefinitionError(f"{self.name}: {fault}") from None
 
 
-@calls_user
+class _Asking(NamedTuple):
+    """Names the call of a predicate, should it fail."""
+
+    state: State
+
+    def __str__(self) -> str:
+        return f"a property, on the state {quote(self.state)},"
+
+
+def _as_given(output: Any) -> Any:
+    return output
+
+
 def _apply(function: Measure, node: Node) -> Any:
-    try:
-        return function(node)
-    except (Exception, SystemExit, Overdue) as error:
-        doing = f"a property, on the state {quote(node.state)},"
-        raise blame(error, doing, place_of(function)) from error
+    return guarded(_Asking(node.state), function, node)
 
 
 def has_output(algorithm: Any) -> bool:

@@ -1,7 +1,5 @@
 """Finding an algorithm or property by name: a shipped one, or `file.py:Name`."""
 
-import atexit
-import gc
 import hashlib
 import importlib
 import inspect
@@ -14,12 +12,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from beepcheck.packages import lead_imports
+from beepcheck.packages import add_folder
 from models.algorithms import SHIPPED
 from models.base.errors import DefinitionError, InputError, unknown_name
-from models.base.faults import blame
+from models.base.faults import guarded
 from models.base.portable import USER_MODULE_PREFIX as USER_MODULE_PREFIX
-from models.base.watchdog import Overdue, calls_user
 from models.core.automaton import Algorithm
 from models.core.goals import safety_properties
 from models.logic.properties import AnyProperty, Liveness, Property, PropertyLike
@@ -81,7 +78,6 @@ def load_from_file(spec: str) -> Any:
     return getattr(module, name)
 
 
-@calls_user
 def _run_file(path: Path) -> types.ModuleType:
     try:
         source = path.read_bytes()
@@ -95,25 +91,22 @@ def _run_file(path: Path) -> types.ModuleType:
     name = USER_MODULE_PREFIX + digest
     if name in sys.modules:
         return sys.modules[name]
-    module = sys.modules[name] = types.ModuleType(name)
-    atexit.unregister(gc.freeze)  # see `_exit_quickly` in beepcheck/startup.py
-    module.__file__ = str(path.resolve())
-    folder = str(path.resolve().parent)
-    if folder not in sys.path:
-        sys.path.append(folder)  # last, so that its neighbours import but shadow nothing
-        lead_imports()
     try:
-        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
-    except SyntaxError as error:
+        code = compile(source, str(path), "exec", dont_inherit=True)
+    except (SyntaxError, ValueError, RecursionError) as error:
+        hint = " (is it UTF-16? save it as UTF-8)" if b"\0" in source else ""
+        line = getattr(error, "lineno", None) or 1
+        raise DefinitionError(
+            f"{path}, line {line}: {getattr(error, 'msg', error)}{hint}"
+        ) from error
+    module = sys.modules[name] = types.ModuleType(name)
+    module.__file__ = str(path.resolve())
+    add_folder(str(path.resolve().parent))
+    try:
+        guarded("loading the file", types.FunctionType(code, vars(module)))
+    except BaseException:
         del sys.modules[name]
-        if "null bytes" in error.msg:
-            raise blame(
-                error, "loading a file (is it UTF-16? save it as UTF-8)", str(path)
-            ) from error
-        raise DefinitionError(f"{error.filename}, line {error.lineno}: {error.msg}") from error
-    except (Exception, SystemExit, Overdue) as error:
-        del sys.modules[name]
-        raise blame(error, "loading the file", str(path)) from error
+        raise
     return module
 
 

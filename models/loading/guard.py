@@ -1,20 +1,23 @@
-"""The one guard on an algorithm's code."""
+"""The one guard on an algorithm's code, shipped or not.
 
+A table stores each answer once, so an answer that could differ the next time would give a wrong
+verdict. The guard therefore repeats some of its questions. It also compares the algorithm's memory
+before and after each batch of questions, and if that has changed, it asks the batch again one
+question at a time, to find the one to blame.
+"""
+
+import threading
 from collections.abc import Callable
 from enum import Enum
-from typing import Any, TypeVar
+from functools import partial, update_wrapper
+from types import ModuleType
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
-from models.base.errors import DefinitionError, FaultError, InputError
-from models.base.faults import blame, place_of
-from models.base.purity import (
-    Watch,
-    generator_states,
-    numpy_generators,
-    outer_memory,
-    own_memory,
-)
+from models.base.budget import before_answering
+from models.base.errors import DefinitionError
+from models.base.faults import guarded, place_of
 from models.base.values import fingerprint, quote
-from models.base.watchdog import Overdue, calls_user
+from models.loading.memory import GENERATOR, OWN, Memory, Snapshot, changes
 
 T = TypeVar("T")
 
@@ -22,70 +25,130 @@ DRAWS = (
     "it draws its own random numbers; return a probability from beep, or a dict of states and "
     "probabilities from step"
 )
+_BATCH = 512
+_EARLY_QUESTIONS, _EARLY_REPEATS = 100, 10
+_LATER_REPEATED = 16
+"""After the early questions, one in so many is repeated."""
+
+
+class _Question(NamedTuple):
+    method: str
+    function: Any
+    arguments: tuple[Any, ...]
+    read: Callable[[Any], Any]
+
+    def __str__(self) -> str:
+        shown = [a.name if isinstance(a, Enum) else quote(a) for a in self.arguments]
+        shown += [f"{k}={quote(v)}" for k, v in getattr(self.function, "keywords", {}).items()]
+        return f"{self.method}({', '.join(shown)})"
+
+    def answer(self) -> Any:
+        return guarded(self, self.function, *self.arguments, read=self.read)
 
 
 class Guard:
-    """Asks one algorithm its questions.
+    """Asks one algorithm its questions, and refuses it if it is no pure function."""
 
-    A table stores each answer once, so an answer that could differ the next time would give a
-    wrong verdict. A watched algorithm is therefore asked repeatedly, and must neither draw random
-    numbers nor write to anything.
-    """
-
-    _REPEATS, _EARLY_REPEATS, _EARLY_CALLS = 1, 12, 300
-
-    def __init__(self, algorithm: Any, *, watched: bool) -> None:
+    def __init__(self, algorithm: Any) -> None:
         self._algorithm = algorithm
-        self._watched = watched
-        self._calls = 0
-        self._watch = Watch()
-        self._generators = numpy_generators(algorithm) if watched else []
-        self._memory = own_memory(algorithm) if watched else {}
+        self._memory = Memory(algorithm)
+        self._asked = 0
+        self._methods: dict[str, Any] = {}
+        self._batch: list[_Question] = []
+        self._before: Snapshot = {}
+        self._refusal = ""
 
-    @calls_user
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Guard, (self._algorithm,)
+
     def ask(self, method: str, read: Callable[[Any], T], *arguments: Any, **inputs: Any) -> T:
-        """Call a method, whose first argument is a state, and pass the answer through `read`."""
-        function = getattr(self._algorithm, method)
-        try:
-            if self._watched:
-                return self._ask_watched(function, read, arguments, inputs)
-            return read(function(*arguments, **inputs))
-        except InputError:
-            raise
-        except (Exception, SystemExit, Overdue) as error:
-            shown = [a.name if isinstance(a, Enum) else quote(a) for a in arguments]
-            shown += [f"{name}={value}" for name, value in inputs.items()]
-            call = f"{method}({', '.join(shown)})"
-            if isinstance(error, FaultError):
-                place = self._watch.drew_at or self._watch.returned_at or place_of(function)
-                raise DefinitionError(f"{place}: {call}: {error}") from None
-            raise blame(error, call, place_of(function)) from error
-
-    def _ask_watched(
-        self, function: Any, read: Callable[[Any], T], arguments: Any, inputs: dict[str, Any]
-    ) -> T:
-        given, around = fingerprint(arguments), outer_memory(function)
-        generators = generator_states(self._generators)
-        self._watch = Watch()
-        raw = self._watch.call(function, *arguments, **inputs)
-        moved = generators != generator_states(self._generators)
-        if self._watch.drew_at or (moved and self._watch.may_have_drawn()):
-            raise FaultError(DRAWS)
-        memory = own_memory(self._algorithm)
-        for old, new in ((self._memory, memory), (around, outer_memory(function))):
-            for key in old | new if old != new else ():
-                name, was, now = key.rpartition(".")[2], old.get(key), new.get(key)
-                if was != now and self._watch.may_have_changed(name, was, now):
-                    raise FaultError(f"it mutated `{name}`; a node's memory is its state alone")
-        self._memory = memory
-        if fingerprint(arguments) != given:
-            raise FaultError("it mutated the state that it was given; return a new state")
-        answer = read(raw)
-        self._calls += 1
-        for _ in range(self._EARLY_REPEATS if self._calls <= self._EARLY_CALLS else self._REPEATS):
-            if read(function(*arguments, **inputs)) != answer:
-                raise FaultError(
-                    "it gave two different answers, so it draws its own random numbers or "
-                    "keeps (mutated) memory outside the state"
-                )
+        """Call a method, and pass its answer through `read`, which may raise a FaultError."""
+        is_first = method not in self._methods
+        function = getattr(self._algorithm, method) if is_first else self._methods[method]
+        self._methods[method] = function
+        if inputs:
+            function = update_wrapper(partial(function, **inputs), function)
+        question = tuple.__new__(_Question, (method, function, arguments, read))
+        if is_first:
+            self._ask_alone(question)
+        if not self._batch:
+            self._before = self._memory.snapshot()
+            before_answering(self._end_batch)
+        self._batch.append(question)
+        answer: T = guarded(question, function, *arguments, read=read)
+        self._asked += 1
+        if self._asked <= _EARLY_QUESTIONS or not self._asked % _LATER_REPEATED:
+            self._repeat(question, answer)
+        if len(self._batch) >= _BATCH:
+            self._end_batch()
         return answer
+
+    def _repeat(self, question: _Question, answer: Any) -> None:
+        for _ in range(_EARLY_REPEATS if self._asked <= _EARLY_QUESTIONS else 1):
+            if question.answer() != answer:
+                self._ask_alone(question)
+                self._refuse(
+                    question,
+                    "it gave two different answers, so it draws its own random numbers or keeps "
+                    "(mutated) memory outside the state",
+                )
+
+    def _end_batch(self) -> None:
+        if self._refusal:  # an engine that was only probing may have passed over it
+            raise DefinitionError(self._refusal)
+        batch, self._batch = self._batch, []
+        if batch and (changed := changes(self._before, self._memory.snapshot())):
+            for question in batch:
+                self._ask_alone(question)
+            for name in (name for place, name in changed if place == OWN):
+                raise DefinitionError(f"{place_of(self._algorithm.step)}: {_mutated(name)}")
+
+    def _ask_alone(self, question: _Question) -> None:
+        given = _identity(question)
+        changed = self._effects(question)
+        if _identity(question) != given:
+            self._refuse(question, "it mutated the state that it was given; return a new state")
+        code = getattr(question.function, "__code__", None)
+        names = {*code.co_names, *code.co_freevars, *code.co_consts} if code else set()
+        if changed and not _is_alone():
+            # Another thread may be the cause, unless the method names what has changed.
+            drawn = {(GENERATOR, "random"), (GENERATOR, "numpy.random")}
+            drawn &= self._effects(question) & self._effects(question)
+            changed = {key for key in changed if key[0] == OWN or key[1] in names or key in drawn}
+        if any(place == GENERATOR for place, _ in changed) or _uses_entropy(question, names):
+            self._refuse(question, DRAWS)
+        if changed:
+            self._refuse(question, _mutated(min(changed)[1]))
+
+    def _refuse(self, question: _Question, fault: str) -> NoReturn:
+        self._refusal = f"{place_of(question.function)}: {question}: {fault}"
+        before_answering(self._end_batch)
+        raise DefinitionError(self._refusal)
+
+    def _effects(self, question: _Question) -> set[tuple[str, str]]:
+        before = self._memory.snapshot()
+        question.answer()
+        return changes(before, self._memory.snapshot())
+
+
+def _identity(question: _Question) -> object:
+    """Of the state that is asked about, if there is one."""
+    return fingerprint(question.arguments[:1])
+
+
+def _mutated(name: str) -> str:
+    return f"it mutated `{name}`; a node's memory is its state alone"
+
+
+def _is_alone() -> bool:
+    return sum(not thread.name.startswith("beepcheck") for thread in threading.enumerate()) == 1
+
+
+def _uses_entropy(question: _Question, names: set[Any]) -> bool:
+    """Whether the method names a source of random numbers that has no state to compare."""
+    named = map(getattr(question.function, "__globals__", {}).get, names)
+    modules = {value.__name__ for value in named if isinstance(value, ModuleType)}
+    fresh = {("os", "urandom"), ("random", "Random"), ("random", "SystemRandom")}
+    return "secrets" in modules or any(
+        module in modules and name in names for module, name in fresh
+    )

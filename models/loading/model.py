@@ -7,13 +7,15 @@ from typing import Any
 
 from models.base.errors import DefinitionError, unknown_name
 from models.base.faults import guarded, place_of
+from models.base.options import option
+from models.base.values import identity
 from models.core.automaton import Algorithm, Channel, Setting
 from models.core.declarations import declared, is_single_hop
 from models.core.noise import NO_NOISE, Noise, NoiseLike
 from models.core.table import Table
 from models.graphs.graph import Graph
 from models.loading.files import name_of
-from models.loading.parameters import configure, read_parameters
+from models.loading.parameters import changed_members, configure, read_parameters
 from models.loading.spelling import SpellingWarning, is_shipped_class, misspellings
 
 STARTS = ("fixed", "any")
@@ -34,7 +36,7 @@ class Model:
         Give the `graphs` if they are known, for their diameter, and so that `start` is asked about
         their degrees alone.
         """
-        algorithm = self.algorithm
+        algorithm, given = self.algorithm, read_parameters(self.algorithm)
         if fit := declared(algorithm).fit:
             setting = replace(
                 setting,
@@ -47,8 +49,13 @@ class Model:
                 raise DefinitionError(f"{place_of(fit)}: fit must return an algorithm")
         table = self.table_as_given(algorithm, setting.nodes)
         table.exhaustive = setting.exhaustive
-        given = read_parameters(self.algorithm)
-        table.chosen = {k: v for k, v in table.params.items() if v not in (None, given.get(k))}
+        table.chosen = {
+            key: value
+            for key, value in table.params.items()
+            if value is not None and identity(value) != identity(given.get(key))
+        }
+        if algorithm is not self.algorithm:
+            table.params |= changed_members(self.algorithm, algorithm)
         if graphs and "degree" in table.inputs:
             table.degrees = sorted({d for graph in graphs for d in graph.degrees.tolist()})
         elif setting.max_degree is not None:
@@ -68,7 +75,6 @@ class Model:
             channel=self.channel,
             any_start=self.any_start,
             noise=self.noise,
-            watched=not _is_shipped(algorithm),
             sorts=not _keeps_order(algorithm) if sorts is None else sorts,
         )
 
@@ -121,8 +127,8 @@ def _fitted(fit: Callable[[Setting], Algorithm], setting: Setting) -> Algorithm:
             raise
         raise DefinitionError(
             f"{error}. The setting's {' and '.join(open_ended)} can be None, which stands for "
-            "networks of every size: give --nodes or --graph, set the parameter with --param, or "
-            "let fit choose a value for None"
+            f"networks of every size: give {option('nodes')} or {option('graph')}, set the "
+            "parameter yourself, or let fit choose a value for None"
         ) from error
 
 
@@ -133,7 +139,6 @@ def _layers(algorithm: Any) -> list[Any]:
 
 
 def _is_shipped(algorithm: Any) -> bool:
-    """The tests put shipped algorithms under the guard's watch, so runs need not."""
     return all(is_shipped_class(type(layer)) for layer in _layers(algorithm))
 
 

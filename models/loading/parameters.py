@@ -1,101 +1,197 @@
-"""An algorithm's parameters are its dataclass fields. This reads and sets them.
+"""An algorithm's parameters are what its object holds. This reads and sets them.
 
-A field named `inner` holds a wrapped algorithm, whose parameters count as the wrapper's too.
+For a dataclass they are its fields, and for any other class its attributes, which the arguments of
+`__init__` set. A field named `inner` holds a wrapped algorithm, whose parameters count too.
 """
 
-import ast
 import dataclasses
+import inspect
+import random
 import types
 import typing
 from collections.abc import Mapping
 from contextlib import suppress
 from enum import Enum
 from fractions import Fraction
+from functools import cached_property, partial, update_wrapper
 from typing import Any, Literal
 
-from models.base.errors import DefinitionError, InputError, LimitError, unknown_name
-from models.base.faults import blame
-from models.base.numbers import fraction, plain_digits, real_number, whole_number
-from models.base.purity import Watch
-from models.base.values import quote
-from models.base.watchdog import Overdue, calls_user
-from models.core.declarations import declared
+from models.base.errors import DefinitionError, InputError, unknown_name
+from models.base.faults import guarded, place_of
+from models.base.numbers import fraction, real_number, whole_number
+from models.base.values import identity, quote
+from models.core.declarations import Declarations, declared
 from models.loading.files import find_algorithm, name_of
 from models.loading.guard import DRAWS
+from models.loading.literals import literal, written
+from models.loading.literals import split_values as split_values
 from models.logic.formulas import Formula
 
 _WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _READERS: dict[type, Any] = {int: whole_number, float: real_number, Fraction: fraction, str: str}
+_NO_FIELDS = frozenset({"claims", "properties", "remarks", "measures", "channel", "adversary"})
+_ABSENT = object()
 
 
-@calls_user
-def configure(definition: Any, params: Mapping[str, Any]) -> Any:
-    """An algorithm object from a name, class or object, with these parameters set."""
+def configure(definition: Any, params: Mapping[str, Any], *, stored: bool = False) -> Any:
+    """An algorithm object from a name, class or object, with these parameters set.
+
+    `stored` parameters come from `read_parameters`, so numbers keep their types, and attributes
+    that no argument sets are passed over.
+    """
     if isinstance(definition, str):
         definition = find_algorithm(definition)
     kind = definition if isinstance(definition, type) else type(definition)
     missing = [m for m in ("start", "beep", "step") if not callable(getattr(kind, m, 0))]
     if missing:
         raise DefinitionError(f"{kind.__name__} is no algorithm: it lacks {', '.join(missing)}")
-    own = _field_types(kind)
-    values = {k: _convert(k, v, own[k]) for k, v in params.items() if k in own and k != "inner"}
+    own, held = _argument_types(kind), _defaults(kind)
+    if not isinstance(definition, type):
+        held |= {name: value for name, value in _holdings(definition).items() if name in own}
+    values = {
+        key: value if stored and not isinstance(value, str) else _convert(key, value, own[key])
+        for key, value in params.items()
+        if key in own and key != "inner" and not _is_written(held.get(key, _ABSENT), value)
+    }
     others = {key: value for key, value in params.items() if key not in own}
-    if "inner" in own:
+    if "inner" in own and dataclasses.is_dataclass(kind):
         inner = params.get("inner") or declared(definition).inner
         known = {**own, **read_parameters(configure(inner, {}))}
-        for key in others.keys() - known.keys():
+        for key in () if stored else others.keys() - known.keys():
             raise unknown_name("parameter", key, known)
-        values["inner"] = configure(inner, others)
-    elif others:
+        values["inner"] = configure(inner, others, stored=stored)
+    elif others and not stored:
         raise unknown_name("parameter", next(iter(others)), own)
-    try:
-        if isinstance(definition, type):
-            watch = Watch()
-            created = watch.call(definition, **values)
-            if watch.drew_at:
-                raise DefinitionError(f"{watch.drew_at}: creating {kind.__name__}: {DRAWS}")
+    if isinstance(definition, type):
+        return _create(kind, values)
+    if values and dataclasses.is_dataclass(kind):
+        return guarded(
+            f"creating {kind.__name__}", lambda: dataclasses.replace(definition, **values)
+        )
+    if values and (lost := own.keys() - values.keys() - _holdings(definition).keys()):
+        raise InputError(
+            f"{kind.__name__} does not keep {min(lost)}: give the class, not an object"
+        )
+    kept = {key: value for key, value in held.items() if value is not _ABSENT}
+    return _create(kind, kept | values) if values else definition
+
+
+def _is_written(held: Any, given: Any) -> bool:
+    """Whether text only repeats a value, which then need not be one that text can make."""
+    return held is not _ABSENT and isinstance(given, str) and written(held) == given
+
+
+def _create(kind: type, values: Mapping[str, Any]) -> Any:
+    create = update_wrapper(partial(kind, **values), kind.__init__)  # type: ignore[misc]
+    for _ in range(3):  # another thread may draw too, but hardly each time
+        before = random.getstate()
+        created = guarded(f"creating {kind.__name__}", create)
+        if random.getstate() == before:
             return created
-        return dataclasses.replace(definition, **values) if values else definition
-    except (InputError, LimitError):
-        raise
-    except (Exception, SystemExit, Overdue) as error:
-        raise blame(error, f"creating {kind.__name__}", kind.__name__) from error
+    raise DefinitionError(f"{place_of(kind)}: creating {kind.__name__}: {DRAWS}")
+
+
+def restore(definition: Any, params: Mapping[str, Any]) -> Any:
+    """The algorithm with stored parameters. It is refused if it would hold anything else."""
+    algorithm = configure(definition, params, stored=True)
+    held = read_parameters(algorithm)
+    for key, value in params.items():
+        now = held[key] if key in held else written(getattr(algorithm, key, None))
+        if key != "inner" and identity(now) != identity(value):
+            raise DefinitionError(
+                f"{type(algorithm).__name__} had {key}={value}, but by its name it has "
+                f"{key}={now}: pass the object itself in Python, or let __init__ take `{key}`"
+            )
+    return algorithm
 
 
 def read_parameters(algorithm: Any) -> dict[str, Any]:
-    """The parameters as JSON values, which `configure` takes back."""
+    """The parameters as JSON values, which `restore` takes back."""
     found: dict[str, Any] = {}
-    for key in _field_types(type(algorithm)):
-        value = getattr(algorithm, key)
-        if key == "inner":
+    for key, value in _holdings(algorithm).items():
+        if key == "inner" and dataclasses.is_dataclass(algorithm):
             found = read_parameters(value) | found | {key: name_of(value)}
-        elif isinstance(value, Enum):
-            found[key] = value.name
         else:
-            found[key] = value if isinstance(value, int | float | str | None) else str(value)
+            found[key] = written(value)
     return found
 
 
-def _field_types(kind: type) -> dict[str, Any]:
-    if not dataclasses.is_dataclass(kind):
-        return {}
-    try:
-        hints = typing.get_type_hints(kind)
-    except (NameError, TypeError):
-        hints = {}
+def changed_members(algorithm: Any, fitted: Any) -> dict[str, Any]:
+    """What `fit` has changed beside the parameters: a class's constants, or hidden attributes."""
+    spaces = [*map(vars, type(fitted).__mro__[:-1]), getattr(fitted, "__dict__", {})]
+    derived = {f.name for f in _fields(type(fitted)) if not f.init}
+    if hasattr(fitted, "__post_init__"):  # what it computes follows from the fields
+        derived |= vars(fitted).keys() if hasattr(fitted, "__dict__") else set()
     return {
-        field.name: hints.get(field.name, type(field.default))
-        for field in dataclasses.fields(kind)
-        if field.init and field.name not in _DECLARATIONS and not isinstance(field.default, Formula)
+        name: written(value)
+        for space in spaces
+        for name, value in space.items()
+        if isinstance(value, int | float | str | Fraction | tuple)
+        and _may_be_parameter(fitted, name, value)
+        and name not in derived
+        and getattr(fitted, name) is value
+        and written(getattr(algorithm, name, None)) != written(value)
     }
 
 
-_DECLARATIONS = frozenset({"claims", "properties", "remarks", "measures", "channel", "adversary"})
+def _holdings(algorithm: Any) -> dict[str, Any]:
+    kind, arguments = type(algorithm), _argument_types(type(algorithm))
+    if dataclasses.is_dataclass(kind):
+        return {name: getattr(algorithm, name) for name in arguments}
+    slots = [
+        name
+        for base in kind.__mro__
+        for name, member in vars(base).items()
+        if inspect.ismemberdescriptor(member)
+    ]
+    found = {}
+    for name in (*getattr(algorithm, "__dict__", ()), *slots):
+        value, public = getattr(algorithm, name, _ABSENT), name.lstrip("_")
+        is_argument = public in arguments and (name == public or public not in found)
+        if value is not _ABSENT and (is_argument or _may_be_parameter(algorithm, name, value)):
+            found[public if is_argument else name] = value
+    return found
+
+
+def _may_be_parameter(algorithm: Any, name: str, value: Any) -> bool:
+    is_cached = isinstance(getattr(type(algorithm), name, None), cached_property)
+    is_declaration = name in Declarations.__annotations__ and name not in ("period", "inner")
+    is_python = name.startswith(("__", "_abc_"))
+    return not (is_cached or is_declaration or is_python or isinstance(value, Formula))
+
+
+def _fields(kind: type) -> tuple[dataclasses.Field[Any], ...]:
+    return dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+
+
+def _defaults(kind: type) -> dict[str, Any]:
+    """Of the arguments that make an object of this class, with _ABSENT for one that has none."""
+    if dataclasses.is_dataclass(kind):
+        found = {field.name: field.default for field in _fields(kind) if field.init}
+    else:
+        parameters = list(inspect.signature(kind.__init__).parameters.values())[1:]  # type: ignore[misc]
+        named = (p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY))
+        found = {p.name: p.default for p in named}
+    return {
+        name: _ABSENT if value is dataclasses.MISSING or value is inspect.Parameter.empty else value
+        for name, value in found.items()
+        if name not in _NO_FIELDS and not isinstance(value, Formula)
+    }
+
+
+def _argument_types(kind: type) -> dict[str, Any]:
+    try:
+        hints = typing.get_type_hints(kind if dataclasses.is_dataclass(kind) else kind.__init__)  # type: ignore[misc]
+    except (NameError, TypeError):
+        hints = {}
+    return {name: hints.get(name, type(default)) for name, default in _defaults(kind).items()}
 
 
 def _convert(key: str, value: Any, kind: Any) -> Any:
     is_union = typing.get_origin(kind) in (typing.Union, types.UnionType)
     options = typing.get_args(kind) if is_union else (kind,)
+    if type(value) in options and not isinstance(value, str):
+        return value
     text = str(value).strip()
     if type(None) in options and text.lower() == "none":
         return None
@@ -114,8 +210,10 @@ def _convert(key: str, value: Any, kind: Any) -> Any:
         raise InputError(f"parameter {key} must be {wanted}, not {quote(value)}")
     elif isinstance(value, str):
         try:
-            return ast.literal_eval(text if {"'", '"'} & set(text) else plain_digits(text))
-        except (ValueError, SyntaxError):
+            return literal(text)
+        except ValueError:
+            if text.isidentifier() and first in (object, Any, type(None)):
+                return text
             raise InputError(f"parameter {key} must be a Python literal, not {text!r}") from None
     else:
         return value

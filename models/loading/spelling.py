@@ -8,14 +8,9 @@ from typing import Any
 
 from models.core.declarations import Declarations
 
-_READ_ON_DEMAND = {
-    "inputs",
-    "events",
-    "costs",
-}  # a slip in these is an error when they are read
-_MEMBERS = sorted(Declarations.__annotations__.keys() - _READ_ON_DEMAND)
+_MEMBERS = sorted(Declarations.__annotations__)
 _METHODS = {"states": 1, "fit": 2, "time_bound": 2, "output": 2, "status": 2}  # with their arities
-_WORDS = "stages stats stakes statuses death fix fin fist flit goat connects"
+_WORDS = "stages stats stakes statuses death fix fin fist flit goat connects casts consts evens"
 """Ordinary names that are one letter away from a member."""
 
 

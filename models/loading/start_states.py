@@ -21,6 +21,7 @@ from difflib import get_close_matches
 from typing import TypeAlias
 
 from models.base.errors import FaultError, InputError
+from models.base.options import option
 from models.base.values import fingerprint, quote
 from models.core.automaton import State
 from models.core.table import Table
@@ -48,12 +49,14 @@ def start_states_text(table: Table, graph: Graph, positions: Sequence[int]) -> s
 def read_start_states(table: Table, graph: Graph, given: str | Sequence[State]) -> tuple[int, ...]:
     """For each node, the position of its given state in `table.starts_at`."""
     if not isinstance(given, str | Sequence):
-        raise InputError(f"--start-states takes text or a list of states, not {quote(given)}")
+        raise InputError(
+            f"{option('start_states')} takes text or a list of states, not {quote(given)}"
+        )
     entries = given.split(";") if isinstance(given, str) else given
     if len(entries) != graph.nodes:
         raise InputError(
-            f"--start-states gives {len(entries):,} states, but the graph has {graph.nodes:,} "
-            "nodes; put a semicolon between two states"
+            f"{option('start_states')} gives {len(entries):,} states, but the graph has "
+            f"{graph.nodes:,} nodes; put a semicolon between two states"
         )
     positions = []
     for label, entry, menu in zip(graph.labels, entries, _menus(table, graph), strict=True):
@@ -61,9 +64,10 @@ def read_start_states(table: Table, graph: Graph, given: str | Sequence[State]) 
         if position is None:
             shown = entry.strip()[:80] if isinstance(given, str) else quote(entry)
             like = get_close_matches(shown, menu.names[:_MOST_COMPARED], 2, 0)
+            others = ", among others" if len(menu.names) > 2 else ""
             raise InputError(
-                f"--start-states: node {label} cannot start in {shown or 'a blank'} with {table}; "
-                f"it can start in {' or '.join(like)}" + ", among others" * (len(menu.names) > 2)
+                f"{option('start_states')}: node {label} cannot start in {shown or 'a blank'} "
+                f"with {table}; it can start in {' or '.join(like)}{others}"
             )
         positions.append(position)
     return tuple(positions)

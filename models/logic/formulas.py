@@ -18,6 +18,9 @@ from models.logic.truth import Logic, Truth, at_least
 
 Moment = Literal["before", "after"]
 
+MAX_DEPTH = 120
+"""How deeply a formula may be nested. A chain of `&`, or one of `|`, may have any length."""
+_DEPTH_BEFORE_FLATTENING = 16
 _COUNT_ADVICE = "a count is no formula; add .exactly(n), .at_most(n) or .at_least(n)"
 
 
@@ -68,6 +71,8 @@ class World(ABC, Generic[Truth]):
 class Formula(ABC):
     """Combine with `&`, `|`, `~` and `implies`."""
 
+    _depth = 1
+
     @abstractmethod
     def evaluate(self, world: World[Truth], node: int) -> Truth: ...
 
@@ -75,10 +80,10 @@ class Formula(ABC):
     def __invert__(self) -> "Formula": ...
 
     def __and__(self, other: "Formula") -> "Formula":
-        return Junction(False, (self, _checked(other)))
+        return _joined(False, self, _checked(other))
 
     def __or__(self, other: "Formula") -> "Formula":
-        return Junction(True, (self, _checked(other)))
+        return _joined(True, self, _checked(other))
 
     def implies(self, other: "Formula") -> "Formula":
         return ~self | other
@@ -107,6 +112,9 @@ class Junction(Formula):
     """True for a disjunction."""
     parts: tuple[Formula, ...]
 
+    def __post_init__(self) -> None:
+        _note_depth(self, self.parts)
+
     def evaluate(self, world: World[Truth], node: int) -> Truth:
         combine = world.logic.any if self.exists else world.logic.all
         return combine(world.value(part, node) for part in self.parts)
@@ -121,6 +129,9 @@ class Quantifier(Formula):
     body: Formula
     count: int = 1
     """Here "some" needs this many witnesses, and "every" fails with this many exceptions."""
+
+    def __post_init__(self) -> None:
+        _note_depth(self, [self.body])
 
     def __invert__(self) -> Formula:
         return type(self)(not self.exists, ~self.body, self.count)
@@ -160,6 +171,23 @@ class OverValues(Formula):
 
     def mapped(self, change: Callable[[Formula], Formula]) -> Formula:
         return OverValues(self.moment, self.measure, lambda value: change(self.body(value)))
+
+
+def _note_depth(formula: Formula, parts: Iterable[Formula]) -> None:
+    depth = 1 + max((part._depth for part in parts), default=0)
+    if depth > MAX_DEPTH:
+        raise DefinitionError(f"a formula is limited to {MAX_DEPTH} levels of nesting")
+    object.__setattr__(formula, "_depth", depth)
+
+
+def _joined(is_or: bool, *sides: Formula) -> Formula:
+    """A short chain keeps its shape, as stored sweeps know a goal by it. A long one is flat."""
+    parts: list[Formula] = []
+    for side in sides:
+        is_chain = isinstance(side, Junction) and side.exists == is_or
+        is_long = side._depth >= _DEPTH_BEFORE_FLATTENING
+        parts += side.parts if isinstance(side, Junction) and is_chain and is_long else [side]
+    return Junction(is_or, tuple(parts))
 
 
 ALWAYS: Formula = Junction(False, ())

@@ -1,6 +1,7 @@
 """Commands beside files with our names, or with a broken dependency."""
 
 import os
+import signal
 import subprocess
 import sys
 
@@ -84,7 +85,7 @@ def test_a_full_disk_is_no_internal_error(line, tmp_path):
     assert done.stderr.endswith("error: cannot write the output: No space left on device\n")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs the timers of Linux")
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the supervisor")
 def test_one_long_call_into_c_ends(tmp_path):
     done = python(
         "-m verify.diagram --algo a.py:A --timeout 1", tmp_path, {"a.py": "sum(range(10**15))"}
@@ -92,21 +93,20 @@ def test_one_long_call_into_c_ends(tmp_path):
     assert done.returncode == 3 and '"a.py", line 1' in done.stderr and "timed out" in done.stderr
 
 
-FROZEN_AT_ONCE = """
-import threading
-from beepcheck.cli import last_resort
-
-last_resort.GRACE_SECONDS = 0
-threading.Thread.start = lambda thread: None
-with last_resort.exit_if_frozen(1):
-    sum(range(10**15))
-"""
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the supervisor")
+def test_a_supervised_command_keeps_its_output_and_exit_code(tmp_path):
+    line = "-m verify.bmc --algo a.py:TwoState --nodes 2 --property independence --timeout 100"
+    done = python(line, tmp_path, {"a.py": ALGORITHM})
+    assert done.returncode == 1 and done.stdout.count("As options for") == 1
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs the timers of Linux")
-def test_a_long_call_ends_even_if_it_starts_before_any_other_thread_has_run(tmp_path):
-    done = python("go.py", tmp_path, {"go.py": FROZEN_AT_ONCE})
-    assert done.returncode == 3 and 'go.py", line 8' in done.stderr
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the supervisor")
+@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 143)])
+def test_a_supervised_command_gets_its_signals(name, code, tmp_path):
+    source = f"import os, signal, time\nos.kill(os.getppid(), signal.{name})\ntime.sleep(60)"
+    line = "-m verify.diagram --algo a.py:A --timeout 100"
+    hears = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    assert python(line, tmp_path, {"a.py": source}, preexec_fn=hears).returncode == code
 
 
 def test_a_file_that_a_users_code_left_open_is_written_at_the_end(tmp_path):

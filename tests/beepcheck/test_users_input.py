@@ -42,7 +42,7 @@ def test_an_import_that_sleeps_is_named(tmp_path):
     (tmp_path / "a.py").write_text("import time\ntime.sleep(60)")
     trace = ROOT / "tests" / "stored" / "trace-v1-violation.json"
     outcome = command("simulate.replay --timeout 0.2 --algo", f"{tmp_path}/a.py:A", trace)
-    assert outcome.code == 3 and "a.py, line 2" in outcome.err
+    assert outcome.code == 3 and "a.py, line 1: <module> had not returned" in outcome.err
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-16-le"])

@@ -60,28 +60,28 @@ def test_the_sound_definition_is_accepted(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "line", "words"),
     [
-        ({"beep": "Fraction(3, 2) * state.n"}, 21, "beep(Count(n=1)): the probability 3/2 is out"),
-        ({"beep": "0.1"}, 21, "not an exact probability"),
-        ({"beep": "None"}, 21, "not a probability"),
-        ({"start": "[0]"}, 17, "unhashable"),
-        ({"step": "(state, object())"}, 24, "mutated"),
-        ({"step": "None"}, 24, "`return` missing"),
-        ({"step": "{Count(0): Fraction(1, 2), Count(1): Fraction(1, 3)}"}, 24, "add up to 5/6"),
-        ({"status": "'mis'"}, 19, "is not a Status"),
+        ({"beep": "Fraction(3, 2) * state.n"}, 20, "beep(Count(n=1)): the probability 3/2 is out"),
+        ({"beep": "0.1"}, 20, "not an exact probability"),
+        ({"beep": "None"}, 20, "not a probability"),
+        ({"start": "[0]"}, 16, "unhashable"),
+        ({"step": "(state, object())"}, 22, "mutated"),
+        ({"step": "None"}, 22, "`return` missing"),
+        ({"step": "{Count(0): Fraction(1, 2), Count(1): Fraction(1, 3)}"}, 22, "add up to 5/6"),
+        ({"status": "'mis'"}, 18, "is not a Status"),
         ({"effect": "state.n = 1"}, 23, "must not be mutated"),
-        ({"effect": "object.__setattr__(state, 'n', 1)"}, 24, "mutated the state"),
-        ({"effect": "self.calls += 1", "step": "Count(self.calls % 2)"}, 24, "mutated `calls`"),
-        ({"effect": "self.lost = True"}, 24, "mutated `lost`"),
-        ({"effect": "globals()['SEEN'] = 1"}, 24, "mutated `SEEN`"),
-        ({"extra": "it = iter(range(10**6))", "step": "Count(next(self.it) % 2)"}, 24, "different"),
-        ({"extra": "old = numpy.random.RandomState(1)", "effect": "self.old.rand()"}, 24, "random"),
+        ({"effect": "object.__setattr__(state, 'n', 1)"}, 22, "mutated the state"),
+        ({"effect": "self.calls += 1", "step": "Count(self.calls % 2)"}, 22, "mutated `calls`"),
+        ({"effect": "self.lost = True"}, 22, "mutated `lost`"),
+        ({"effect": "globals()['SEEN'] = 1"}, 22, "mutated `SEEN`"),
+        ({"extra": "it = iter(range(10**6))", "step": "Count(next(self.it) % 2)"}, 22, "different"),
+        ({"extra": "old = numpy.random.RandomState(1)", "effect": "self.old.rand()"}, 22, "random"),
         ({"extra": "def __init__(self): random.random()"}, 15, "own random numbers"),
         ({"clock": ", t", "extra": "period = 3", "beep": "t % 24 == 21"}, 22, "period 3 is wrong"),
-        ({"effect": "random.random()"}, 23, "own random numbers"),
-        ({"effect": "random.Random().choice([1, 2])"}, 23, "own random numbers"),
-        ({"effect": "secrets.randbits(1)"}, 23, "own random numbers"),
-        ({"effect": "numpy.random.rand()"}, 24, "own random numbers"),
-        ({"effect": "RNG.random()"}, 24, "own random numbers"),
+        ({"effect": "random.random()"}, 22, "own random numbers"),
+        ({"effect": "random.Random().choice([1, 2])"}, 22, "own random numbers"),
+        ({"effect": "secrets.randbits(1)"}, 22, "own random numbers"),
+        ({"effect": "numpy.random.rand()"}, 22, "own random numbers"),
+        ({"effect": "RNG.random()"}, 22, "own random numbers"),
         ({"effect": "1 / (1 - state.n)"}, 23, "step(Count(n=1), SILENCE) raised ZeroDivision"),
         ({"effect": "raise SystemExit(0)"}, 23, "raised SystemExit"),
         ({"effect": "if"}, 23, "syntax"),
@@ -136,8 +136,7 @@ def test_equal_tuples_of_different_types_are_different_states(tmp_path):
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-def test_shipped_algorithms_pass_the_guard(name, monkeypatch):
-    monkeypatch.setattr("models.loading.model._is_shipped", lambda algorithm: False)
+def test_shipped_algorithms_pass_the_guard(name):
     table = model(name).table(Setting(nodes=2, max_degree=1, exhaustive=True))
     live = set(table.starts)
     for t in range(16):
@@ -158,10 +157,12 @@ def test_a_period_is_checked_in_every_round_of_a_bounded_check(tmp_path):
     assert "rounds 0 and 300" in refusal(line, late)
 
 
-def test_a_proof_says_that_it_trusts_a_users_period(tmp_path):
+def test_a_proof_trusts_a_period_unless_the_clock_is_only_divided(tmp_path):
     line = "verify.prove --nodes 1 --property independence --algo"
-    assert "declared" in command(line, write(tmp_path, clock=", t", extra="period = 1")).out
-    assert "declared" not in command(line, "synch").out
+    reads = write(tmp_path, clock=", t", extra="period = 2", beep="t // 1 % 2")
+    assert "declared" in command(line, reads).out
+    divides = write(tmp_path, clock=", t", extra="period = 2", beep="t % 2")
+    assert "declared" not in command(line, divides).out
 
 
 def test_a_misspelt_moment_is_refused():

@@ -79,5 +79,5 @@ def test_a_schedule_is_read_back_from_its_options():
     assert options == ["--wake", "0,2,never", "--crash", "5,never,never"]
     assert Schedule.parse_wake(options[1], 3, options[3]).options == options
     assert Schedule.parse_wake(None, 2, "never,1").options[1] == "0,0"
-    with pytest.raises(InputError, match="--crash takes rounds"):
+    with pytest.raises(InputError, match="crash= takes rounds"):
         Schedule.parse_wake(None, 2, "x,1")

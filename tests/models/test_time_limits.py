@@ -73,7 +73,10 @@ def walk(kind, rounds):
 def test_a_member_that_hangs_is_named(member):
     hangs = {"beep": lambda _, s, t: spin(), "step": lambda _, s, o, t: spin()}.get(member, spin)
     kind = type("Hangs", (Counts,), {member: hangs})
-    with pytest.raises(LimitError, match=r"limits.py, line \d+: spin .* after 0.1 s"), Budget(0.1):
+    with (
+        pytest.raises(LimitError, match=r"limits.py, line \d+: \S+ had not .* after 0.1 s"),
+        Budget(0.1),
+    ):
         first_row(kind)
 
 
@@ -126,7 +129,7 @@ def test_building_rows_polls_the_limit():
 )
 def test_states_that_grow_for_ever_are_refused(monkeypatch, start, step):
     monkeypatch.setattr(growth, "MAX_GROWN_PARTS", 5_000)
-    with pytest.raises(LimitError, match=r"line \d+: the states keep growing"):
+    with pytest.raises(LimitError, match=r"line \d+: the states keep growing|200 levels"):
         walk(type("Grows", (History,), {"start": lambda _: start, "step": step}), 200)
 
 

@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -9,7 +8,6 @@ from models.algorithms.wakeup.decoders import trust_beeps
 from models.algorithms.wakeup.framing import Found, Waking, search
 from models.algorithms.wakeup.uniform import BLOCK, Framed, Wakeup
 from models.core.automaton import Setting, Status
-from models.core.table import Table
 from models.graphs import Graph
 from models.loading.model import model
 from tests.models.wakeup.runs import first_violation, play, sent, state
@@ -135,12 +133,8 @@ def test_the_capped_systems_are_finite(algorithm):
 
 
 @pytest.mark.parametrize("name", ["wakeup", "wakeup-degree", "wakeup-counter"])
-def test_they_pass_the_guard_that_watches_users(name):
-    prepared = model(name)
-    algorithm = replace(prepared.algorithm).fit(Setting(nodes=3, max_degree=2, exhaustive=True))
-    table = Table(
-        algorithm, name=name, params={}, channel=prepared.channel, any_start=False, watched=True
-    )
+def test_they_pass_the_guard(name):
+    table = model(name).table(Setting(nodes=3, max_degree=2, exhaustive=True))
     assert not table.clocked
     alive = set(table.starts)
     for t in range(30):
