@@ -37,7 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add_chain_options(parser)
     add("--nodes", type=int, metavar="N", help="find the worst graph on N nodes")
     add("--window", type=int, metavar="W", help="find the worst wake-ups in rounds 0 to W")
-    add("--event", default="stable", help="stable (the goal is reached; the default) or conflict")
+    shared.add_input_option(parser)
+    events = "stable (the goal is reached; the default), conflict, halted, failed, or an own event"
+    add("--event", default="stable", help=events)
+    add("--cost", metavar="NAME", help="beeps, or an own cost: its expected total until the event")
     add("--float", action="store_true", help="guaranteed bounds, faster than fractions")
     add("--distribution", action="store_true", help="list the distribution and its quantiles")
     add("--quantile", action="append", metavar="Q", help=f"default: {', '.join(QUANTILES)}")
@@ -64,12 +67,13 @@ def _solve(options: Namespace) -> int:
         prepared,
         graph=graphs,
         schedule=schedule,
+        inputs=shared.inputs_from(options),
         floats=options.float,
         distribution=any(wanted),
         quantiles=options.quantile or QUANTILES,
         progress=True,
         **chain_keywords(options),
-        **shared.keywords(options, "nodes window event max_states timeout shortcuts"),
+        **shared.keywords(options, "nodes window event cost max_states timeout shortcuts"),
     )
     note(result.notes)
     if options.json:

@@ -10,6 +10,7 @@ from beepcheck.show.tables import LATEX_FORMATS, Prose, printable, render_table
 from models.base.errors import InputError
 from models.base.text import PathLike
 from verify.exact.distribution import Distribution
+from verify.exact.events import FAILED_TEXT
 from verify.exact.result import ExactResult
 from verify.pasting import shell_line
 
@@ -77,6 +78,11 @@ def _lines(result: ExactResult) -> list[str]:
     lines.append(f"probability that {result.event_text} after {when}: {result.probability}")
     if result.expected_rounds is not None:
         lines.append(f"expected rounds until then: {result.expected_rounds}")
+    if result.expected_cost is not None:
+        until = "until then" + (f", or for {result.within} rounds" if result.within else "")
+        lines.append(f"expected {result.cost} of all nodes {until}: {result.expected_cost}")
+    if result.failure is not None and result.failure.most:
+        lines.append(f"probability of failure ({FAILED_TEXT}): {result.failure}")
     lines.append(f"Markov chain: {result.states:,} states")
     lines.append(f"shortcuts used: {', '.join(result.shortcuts) or 'none'}")
     return list(map(printable, lines))

@@ -2,22 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from models.base.budget import poll
 from models.base.errors import LimitError
+from models.base.options import option
+from models.core.quantities import Cost, cost_of
 from models.core.schedule import Schedule
 from models.core.table import Table
 from models.graphs import Graph
 from models.loading.start_states import StartStatesLike
 from verify.exact.arithmetic import Arithmetic, Bounds
-from verify.exact.cases import Scenario, case_of, first_configurations, start_choices
-from verify.exact.chain import SINKS, Chain
-from verify.exact.events import events_of
-from verify.exact.ever import solve_ever
+from verify.exact.cases import Cases, Scenario
+from verify.exact.chain import MISSED, SINKS, Chain
+from verify.exact.events import AskedEvent
+from verify.exact.ever import chance_of, solve_ever
 from verify.exact.explore import Explorer
-from verify.exact.horizon import solve_within
+from verify.exact.horizon import cost_within, solve_within
 from verify.exact.limits import MAX_FRACTION_STATES, SizeLimit, Tell
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
@@ -27,11 +30,15 @@ RELATIVE_WIDTH = 1e-6
 NEGLIGIBLE = 1e-250
 """Bounds below this are close enough, whatever their ratio."""
 
+Figures = dict[str, Bounds]
+"""By the name of a field of `ExactResult`, bounds with an entry for each case."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
     table: Table
-    event: str
+    event: AskedEvent
+    cost_name: str | None
     within: int | None
     schedule: Schedule | None
     window: int | None
@@ -41,38 +48,55 @@ class Question:
     max_states: int
     shortcuts: Shortcuts
 
+    @cached_property
+    def cost(self) -> Cost | None:
+        return None if self.cost_name is None else cost_of(self.table, str(self.cost_name))
+
     @property
     def advice(self) -> str:
-        caps = "lower the algorithm's caps and constants (--param)"
+        """How to make a chain smaller."""
         steps = {
-            "use --float": not self.floats,
+            f"use {option('floats', True)}": not self.floats,
             "take fewer nodes": True,
-            "narrow --window": bool(self.window),
-            "lower --within" if self.within else "give --within": True,
+            f"choose the inputs with {option('inputs')}": bool(self.table.domains),
+            f"narrow {option('window')}": bool(self.window),
+            f"{'lower' if self.within else 'give'} {option('within')}": True,
+            f"lower the algorithm's caps and constants ({option('params')})": True,
         }
         listed = ", ".join(step for step, helps in steps.items() if helps)
-        return f"{listed}, {caps}, or raise --max-states"
+        return f"{listed}, or raise {option('max_states')}"
 
 
 @dataclass(frozen=True)
 class WorstCase:
-    """The worst case on one graph. Its bounds hold for that case and for the true worst alike."""
+    """The worst case so far, with its chain and its figures."""
 
     case: Scenario
     chain: Chain
     root: int
-    figures: Bounds
-    """The probability and, with no limit on the rounds, the expected time."""
+    figures: Figures
     states: int
+
+
+def badness(is_wanted: bool) -> dict[str, int]:
+    """The figures that rank cases, weightiest first, each with the sign that makes more worse.
+
+    A case that may miss the event has an infinite time and cost, so the probability still decides.
+    """
+    sign = 1 if is_wanted else -1
+    return {"expected_cost": 1, "expected_rounds": sign, "probability": -sign}
 
 
 def worst_case(question: Question, graphs: Sequence[Graph], tell: Tell) -> WorstCase:
     worst = None
     for number, graph in enumerate(graphs, 1):
-        place = f"graph {number} of {len(graphs)}, " * (len(graphs) > 1)
+        place = f"graph {number} of {len(graphs)}, " if len(graphs) > 1 else ""
         found = _precise_worst_case(question, graph, _prefixed(place, tell))
         if worst is not None:
-            both = Bounds(*map(np.column_stack, zip(worst.figures, found.figures, strict=True)))
+            both = {
+                name: Bounds(*map(np.concatenate, zip(bounds, found.figures[name], strict=True)))
+                for name, bounds in worst.figures.items()
+            }
             which, figures = _worst(both, question.event)
             states = worst.states + found.states
             found = replace((worst, found)[which], figures=figures, states=states)
@@ -88,17 +112,18 @@ def _prefixed(place: str, tell: Tell) -> Tell:
 def _precise_worst_case(question: Question, graph: Graph, tell: Tell) -> WorstCase:
     """Where floats cannot be certified to the promised width, fractions take over."""
     found = _worst_on(question, graph, tell)
-    if not question.floats or all(map(_is_narrow, *found.figures)):
+    intervals = [(lower[0], upper[0]) for lower, upper in found.figures.values()]
+    if not question.floats or all(_is_narrow(*interval) for interval in intervals):
         return found
     most = min(question.max_states, MAX_FRACTION_STATES)
     try:
         return _worst_on(replace(question, floats=False, max_states=most), graph, tell)
     except LimitError:
         poll()
-        known = " and ".join(f"[{a}, {b}]" for a, b in zip(*found.figures, strict=True))
+        known = " and ".join(f"[{a}, {b}]" for a, b in intervals if not _is_narrow(a, b))
         raise LimitError(
             f"the chain is too slow for floats, which give only {known}, and too large for "
-            "fractions: give --within, or take fewer nodes or smaller constants"
+            f"fractions: give {option('within')}, or take fewer nodes or smaller constants"
         ) from None
 
 
@@ -108,35 +133,55 @@ def _is_narrow(lower: float, upper: float) -> bool:
 
 def _worst_on(question: Question, graph: Graph, tell: Tell) -> WorstCase:
     scheduled, twins = ScheduledStates(question.table), TwinGraph(graph, question.shortcuts)
-    limit = SizeLimit(question.max_states, question.advice)
-    schedule = question.schedule or Schedule.simultaneous(graph.nodes)
-    starts = start_choices(question.table, graph, question.start_states)
-    firsts = first_configurations(
-        scheduled, twins, starts, schedule, question.window, question.average, limit
+    limit, within = SizeLimit(question.max_states, question.advice), question.within
+    cases = Cases(
+        scheduled,
+        graph,
+        twins,
+        limit,
+        schedule=question.schedule or Schedule.simultaneous(graph.nodes),
+        window=question.window,
+        start_states=question.start_states,
+        average=question.average,
     )
     arithmetic = Arithmetic(question.floats)
-    event = events_of(question.table.problem)[question.event].formula
-    explorer = Explorer(scheduled, twins, event, question.within, arithmetic, limit, tell)
-    chain, states = explorer.explore(firsts, question.shortcuts)
+    explorer = Explorer(
+        scheduled, twins, question.event, question.cost, within, arithmetic, limit, tell
+    )
+    chain, states = explorer.explore(cases.configurations, question.shortcuts)
     roots, first_of = np.unique(states, return_index=True)
-    if question.within is None:
-        solved = list(solve_ever(chain, roots, tell))
+    if within is None:
+        names = "probability", "expected_rounds", "expected_cost"
+        solved = dict(zip(names, solve_ever(chain, roots, tell), strict=False))
     else:
-        solved = [solve_within(chain, roots, question.within, tell)]
-    which, figures = _worst(Bounds(*map(np.stack, zip(*solved, strict=True))), question.event)
-    case = case_of(firsts[:, first_of[which]], graph, scheduled, twins)
-    return WorstCase(case, chain, int(roots[which]), figures, chain.size - SINKS)
+        solved = {"probability": solve_within(chain, roots, within, tell)}
+        if question.cost:
+            solved["expected_cost"] = cost_within(chain, roots, within, tell)
+    which, figures = _worst(solved, question.event)
+    root = roots[which : which + 1]
+    if question.event.endings[-1][1] == MISSED:
+        if not (chain.targets[SINKS:] == MISSED).any():
+            figures["failure"] = arithmetic.enclose(arithmetic.full(1, 0), 0).settle(root > 0, 0)
+        elif within is None:
+            figures["failure"] = chance_of(MISSED, chain, root, tell)
+        else:
+            figures["failure"] = solve_within(chain, root, within, tell, MISSED)
+    case = cases.scenario(int(first_of[which]))
+    return WorstCase(case, chain, int(root[0]), figures, chain.size - SINKS)
 
 
-def _worst(cases: Bounds, event: str) -> tuple[int, Bounds]:
-    """The worst column, and bounds on the worst of each figure.
+def _worst(cases: Figures, event: AskedEvent) -> tuple[int, Figures]:
+    """The worst case and its figures.
 
-    A case that misses the event with some probability has an infinite expected time, so the
-    worst time and the worst probability always go together.
+    Where floats leave the order in doubt, the bounds are widened to hold for the true worst too.
     """
-    # Stability should be likely and quick; a conflict, neither. The sign makes larger worse.
-    signs = np.array([[-1], [1]])[: len(cases.lower)] * (1 if event == "stable" else -1)
-    assured = np.where(signs > 0, cases.lower, cases.upper) * signs
-    badness = assured[::-1].T.tolist()
-    which = max(range(len(badness)), key=badness.__getitem__)
-    return which, Bounds(*((side * signs).max(axis=1) * signs[:, 0] for side in cases))
+    signs = {name: sign for name, sign in badness(event.is_wanted).items() if name in cases}
+    assured = [(cases[n].lower if s > 0 else -cases[n].upper).tolist() for n, s in signs.items()]
+    ranks = list(zip(*assured, strict=True))
+    which = max(range(len(ranks)), key=ranks.__getitem__)
+    figures = {name: Bounds(*(side[[which]] for side in both)) for name, both in cases.items()}
+    # The dearest case need not be the slowest, but the slowest is the least likely.
+    for name in ["expected_cost"] if "expected_cost" in cases else signs:
+        sign = signs[name]
+        figures[name] = Bounds(*((side * sign).max(keepdims=True) * sign for side in cases[name]))
+    return which, figures

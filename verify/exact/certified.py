@@ -20,10 +20,12 @@ _DIRECT_STATES = 10_000
 _KRYLOV_RESTARTS = 20
 
 
-def certify(chain: Chain, unknown: Flags, guess: Numbers, gain: int, weights: Numbers) -> Bounds:
+def certify(
+    chain: Chain, unknown: Flags, guess: Numbers, gain: int | Numbers, weights: Numbers
+) -> Bounds:
     """Bounds on the solution, whatever the guess and the weights w are; at worst [0, ∞).
 
-    Each unknown state gains `gain`. Outside them the guess must be the truth, and stays so.
+    Each unknown state gains its `gain`. Outside them the guess must be the truth, and stays so.
     """
     lower, upper = guess.copy(), guess.copy()
     lower[unknown], upper[unknown] = 0, np.inf

@@ -9,9 +9,10 @@ import numpy as np
 
 from verify.exact.arithmetic import Arithmetic, Flags, Integers, Numbers
 
-GOAL, TOO_LATE = 0, 1
-"""Two absorbing states. The second stands for all that lies past the rounds asked about."""
-SINKS = 2
+GOAL, TOO_LATE, MISSED = 0, 1, 2
+"""The absorbing states: the event, all that lies past the rounds asked about, and a run that can no
+longer meet the event."""
+SINKS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +27,11 @@ class Chain:
     chances: Numbers
     arithmetic: Arithmetic
     roundings: int
-    """The most that any float among the chances has been through."""
+    """The most roundings that any float among the chances and costs has been through."""
     levels: Sequence[int] = ()
     """Where each level of a breadth-first search begins. It only speeds the solvers up."""
+    costs: Numbers | None = None
+    """If a cost is asked for: per state, what all nodes together expect to pay for its move."""
 
     @property
     def size(self) -> int:
@@ -74,7 +77,7 @@ class Chain:
                     reach[block] |= self.may_enter(reach, block)
         return reach
 
-    def never_and_surely(self) -> tuple[Flags, Flags]:
-        """The states from which the goal has probability 0, and probability 1."""
-        never = ~self.may_reach(np.arange(self.size) == GOAL)
+    def never_and_surely(self, sink: int = GOAL) -> tuple[Flags, Flags]:
+        """The states from which the sink has probability 0, and probability 1."""
+        never = ~self.may_reach(np.arange(self.size) == sink)
         return never, ~self.may_reach(never)

@@ -38,7 +38,9 @@ class Quantile(NamedTuple):
             return "never"
         if self.rounds is None:
             return f"over {self.at_least - 1}"
-        return f"{self.at_least} to " * (self.at_least < self.rounds) + str(self.rounds)
+        return (
+            f"{self.at_least} to {self.rounds}" if self.at_least < self.rounds else f"{self.rounds}"
+        )
 
 
 @dataclass(frozen=True, repr=False)

@@ -8,26 +8,30 @@ from functools import partial
 import numpy as np
 
 from models.arrays.compiled import SIGNALS
-from models.base.errors import DefinitionError, NotFiniteError
-from models.core.table import Table
-from models.logic.formulas import Formula
+from models.base.errors import DefinitionError, LimitError, NotFiniteError
+from models.base.options import option
+from models.core.declarations import declared
+from models.core.quantities import Cost
+from models.core.table import MAX_FINITE_ROWS, MAX_PERIOD, Table
 from verify.exact import periodic_clock
-from verify.exact.arithmetic import Arithmetic, Integers
-from verify.exact.chain import GOAL, SINKS, TOO_LATE, Chain
+from verify.exact.arithmetic import Arithmetic, Integers, Numbers
+from verify.exact.chain import SINKS, TOO_LATE, Chain
 from verify.exact.draws import BATCH_CELLS, Drawer, JointDraws
-from verify.exact.limits import SizeLimit, Tell
+from verify.exact.events import AskedEvent
+from verify.exact.limits import MAX_FLOAT_COST, ROUNDS_BEFORE_DOUBT, SizeLimit, Tell
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
-from verify.explicit.configurations import Configurations, Snapshots, signals
+from verify.explicit.configurations import Configurations, Snapshots, ranked, signals
 from verify.explicit.search import breadth_first
 from verify.shortcuts import Shortcuts
 
 
 def whole_period(table: Table) -> int:
+    """The period of all states that the rules allow. It refuses them if they do not end."""
     try:
         return table.period
     except NotFiniteError as error:
-        raise DefinitionError(f"{error}; --within lifts that need") from error
+        raise DefinitionError(f"{error}; {option('within')} lifts that need") from error
 
 
 @dataclass(frozen=True)
@@ -36,19 +40,23 @@ class Explorer:
 
     scheduled: ScheduledStates
     twins: TwinGraph
-    event: Formula
+    event: AskedEvent
+    cost: Cost | None
     within: int | None
     arithmetic: Arithmetic
     limit: SizeLimit
     tell: Tell
 
     def explore(self, roots: Integers, shortcuts: Shortcuts) -> tuple[Chain, Integers]:
-        """The chain from these configurations, and the state that each of them is."""
+        """The chain from these configurations, and the state that each of them is.
+
+        Only the states that runs reach are explored. So the period is that of the states met so
+        far, and the chain is built again if a later state does not fit it.
+        """
         scheduled, within = self.scheduled, self.within
         while True:
             if within is None:
-                self.tell("listing the algorithm's states")
-                period = whole_period(scheduled.table)
+                period = scheduled.period or whole_period(scheduled.table)
             else:
                 period = periodic_clock.guess_period(scheduled, within, shortcuts)
             builder = _ChainBuilder(self, period)
@@ -75,12 +83,21 @@ class _ChainBuilder:
         self._degrees: list[Integers] = [np.ones(SINKS, np.int64)]
         self._targets: list[Integers] = [np.arange(SINKS, dtype=np.int32)]
         self._chances = [explorer.arithmetic.full(SINKS, 1)]
+        self._costs = [explorer.arithmetic.full(SINKS, 0)]
         self._most_merged = 0
+        """The most terms of a sum that gave one chance or one cost."""
 
     def search(self, start: Configurations) -> bool:
         """It gives up, with False, if it meets a state that the guessed period does not fit."""
-        scheduled = self._explorer.scheduled
-        for _ in breadth_first(start, self._play, self._add_moves):
+        scheduled, table = self._explorer.scheduled, self._explorer.scheduled.table
+        for t, _ in enumerate(breadth_first(start, self._play, self._add_moves)):
+            if self._explorer.within is None and (
+                t == ROUNDS_BEFORE_DOUBT
+                or len(table.states) > MAX_FINITE_ROWS
+                or self._period > MAX_PERIOD
+                or declared(table.algorithm).endless
+            ):
+                whole_period(table)
             if self._wraps and not periodic_clock.still_fits(scheduled, self._period):
                 return False
         return True
@@ -98,13 +115,29 @@ class _ChainBuilder:
         act = partial(explorer.scheduled.act, t=t)
         if len(parts) > 1:
             explorer.limit.foresee(sum(drawer.count(part, act) for part in parts.values()))
+        if explorer.cost:
+            self._costs.append(explorer.arithmetic.full(len(frontier), 0))
+            terms = np.zeros(len(frontier), np.int64)
         for start, part in parts.items():
             for acts in drawer.outcomes(part, act):
                 beeps = (acts.values & 1).astype(bool)
                 keys = acts.values * SIGNALS + signals(explorer.twins.graph, beeps)
+                if explorer.cost:
+                    payments = acts.chances * self._prices(keys, explorer.cost)
+                    np.add.at(self._costs[-1], start + acts.sources, payments)
+                    np.add.at(terms, start + acts.sources, 1)
+                    self._most_merged = max(self._most_merged, int(terms.max()))
                 for sources, batch, chances in drawer.outcomes(keys, explorer.scheduled.result):
                     chances *= acts.chances[sources]
                     yield JointDraws(start + acts.sources[sources], batch, chances)
+
+    def _prices(self, keys: Integers, cost: Cost) -> Numbers:
+        """For each column of acts and signals, what all nodes pay together."""
+        explorer, (present, ranks) = self._explorer, ranked(keys)
+        prices = [explorer.scheduled.price(key, cost) for key in present]
+        if explorer.arithmetic.floats and max(prices) > MAX_FLOAT_COST:
+            raise LimitError("with floats, a node's cost for one round is limited to 10^18")
+        return np.asarray(explorer.arithmetic.array(prices)[ranks].sum(axis=0))
 
     def _add_moves(self, t: int, outcomes: JointDraws) -> Configurations:
         """Outcomes with the same source and target make one move. It returns the new states."""
@@ -123,10 +156,8 @@ class _ChainBuilder:
         """The state that each configuration is after t rounds, and those that are new."""
         explorer = self._explorer
         distinct, which = explorer.twins.representatives(batch)
-        plain, schedule_over = explorer.scheduled.unpack(distinct)
-        world = Snapshots(explorer.scheduled.table, explorer.twins.graph, plain)
-        is_open = ~(schedule_over & world.value(explorer.event, 0))
-        states, first_new = np.where(is_open, TOO_LATE, GOAL), self._size
+        states, first_new = self._sinks(distinct), self._size
+        is_open = states == TOO_LATE
         if t != explorer.within:
             rows = np.ascontiguousarray(distinct.T[is_open])
             keys = rows.view(f"V{rows.itemsize * len(batch)}").ravel().tolist()
@@ -136,6 +167,16 @@ class _ChainBuilder:
             self._size = shift + len(numbers)
             explorer.limit.require_states(self._size - SINKS)
         return states[which], Configurations.ageless(distinct[:, states >= first_new])
+
+    def _sinks(self, batch: Integers) -> Integers:
+        """The sink in which each configuration ends a run, or TOO_LATE if the run goes on."""
+        explorer, sinks = self._explorer, np.full(batch.shape[1], TOO_LATE)
+        plain, schedule_over = explorer.scheduled.unpack(batch)
+        for formula, sink in explorer.event.endings:
+            if len(asked := np.flatnonzero(schedule_over & (sinks == TOO_LATE))):
+                world = Snapshots(explorer.scheduled.table, explorer.twins.graph, plain.take(asked))
+                sinks[asked] = np.where(world.value(formula, 0), sink, TOO_LATE)
+        return sinks
 
     def finish(self) -> Chain:
         self._numbers.clear()  # to make room for the copies below
@@ -147,4 +188,5 @@ class _ChainBuilder:
             self._explorer.arithmetic,
             4 * nodes + self._most_merged,  # two draws for each node, then the sum of like moves
             self._levels,
+            np.concatenate(self._costs) if self._explorer.cost else None,
         )

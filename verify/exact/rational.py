@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from models.base.errors import LimitError
+from models.base.options import option
 from verify.exact.arithmetic import Flags, Numbers
 from verify.exact.chain import Chain
 from verify.exact.limits import MAX_DENSE_STATES, Tell
@@ -37,7 +38,7 @@ def solve_fractions(chain: Chain, unknown: Flags, gains: Numbers, tell: Tell) ->
     offsets, targets, chances = (a.tolist() for a in (chain.offsets, chain.targets, chain.chances))
     solved, wanted = 0, np.count_nonzero(unknown)
     for component in _components(chain, unknown):
-        tell(f"solving in fractions (--float is faster): {solved:,} of {wanted:,} states")
+        tell(f"solving in fractions (floats are faster): {solved:,} of {wanted:,} states")
         rows: Rows = {state: {} for state in component}
         constants = {state: gains[state] for state in component}
         for state, row in rows.items():
@@ -119,7 +120,8 @@ def _solve_dense(rows: Rows, constants: dict[int, Any]) -> dict[int, fmpq]:
     if len(rows) > MAX_DENSE_STATES:
         raise LimitError(
             f"{len(rows):,} states of the Markov chain depend on one another, and fractions are "
-            f"limited to {MAX_DENSE_STATES:,}: use --float or --within, or fewer nodes"
+            f"limited to {MAX_DENSE_STATES:,}: use {option('floats', True)} or "
+            f"{option('within')}, or fewer nodes"
         )
     place = {state: number for number, state in enumerate(rows)}
     entries = [0] * len(rows) ** 2
@@ -142,6 +144,6 @@ def _solve_apart(size: int, entries: list[Any], right: list[Any]) -> Any:
     if done.returncode:
         raise LimitError(
             f"the solver for {size:,} states in fractions ended with code {done.returncode}, "
-            "perhaps for lack of memory: use --float"
+            f"perhaps for lack of memory: use {option('floats', True)}"
         )
     return pickle.loads(done.stdout)

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from models.base.portable import Portable
 from models.base.text import PathLike
+from models.base.values import quote
 from models.graphs.graph import Label
 from verify.exact.cases import Scenario
 from verify.exact.distribution import Distribution
@@ -12,7 +14,7 @@ from verify.exact.quantity import Quantity
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class ExactResult:
+class ExactResult(Portable):
     """The figures for one event, with the case that they are for. Printing it shows them all."""
 
     algorithm: str
@@ -23,12 +25,19 @@ class ExactResult:
     scope: str
     event: str
     event_text: str
+    is_wanted: bool = True
+    """Whether the event should be likely and quick, as the goal should and a conflict should not."""
     within: int | None
     probability: Quantity
     expected_rounds: Quantity | None
     """None if `within` is given."""
+    cost: str | None = None
+    expected_cost: Quantity | None = None
+    """The total that all nodes pay, up to and including the event's round, or for `within` rounds."""
+    failure: Quantity | None = None
+    """For the event `stable`: the probability that all nodes halt before the goal is reached."""
     case: Scenario
-    """The graph, schedule and start that the figures are for: the worst, if there was a choice."""
+    """The graph, inputs, schedule and start of the figures: the worst, if there was a choice."""
     options: tuple[str, ...]
     """That case as the words of a command line, for `exact` or `run`."""
     source: Label | None
@@ -40,15 +49,30 @@ class ExactResult:
     shortcuts: tuple[str, ...] = ()
     """The names of those that acted."""
     notes: tuple[str, ...] = ()
+    varied: str | None = None
+    """The parameter that `vary` names. The figures above are then those of its best value."""
+    curve: tuple["ExactResult", ...] = ()
+    """The result for each of its values, in the order given."""
+    best: tuple[int, ...] = ()
+    """The positions in `curve` of the best value, and of any that cannot be told from it."""
+
+    def table(self, format: str = "text") -> str:
+        """The figures as text, markdown, latex, csv or html, with a row for each value tried."""
+        from beepcheck.show.exact import figure_table
+
+        return figure_table(self, format)
 
     def plot(self, path: PathLike) -> None:
-        """Save a picture of the distribution, in the format that the file's ending names."""
+        """Save a picture of the curve, or else the distribution, as .png, .svg or .pdf."""
         from beepcheck.show.exact import save_plot
 
         save_plot(self, path)
 
     def to_json(self) -> dict[str, Any]:
-        case, expected = self.case, self.expected_rounds
+        case = self.case
+        names = "probability", "expected_rounds", "expected_cost", "failure"
+        figures = {name: figure.to_json() for name in names if (figure := getattr(self, name))}
+        curve = {"vary": self.varied, "curve": [r.to_json() for r in self.curve], "best": self.best}
         named = {
             "graph": case.graph.name,
             "labels": list(case.graph.labels),
@@ -57,6 +81,10 @@ class ExactResult:
             "crash": case.crash,
             "starts": case.starts and [None if s is None else repr(s) for s in case.starts],
             "source": self.source,
+            "inputs": {
+                name: [v if type(v) in (int, bool, str) else quote(v) for v in values]
+                for name, values in case.graph.inputs.items()
+            },
             "options": list(self.options),
         }
         return {
@@ -66,12 +94,13 @@ class ExactResult:
             "scope": self.scope,
             "event": self.event,
             "within": self.within,
-            "probability": self.probability.to_json(),
-            **({} if expected is None else {"expected_rounds": expected.to_json()}),
+            "cost": self.cost,
+            **figures,
             "states": self.states,
             "shortcuts": list(self.shortcuts),
             "worst" if self.is_worst else "case": named,
             **(self.distribution.to_json() if self.distribution else {}),
+            **(curve if self.curve else {}),
         }
 
     def __repr__(self) -> str:

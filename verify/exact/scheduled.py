@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays.compiled import SIGNALS, CompiledTable
+from models.arrays.compiled import BEEPED, SIGNALS, CompiledTable
 from models.core.network import ASLEEP
-from models.core.table import Table
+from models.core.quantities import Cost
+from models.core.table import Outcomes, Table
 from verify.exact.arithmetic import Flags, Integers
 from verify.exact.draws import Draw
 from verify.explicit.configurations import Configurations, ranked
@@ -55,9 +56,12 @@ class ScheduledStates:
         self._numbers: dict[ScheduledState, int] = {}
         self._acts: dict[tuple[int, int], Draw] = {}
         self._results: list[list[Draw | None]] = []
-        self._start_lists: list[tuple[int, ...]] = []
+        self._actors: dict[int, int] = {}
+        """By position in `_results`, the state that acts, unless the node is absent."""
+        self._start_lists: list[Outcomes] = []
 
-    def start_list(self, starts: tuple[int, ...]) -> int:
+    def start_list(self, starts: Outcomes) -> int:
+        """The number of a list of start states with their chances."""
         if starts not in self._start_lists:
             self._start_lists.append(starts)
         return self._start_lists.index(starts)
@@ -91,6 +95,14 @@ class ScheduledStates:
         assert draw is not None, "the channel rules this signal out"
         return draw
 
+    def price(self, key: int, cost: Cost) -> Fraction:
+        """What a node pays for the round that the key of a `result` stands for."""
+        act, signal = divmod(key, SIGNALS)
+        if act // 2 not in self._actors:
+            return Fraction(0)
+        observation = self.table.channel.observe(signal >= BEEPED, signal % BEEPED)
+        return cost(self._actors[act // 2], observation)
+
     def _build_act(self, entry: ScheduledState, t: int) -> Draw:
         state, wakes_in, crashes_in, draws_from = entry
         if entry == GONE or crashes_in == 0:
@@ -98,18 +110,19 @@ class ScheduledStates:
         crashes_in = crashes_in and crashes_in - 1
         if wakes_in:
             return self._absent(ScheduledState(state, wakes_in - 1, crashes_in, draws_from))
-        states = self._start_lists[draws_from or 0] if state is None else (state,)
+        states = self._start_lists[draws_from or 0] if state is None else ((state, _CERTAIN),)
         acts = []
-        for state in states:
+        for state, weight in states:
             period = self.table.periods[state]
             self.period = lcm(self.period, period) if self.period and period else None
             row = self._compiled.row(state, t)
             beep, targets = self._compiled.beeps[row], self._compiled.targets(row).tolist()
             draws = {target: self._next(target, crashes_in) for target in dict.fromkeys(targets)}
             listening = 2 * len(self._results)
+            self._actors[len(self._results)] = state
             self._results.append([draws[target] for target in targets])
-            acts += [(listening, 1 - beep), (listening + 1, beep)]
-        return Draw((act, chance / len(states)) for act, chance in acts if chance)
+            acts += [(listening, weight * (1 - beep)), (listening + 1, weight * beep)]
+        return Draw((act, chance) for act, chance in acts if chance)
 
     def _next(self, target: int, crashes_in: int | None) -> Draw | None:
         outcomes = self._compiled.outcomes(target)
