@@ -10,6 +10,7 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.show.exact import distribution_table, quantile_table
 from models.base.errors import Exit, InputError
+from models.loading.parameters import split_values
 from verify.exact.distribution import QUANTILES
 from verify.exact.engine import exact
 from verify.exact.limits import MAX_FLOAT_STATES, MAX_FRACTION_STATES, MAX_NODES
@@ -41,11 +42,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     events = "stable (the goal is reached; the default), conflict, halted, failed, or an own event"
     add("--event", default="stable", help=events)
     add("--cost", metavar="NAME", help="beeps, or an own cost: its expected total until the event")
+    add(
+        "--vary", metavar="KEY=A,B,…", help="solve for each value of a parameter, and find the best"
+    )
     add("--float", action="store_true", help="guaranteed bounds, faster than fractions")
     add("--distribution", action="store_true", help="list the distribution and its quantiles")
     add("--quantile", action="append", metavar="Q", help=f"default: {', '.join(QUANTILES)}")
-    output.add_table_options(parser, "print only the distribution, as")
-    output.add_plot_option(parser, "a picture of the distribution")
+    output.add_table_options(parser, "print only the curve or distribution, as")
+    output.add_plot_option(parser, "a picture of the curve or distribution")
     limit = f"default: {MAX_FRACTION_STATES:,}, or {MAX_FLOAT_STATES:,} with --float"
     add("--max-states", type=int, metavar="N", help=limit)
     shared.add_timeout_option(parser)
@@ -62,12 +66,16 @@ def _solve(options: Namespace) -> int:
         schedule = shared.schedule_from(options, graphs[0])
     elif (options.wake, options.crash, options.schedule) != (None, None, None):
         raise InputError("a given schedule needs a given --graph; with --nodes, try --window")
-    wanted = options.distribution, options.quantile, options.format, options.plot, options.tex
+    vary = _vary_from(options)
+    wanted = [options.distribution, options.quantile]
+    if vary is None:
+        wanted += [options.format, options.plot, options.tex]
     result = exact(
         prepared,
         graph=graphs,
         schedule=schedule,
         inputs=shared.inputs_from(options),
+        vary=vary,
         floats=options.float,
         distribution=any(wanted),
         quantiles=options.quantile or QUANTILES,
@@ -76,16 +84,29 @@ def _solve(options: Namespace) -> int:
         **shared.keywords(options, "nodes window event cost max_states timeout shortcuts"),
     )
     note(result.notes)
+    tables: dict[str, output.TableMaker] = {}
+    if result.distribution:
+        tables["distribution"] = partial(distribution_table, result.distribution, of=result)
+        tables["quantiles"] = partial(quantile_table, result.distribution, of=result)
+    if result.curve or result.cost or (result.failure and result.failure.most):
+        tables["figures"] = result.table
+    main_table = tables.pop("figures" if result.curve else "distribution", None)
     if options.json:
         print_json(result.to_json())
-    elif options.format and result.distribution:
+    elif options.format and main_table:
         note([f"{result.title}: {result.scope}"])
-        print(distribution_table(result.distribution, options.format, result))
+        print(main_table(options.format))
     else:
         print(result)
-    if result.distribution:
-        table = partial(distribution_table, result.distribution, of=result)
-        quantiles = partial(quantile_table, result.distribution, of=result)
-        output.save_tex(options.tex, table, quantiles=quantiles)
+    output.save_tex(options.tex, main_table, **tables)
     output.save(options.plot, result.plot)
     return Exit.OK
+
+
+def _vary_from(options: Namespace) -> dict[str, list[str]] | None:
+    if options.vary is None:
+        return None
+    ((key, values),) = shared.parse_params([options.vary], "--vary").items()
+    if key in shared.parse_params(options.param):
+        raise InputError(f"give {key} either with --param or with --vary")
+    return {key: split_values(values)}

@@ -191,6 +191,7 @@ def _solve(
         algorithm=table.name,
         params=table.params,
         title=str(table),
+        display_name=table.title,
         conditions=table.conditions,
         scope=scope,
         event=question.event.name,
@@ -237,9 +238,8 @@ def table_for(
     )
     table = with_start_states(model(algorithm), start_states).table(setting, graphs)
     if average and not table.any_start:
-        raise InputError(
-            f"{option('average', True)} is over arbitrary start states: add {option('start', 'any')}"
-        )
+        asked, needed = option("average", True), option("start", "any")
+        raise InputError(f"{asked} is over arbitrary start states: add {needed}")
     return table
 
 
@@ -254,7 +254,8 @@ def _networks(
     if nodes is not None and graph is None:
         if source is not None:
             raise InputError(
-                f"{option('source')} needs a given {option('graph')}; {option('nodes')} tries each source"
+                f"{option('source')} needs a given {option('graph')}; "
+                f"{option('nodes')} tries each source"
             )
         size = require_range(option("nodes"), nodes, 1, limits.MAX_NODES)
         return isomorphism.every_network(algorithm, size, shortcuts)

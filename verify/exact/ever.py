@@ -1,4 +1,4 @@
-"""With no limit on the rounds: how likely a chain is to reach a sink, how soon, and at what cost."""
+"""With no limit on the rounds: how likely a sink is, how soon it comes, and at what cost."""
 
 import math
 

@@ -8,8 +8,12 @@ from functools import partial
 import numpy as np
 
 from models.arrays.compiled import SIGNALS
+from models.arrays.formulas import ArrayWorld
+from models.arrays.neighbours import Neighbours
+from models.arrays.states import ByState
 from models.base.errors import DefinitionError, LimitError, NotFiniteError
 from models.base.options import option
+from models.core.automaton import Measure
 from models.core.declarations import declared
 from models.core.quantities import Cost
 from models.core.table import MAX_FINITE_ROWS, MAX_PERIOD, Table
@@ -21,7 +25,7 @@ from verify.exact.events import AskedEvent
 from verify.exact.limits import MAX_FLOAT_COST, ROUNDS_BEFORE_DOUBT, SizeLimit, Tell
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
-from verify.explicit.configurations import Configurations, Snapshots, ranked, signals
+from verify.explicit.configurations import Configurations, ranked
 from verify.explicit.search import breadth_first
 from verify.shortcuts import Shortcuts
 
@@ -78,6 +82,8 @@ class _ChainBuilder:
         explorer.limit.outcomes = 0
         self._drawer = Drawer(explorer.twins.follows_twin, explorer.arithmetic, explorer.limit)
         self._numbers: dict[int, dict[bytes, int]] = defaultdict(dict)  # by phase of the clock
+        self._neighbours = Neighbours(explorer.twins.graph)
+        self._predicates: dict[Measure, ByState] = {}
         self._size = SINKS
         self._levels: list[int] = []
         self._degrees: list[Integers] = [np.ones(SINKS, np.int64)]
@@ -121,7 +127,7 @@ class _ChainBuilder:
         for start, part in parts.items():
             for acts in drawer.outcomes(part, act):
                 beeps = (acts.values & 1).astype(bool)
-                keys = acts.values * SIGNALS + signals(explorer.twins.graph, beeps)
+                keys = acts.values * SIGNALS + self._neighbours.signals(beeps)
                 if explorer.cost:
                     payments = acts.chances * self._prices(keys, explorer.cost)
                     np.add.at(self._costs[-1], start + acts.sources, payments)
@@ -174,8 +180,9 @@ class _ChainBuilder:
         plain, schedule_over = explorer.scheduled.unpack(batch)
         for formula, sink in explorer.event.endings:
             if len(asked := np.flatnonzero(schedule_over & (sinks == TOO_LATE))):
-                world = Snapshots(explorer.scheduled.table, explorer.twins.graph, plain.take(asked))
-                sinks[asked] = np.where(world.value(formula, 0), sink, TOO_LATE)
+                table, states = explorer.scheduled.table, plain.states.take(asked, axis=1)
+                world = ArrayWorld(table, self._neighbours, states, predicates=self._predicates)
+                sinks[asked] = np.where(world.shows(formula), sink, TOO_LATE)
         return sinks
 
     def finish(self) -> Chain:

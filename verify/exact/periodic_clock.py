@@ -1,4 +1,4 @@
-"""The shortcut `periodic-clock`: within a limit on the rounds, those a period apart share their states.
+"""The shortcut `periodic-clock`: with `within`, rounds a period apart share their states.
 
 A state acts on the round number modulo its period alone. So if every state that has acted has a
 period that divides P, a configuration has the same future in rounds t and t + P, and the chain

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from models.base.portable import Portable
 from models.base.text import PathLike
@@ -11,6 +11,9 @@ from models.graphs.graph import Label
 from verify.exact.cases import Scenario
 from verify.exact.distribution import Distribution
 from verify.exact.quantity import Quantity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -21,19 +24,21 @@ class ExactResult(Portable):
     params: Mapping[str, Any]
     title: str
     """The algorithm with its parameters, channel, start and noise."""
+    display_name: str = ""
+    """What captions call the algorithm."""
     conditions: Mapping[str, Any]
     scope: str
     event: str
     event_text: str
     is_wanted: bool = True
-    """Whether the event should be likely and quick, as the goal should and a conflict should not."""
+    """Whether the event should be likely and quick, unlike a conflict or a failure."""
     within: int | None
     probability: Quantity
     expected_rounds: Quantity | None
     """None if `within` is given."""
     cost: str | None = None
     expected_cost: Quantity | None = None
-    """The total that all nodes pay, up to and including the event's round, or for `within` rounds."""
+    """What all nodes pay, up to and including the event's round, or for `within` rounds."""
     failure: Quantity | None = None
     """For the event `stable`: the probability that all nodes halt before the goal is reached."""
     case: Scenario
@@ -62,11 +67,11 @@ class ExactResult(Portable):
 
         return figure_table(self, format)
 
-    def plot(self, path: PathLike) -> None:
-        """Save a picture of the curve, or else the distribution, as .png, .svg or .pdf."""
-        from beepcheck.show.exact import save_plot
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the curve, or else the distribution. Given a path, save it as .png, .svg or .pdf."""
+        from beepcheck.show.exact import plot_result
 
-        save_plot(self, path)
+        return plot_result(self, path)
 
     def to_json(self) -> dict[str, Any]:
         case = self.case

@@ -14,7 +14,7 @@ from tests.broken import NeverJoins, NoCompetingBeep
 from tests.support import command
 from verify.exact import exact
 from verify.exact.arithmetic import Arithmetic
-from verify.exact.chain import GOAL, SINKS, TOO_LATE, Chain
+from verify.exact.chain import GOAL, SINKS, Chain
 from verify.exact.ever import solve_ever
 
 FASTMIS = "fastmis --param N=4 --param c=1"
@@ -47,7 +47,7 @@ def test_known_answers(line, answer):
 def hermans_ring(nodes, arithmetic):
     """A node whose bit equals its left neighbour's has a token, and tosses a coin for its bit."""
     rings = list(product((0, 1), repeat=nodes))
-    rows = [[GOAL], [TOO_LATE]]
+    rows = [[sink] for sink in range(SINKS)]
 
     def state(ring):
         tokens = sum(ring[u] == ring[u - 1] for u in range(nodes))

@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from beepcheck import Formula, Schedule, after, count_nodes, exact, model, some_neighbour
-from models.base.errors import DefinitionError
 from tests.automata import automata, random_automaton, random_problem
 from tests.explicit_search import networks_on
 from tests.support import command, refusal
@@ -161,7 +160,7 @@ def test_the_worst_case_can_be_pasted_into_run():
     assert sum(rounds) / 400 == pytest.approx(found["expected_rounds"]["value"], rel=0.05)
 
 
-def test_a_goal_that_walks_its_neighbours_itself_is_refused_and_not_misread():
+def test_a_goal_that_walks_its_neighbours_itself_is_followed():
     has_beeped = after(lambda node: node.state == 1)
 
     class ByHand(Formula):
@@ -185,5 +184,4 @@ def test_a_goal_that_walks_its_neighbours_itself_is_refused_and_not_misread():
 
     assert exact(BeepsOnce, graph="star:4", within=1).probability.fraction == Fraction(7, 16)
     BeepsOnce.goal = ByHand()
-    with pytest.raises(DefinitionError, match="subclass of Formula"):
-        exact(BeepsOnce, graph="star:4", within=1)
+    assert exact(BeepsOnce, graph="star:4", within=1).probability.fraction == Fraction(7, 16)
