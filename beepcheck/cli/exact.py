@@ -10,7 +10,7 @@ from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.show.exact import distribution_table, quantile_table
 from models.base.errors import Exit, InputError
-from models.loading.parameters import split_values
+from models.loading.literals import split_values
 from verify.exact.distribution import QUANTILES
 from verify.exact.engine import exact
 from verify.exact.limits import MAX_FLOAT_STATES, MAX_FRACTION_STATES, MAX_NODES

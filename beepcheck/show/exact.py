@@ -86,12 +86,12 @@ def _best_values(result: ExactResult) -> str:
 def _figure_names(result: ExactResult) -> dict[str, str]:
     """By field, the heading of each figure that the result has."""
     names = {"probability": "probability"}
-    if any(each.failure and each.failure.most for each in result.curve or [result]):
-        names["failure"] = "probability of failure"
     if result.expected_rounds:
         names["expected_rounds"] = "expected time (rounds)"
     if result.expected_cost:
         names["expected_cost"] = f"expected cost ({result.cost})"
+    if any(each.failure and each.failure.most for each in result.curve or [result]):
+        names["failure"] = "probability of failure"
     return names
 
 

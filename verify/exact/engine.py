@@ -294,8 +294,8 @@ def _scope(
     if question.start_states is not None:
         yield "the given start states"
     elif table.any_start:
-        which = "uniformly random" if question.average else worst
-        yield f"{which} start states, from {table.start_scope}"
+        which = "a uniformly random" if question.average else worst
+        yield f"{which} start with each node in {table.start_scope}"
     elif table.has_random_start:
         yield "random start states"
 

@@ -8,6 +8,7 @@ from math import prod
 
 from hypothesis import strategies as st
 
+from models.base.values import Value
 from models.core.automaton import Setting
 from models.core.network import all_asleep, possible_rounds
 from models.core.schedule import Schedule
@@ -35,14 +36,40 @@ def cumulative(table, graph, schedule, event, rounds, starts=None):
 
 
 def by_start(prepared, graph, schedule, event, rounds):
+    """`cumulative`, by the start states, each wrapped as a `Value`."""
     table = prepared.table(Setting(nodes=graph.nodes, max_degree=graph.max_degree, exhaustive=True))
     choices = [table.starts_at(graph, u) for u in range(graph.nodes)]
     return {
-        tuple(table.states[own[i]] for own, i in zip(choices, starts, strict=True)): cumulative(
-            table, graph, schedule, event, rounds, starts
-        )
+        tuple(
+            Value(table.states[own[i]]) for own, i in zip(choices, starts, strict=True)
+        ): cumulative(table, graph, schedule, event, rounds, starts)
         for starts in product(*(range(len(own)) for own in choices))
     }
+
+
+def endings(table, graph, schedule, rounds, until, cost):
+    """From a random start: the chances of the ways in which a run can end, and its expected cost.
+
+    `until(step)` names the ending that a round shows, if any.
+    """
+    mass, ended, paid = {all_asleep(graph.nodes): Fraction(1)}, Counter(), Fraction(0)
+    for t in range(rounds):
+        moves, following = schedule.moves(t), Counter()
+        draws = [enumerate(table.start_chances(graph, u)) for u in moves.wake]
+        for (configuration, chance), *starts in product(mass.items(), *draws):
+            drawn = replace(
+                moves, starts=dict(zip(moves.wake, (i for i, _ in starts), strict=True))
+            )
+            for step in possible_rounds(table, graph, t, configuration, drawn):
+                weight = chance * prod(step.coins()) * prod(p for _, p in starts)
+                acts = zip(step.before, step.observations, strict=True)
+                paid += weight * sum(cost(table.node(s), seen) for s, seen in acts if s >= 0)
+                if t >= schedule.last_event and (ending := until(step)):
+                    ended[ending] += weight
+                else:
+                    following[step.after] += weight
+        mass = following
+    return ended, paid
 
 
 @st.composite

@@ -125,7 +125,7 @@ def test_the_solvers_for_slow_chains(direct, gives_up, monkeypatch):
 
 def test_fractions_stop_at_a_dense_part(monkeypatch):
     monkeypatch.setattr(rational, "MAX_DENSE_STATES", 5)
-    with pytest.raises(LimitError, match="use --float"):
+    with pytest.raises(LimitError, match="use floats=True"):
         solve_ever(*hermans_ring(7, Arithmetic(False)))
 
 

@@ -83,7 +83,7 @@ def test_the_distribution_as_csv():
 @pytest.mark.parametrize("more", ["", "--float", "--within 2"])
 def test_plot(more, tmp_path):
     assert command(f"{SYNCH} --graph path:2 {more} --plot", tmp_path / "times.svg").code == 0
-    assert "<svg" in (tmp_path / "times.svg").read_text()
+    assert "probability of more" in (tmp_path / "times.svg").read_text()
 
 
 def test_a_name_stays_text_in_a_notebook():

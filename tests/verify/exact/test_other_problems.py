@@ -16,7 +16,7 @@ from tests.support import command, refusal
 from tests.verify.exact.oracle import by_start, networks
 from tests.verify.exact.test_reference import listed
 
-PROBLEMS = {"goals": True, "inputs": True, "connected": True, "noise": True}
+PROBLEMS = {"goals": True, "inputs": True, "connected": True, "noise": True, "lookalikes": True}
 FLOOD = """
 from beepcheck import after
 
@@ -60,7 +60,8 @@ def test_the_worst_the_average_and_a_given_start(prepared, network, choice):
         worst = found.options[found.options.index("--start-states") + 1]
         assert listed(exact(prepared, **question, start_states=worst)) == listed(found)
         starts = list(truth)[choice % len(truth)]
-        assert listed(exact(prepared, **question, start_states=starts)) == truth[starts]
+        given = [state.plain for state in starts]
+        assert listed(exact(prepared, **question, start_states=given)) == truth[starts]
 
 
 def test_symmetries_and_every_graph_with_inputs():

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from models.base.values import Value
 from models.core.schedule import Schedule
 from models.graphs import all_graphs, load_graph
 from models.loading.model import model
@@ -24,7 +25,7 @@ def listed(result):
 
 
 @settings(max_examples=40)
-@given(automata(max_states=3), networks(), events)
+@given(automata(max_states=3, lookalikes=True), networks(), events)
 def test_random_automata_from_the_worst_and_the_average_start(prepared, network, event):
     graph, schedule = network
     truth = by_start(prepared, graph, schedule, event, 6)
@@ -32,7 +33,8 @@ def test_random_automata_from_the_worst_and_the_average_start(prepared, network,
     found = exact(prepared, **question, distribution=True)
     worst = (min if event == "stable" else max)(row[-1] for row in truth.values())
     assert found.probability.fraction == worst
-    named = tuple(state or 0 for state in found.case.starts or [0] * graph.nodes)
+    starts, first = found.case.starts or [None] * graph.nodes, prepared.algorithm.start()
+    named = tuple(Value(first if state is None else state) for state in starts)
     assert listed(found) == truth[named]
     assert truth[named][-1] == worst
     if prepared.any_start:
@@ -42,7 +44,7 @@ def test_random_automata_from_the_worst_and_the_average_start(prepared, network,
 
 @settings(max_examples=25)
 @given(
-    automata(any_start=False),
+    automata(any_start=False, lookalikes=True),
     st.sampled_from(["complete:4", "star:5", "cycle:4", "cycle:5", "edges:5:0-1,2-3"]),
     events,
 )
