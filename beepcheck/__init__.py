@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         with_value,
     )
     from models.logic.properties import Property
+    from simulate.compare import compare
     from simulate.replay import replay
     from simulate.run import run
     from simulate.sweep import sweep
@@ -39,6 +40,8 @@ if TYPE_CHECKING:
     from verify.prove import prove
     from verify.results import Verdict
     from verify.risk import risk
+
+__version__ = "0.3.0"
 
 _HOMES = {
     "models.core.automaton": ("Channel", "Observation", "Setting", "Status"),
@@ -53,6 +56,7 @@ _HOMES = {
     "models.logic.properties": ("Property",),
     "models.core.schedule": ("Schedule",),
     "beepcheck.paper.lowerbound": ("lower_bound",),
+    "simulate.compare": ("compare",),
     "simulate.replay": ("replay",),
     "simulate.run": ("run",),
     "simulate.sweep": ("sweep",),
@@ -81,6 +85,7 @@ __all__ = [
     "before",
     "bmc",
     "claims",
+    "compare",
     "count_neighbours",
     "count_nodes",
     "every_neighbour",

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from beepcheck import __version__
 from beepcheck.packages import import_own_packages
 from beepcheck.startup import report
 
@@ -44,9 +45,7 @@ def _dispatch(arguments: list[str]) -> int:
         print("Start with: beepcheck bmc --algo synch --nodes 5")
         return 0
     if name == "--version":
-        from importlib.metadata import version
-
-        print(f"beepcheck {version('beepcheck')}")
+        print(f"beepcheck {__version__}")
         return 0
     if name not in COMMANDS:
         print(f"error: {unknown_name('command', name, COMMANDS)}", file=sys.stderr)

@@ -23,6 +23,7 @@ HOME = Path(__file__).resolve().parent.parent
 OURS = tuple(f"{HOME / name}{os.sep}" for name in (*NAMES, "beepcheck"))
 
 _plain_import = builtins.__import__
+_sent: dict[tuple[str, str], str] = {}
 _folders: set[str] = set()
 """Those from which an algorithm or a property has been loaded."""
 
@@ -55,6 +56,8 @@ def add_folder(folder: str) -> None:
 def module_for(name: str, importer: str, fromlist: Any = ()) -> str:
     """The name in `sys.modules` of what this file means by an absolute import."""
     top, dot, rest = name.partition(".")
+    if (importer, top) in _sent:
+        return _sent[importer, top] + dot + rest
     place = None
     if top in NAMES and _is_users(importer):
         place = _theirs(top, [os.path.dirname(importer), *sys.path])
@@ -62,6 +65,12 @@ def module_for(name: str, importer: str, fromlist: Any = ()) -> str:
     elif homes := [folder for folder in _folders if importer.startswith(folder + os.sep)]:
         place = _hidden(top, max(homes, key=len)) if _is_users(importer) else None
     return _load(_alias(top, place), place) + dot + rest if place else name
+
+
+def lead_import(importer: str, name: str, alias: str) -> None:
+    """On a worker, let this file's `import name` find the module that was sent as `alias`."""
+    _sent[importer, name] = alias
+    _lead_imports()
 
 
 def _lead_imports() -> None:

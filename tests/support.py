@@ -67,7 +67,8 @@ def started(line):
 
 def tool(name):
     """The path of an outside program. Without it a test skips, except where all are required."""
-    path = shutil.which(name)
+    # On Ubuntu 24.04, only the packaged Chrome may use the sandbox that a browser needs.
+    path = (name == "chromium" and shutil.which("google-chrome")) or shutil.which(name)
     if path is None:
         if os.environ.get("BEEPCHECK_REQUIRE_TOOLS"):
             pytest.fail(f"{name} is not installed")

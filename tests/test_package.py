@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tarfile
 
 import pytest
 
@@ -65,6 +66,22 @@ def test_an_installed_copy_works_beside_a_users_models_py(build, source, tmp_pat
     (folder / "simulate.py").write_text("from beepcheck import run; print(run.__module__)")
     assert call(sys.executable, "-S", "simulate.py", **options) == "simulate.run.simulator\n"
     assert "<svg" in (folder / "page.html").read_text()
+
+
+def test_the_version_is_one_number(capsys):
+    assert main(["--version"]) == 0 and capsys.readouterr().out == "beepcheck 0.3.0\n"
+    assert "version: 0.3.0" in (ROOT / "CITATION.cff").read_text()
+    assert call(sys.executable, "-m", "verify.bmc", "--version", cwd=ROOT) == "beepcheck 0.3.0\n"
+
+
+def test_the_source_distribution_holds_all_that_the_tests_read(source):
+    for name in ("benchmarks", "docs", "examples", "proofs_notes", "tests"):
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("*cache*"))
+    shutil.copy(ROOT / "MANIFEST.in", source)
+    files = {path.relative_to(source).as_posix() for path in source.rglob("*") if path.is_file()}
+    call(sys.executable, "-m", "build", "--sdist", "--no-isolation", source)
+    with tarfile.open(next((source / "dist").glob("*.tar.gz"))) as archive:
+        assert files <= {name.partition("/")[2] for name in archive.getnames()}
 
 
 def test_every_public_name_is_there():

@@ -14,7 +14,7 @@ permissions:
 jobs:
   check:
     if: github.event_name != 'schedule'
-    # This image has Chromium, which the tests of the trace page need.
+    # The tests of the trace page use this image's google-chrome, as its Chromium cannot start.
     runs-on: ubuntu-24.04
     timeout-minutes: 30
     steps:
@@ -23,6 +23,24 @@ jobs:
         with:
           python-version: "3.11"
       - run: bash .ci/run
+
+  ledger:
+    if: github.event_name != 'pull_request'
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: pip install -e .
+      - run: beepcheck claims --out report
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ledger
+          path: |
+            report
+            !report/ledger/cache
 
   long:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'

@@ -12,6 +12,7 @@ from contextlib import nullcontext, redirect_stdout
 from difflib import get_close_matches
 from typing import Any, NoReturn, TextIO
 
+from beepcheck import __version__
 from beepcheck.cli.paths import check_outputs, users_files
 from beepcheck.cli.supervisor import supervise
 from beepcheck.startup import is_command, report
@@ -26,6 +27,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, name: str, description: str | None) -> None:
         # Without abbreviations, a new option can never break an old command line.
         super().__init__(f"beepcheck {name}", description=description, allow_abbrev=False)
+        self.add_argument("--version", action="version", version=f"beepcheck {__version__}")
         self.register("type", int, whole_number)
         self.register("type", float, _real)
         self._negative_number_matcher = re.compile(r"-\.?\d")  # argparse misses -1E-01

@@ -26,7 +26,7 @@ from models.core.goals import safety_properties
 from models.core.inputs import input_texts, with_inputs
 from models.core.network import ASLEEP, CRASHED, Choices, Step
 from models.core.trace import Kind, Trace
-from models.graphs.graph import Graph
+from models.graphs.graph import Graph, plain_label
 from models.loading.files import names_a_file
 from models.loading.model import ModelLike, model
 from models.loading.parameters import configure, restore
@@ -43,6 +43,7 @@ _OTHER_LETTERS = {0: "a", CRASHED: "x", ASLEEP: "-"}  # the first is for a node 
 
 def save_trace(trace: Trace, path: PathLike) -> None:
     table, graph = trace.table, trace.graph
+    labels = list(map(plain_label, graph.labels))
     head = {
         "format": FORMAT,
         "version": VERSION,
@@ -56,7 +57,7 @@ def save_trace(trace: Trace, path: PathLike) -> None:
         "kind": trace.kind,
         "property": trace.subject,
         "loop_start": trace.loop_start,
-        "graph": {"name": graph.name, "labels": list(graph.labels), "edges": graph.edges()},
+        "graph": {"name": graph.name, "labels": labels, "edges": graph.edges()},
         "length": len(trace.rounds),
     }
     fields = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items())

@@ -24,6 +24,9 @@ PathLike = str | os.PathLike[str]
 MAX_BYTES = 1 << 31
 NUMBER = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
+_USUAL_MARKS = {"csv": ",", "tsv": "\t"} | dict.fromkeys(
+    ["edgelist", "edges", "snap", "konect"], " "
+)
 _BLOCK = 1 << 20
 _MARKS = {  # UTF-32 first: its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -76,6 +79,8 @@ class Text:
     name: str
     content: str
     notes: tuple[str, ...] = ()
+    format: str | None = None
+    """The format that the user has named, which counts as the file's suffix."""
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {cause}")
@@ -115,18 +120,34 @@ class Text:
 
     @cached_property
     def delimiter(self) -> str | None:
-        """What parts the cells; None for spaces. Title lines are outvoted by the rows."""
+        """What parts the cells; None for spaces.
+
+        If the rows hold several marks, the header decides, then the format or the suffix, and only
+        then a guess. Title lines are outvoted by the rows.
+        """
         sample = list(islice((s for _, s in self.lines() if s and s[0] not in "#%"), 200))
         if sample and re.fullmatch("sep=.", sample[0]):
             return sample[0][-1]
         if _are_loosely_spaced(sample):
             return None
-        bare = [re.sub('"[^"]*"', "q", line) for line in sample[len(sample) // 2 :]]
-        for mark in "\t;|,":  # the comma is last because it is also a decimal mark
-            marked = [line for line in bare if mark in line]
-            if marked and 2 * len(marked) >= len(bare):
-                return None if all(_is_spaced(line.split(mark)[0]) for line in marked) else mark
-        return None
+        rows = list(map(_bare, sample[len(sample) // 2 :]))
+        # The comma is last, because it is also a decimal mark.
+        marks = [m for m in "\t;|," if rows and 2 * sum(m in row for row in rows) >= len(rows)]
+        if not marks:
+            return None
+        if all(_is_spaced(row.split(marks[0])[0]) for row in rows if marks[0] in row):
+            return None
+        rows = [re.sub(r"\([^()]*\)|\{[^{}]*\}", "q", row) for row in rows]  # tuples, attributes
+        marks[1:] = [mark for mark in marks[1:] if all(mark in row for row in rows)]
+        if all(re.match(r"(?:[^\s;|,]+ +){2}[^\s;|,]", row) for row in rows):
+            marks.append(" ")
+        top = [_bare(s).lstrip("#% ") for _, s in islice(self.lines(), 10)]
+        headed = (mark for mark in marks if any(_heads(line, rows, mark, marks) for line in top))
+        suffix = re.sub(r"\.(gz|bz2|xz)$", "", self.name.lower()).rpartition(".")[2]
+        usual = _USUAL_MARKS.get(self.format or "") or _USUAL_MARKS.get(suffix)
+        is_usual = usual in marks and not (usual == "," and _are_commas_in_cells(rows, marks[0]))
+        mark = next(headed, usual if is_usual else marks[0])
+        return None if mark == " " else mark
 
     def split(self, line: int, content: str) -> list[str]:
         """The cells of one line: trimmed, unquoted, and without empty ones at the end."""
@@ -179,6 +200,25 @@ class Text:
         rows = list(self.rows())
         start = next((i for i, row in enumerate(rows) if is_data(row.cells)), len(rows))
         return Sheet(rows[: max(start - 1, 0)], rows[start - 1] if start else None, rows[start:])
+
+
+def _bare(line: str) -> str:
+    return re.sub('"[^"]*"', "q", line)
+
+
+def _heads(line: str, rows: list[str], mark: str, marks: list[str]) -> bool:
+    """Whether a line holds this mark alone, and as often as each row does."""
+    if mark not in line or any(other in line for other in marks if other != mark):
+        return False
+    if mark == "," and ", " in line and _are_commas_in_cells(rows, marks[0]):
+        return False  # a title in prose
+    return len({len(row.split(mark.strip(" ") or None)) for row in (line, *rows)}) == 1
+
+
+def _are_commas_in_cells(rows: list[str], mark: str) -> bool:
+    """As in `1;2;0,5` or `Lee, Ann;Roe, Bo`, which spreadsheets save as .csv too."""
+    cells = (cell.strip() for row in rows for cell in row.split(mark) if "," in cell)
+    return all(NUMBER.fullmatch(cell) or (cell.count(",") == 1 and ", " in cell) for cell in cells)
 
 
 def _is_spaced(cell: str) -> bool:

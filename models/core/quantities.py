@@ -37,7 +37,10 @@ def event_of(table: Table, name: str) -> Formula:
 
 
 def cost_of(table: Table, name: str) -> Cost:
-    """The cost `beeps`, or one of the algorithm's own. Each value is computed once."""
+    """The cost `beeps`, or one of the algorithm's own. Each value is computed once.
+
+    Under noise, it is the mean over what the node may perceive, given the true observation.
+    """
     if name == "beeps":
         return lambda state, observation: Fraction(Observation(observation).beeped)
     function = _member(table, "costs", name, ["beeps"])
@@ -53,7 +56,11 @@ def cost_of(table: Table, name: str) -> Cost:
     @cache
     def cost(state: int, observation: Observation) -> Fraction:
         doing = f"the cost {name}, on the state {quote(table.states[state])},"
-        return guarded(doing, checked, table.node(state), Observation(observation))
+        paid = (
+            chance * guarded(doing, checked, table.node(state), perceived)
+            for perceived, chance in table.noise.perceived(Observation(observation))
+        )
+        return sum(paid, Fraction(0))
 
     return cost
 

@@ -42,6 +42,9 @@ MAX_PERIOD = 100_000
 Outcomes = tuple[tuple[int, Fraction], ...]
 """Next states, by number, with their positive probabilities."""
 
+Starts = tuple[tuple[int, ...], tuple[Fraction, ...] | None]
+"""A node's start states, with their probabilities, or with None if the adversary chooses."""
+
 _STATES_BEFORE_DOUBT = 1_000
 _CERTAIN = Fraction(1)
 _RULED_OUT: list[Outcomes] = [()] * len(Observation)
@@ -113,7 +116,7 @@ class Table:
         self._numbers: dict[Hashable, int] = {}
         self._surely: list[Outcomes] = []
         """By state, the outcomes of a step that leads to it alone. Rows share them."""
-        self._starts: dict[Hashable, tuple[tuple[int, ...], tuple[Fraction, ...] | None]] = {}
+        self._starts: dict[Hashable, Starts] = {}
         self._asked = {
             m: asked_by(f)
             for m in ("start", "states")
@@ -158,11 +161,11 @@ class Table:
 
     def starts_at(self, graph: Graph, node: int) -> tuple[int, ...]:
         """The states in which this node may wake. The graph must carry all further inputs."""
-        return self._start(self._inputs_at(graph, node))[0]
+        return self.start_for(self._inputs_at(graph, node))[0]
 
     def start_chances(self, graph: Graph, node: int) -> tuple[Fraction, ...] | None:
         """The probability of each of `starts_at`, or None if the adversary chooses among them."""
-        return self._start(self._inputs_at(graph, node))[1]
+        return self.start_for(self._inputs_at(graph, node))[1]
 
     def starts_for(
         self, degree: int, source: bool, further: Mapping[str, Any] | None = None
@@ -174,11 +177,11 @@ class Table:
         given = {"degree": degree, "source": source, **(further or {})}
         others = {name: values for name, values in self.domains.items() if name not in given}
         if not others:
-            return self._start(given)[0]
+            return self.start_for(given)[0]
         if prod(map(len, others.values())) > MAX_LISTED:
             raise LimitError(f"{self.name} has over {MAX_LISTED:,} possible inputs for one node")
         cases = (given | dict(zip(others, case, strict=True)) for case in product(*others.values()))
-        return tuple(dict.fromkeys(state for case in cases for state in self._start(case)[0]))
+        return tuple(dict.fromkeys(state for case in cases for state in self.start_for(case)[0]))
 
     @property
     def has_random_start(self) -> bool:
@@ -191,15 +194,15 @@ class Table:
         further = {name: graph.inputs[name][node] for name in self.domains}
         return {"degree": int(graph.degrees[node]), "source": bool(node == graph.source), **further}
 
-    def _start(self, inputs: dict[str, Any]) -> tuple[tuple[int, ...], tuple[Fraction, ...] | None]:
+    def start_for(self, inputs: dict[str, Any]) -> Starts:
         key = fingerprint(tuple(inputs[name] for name in self.inputs))
         if key not in self._starts:
             self._starts[key] = self._find_starts(inputs)
         return self._starts[key]
 
-    def _find_starts(
-        self, inputs: dict[str, Any]
-    ) -> tuple[tuple[int, ...], tuple[Fraction, ...] | None]:
+    _start = start_for
+
+    def _find_starts(self, inputs: dict[str, Any]) -> Starts:
         def ask(method: str, read: Callable[[Any], Any]) -> Any:
             return self._guard.ask(method, read, **{n: inputs[n] for n in self._asked[method]})
 

@@ -1,6 +1,6 @@
 """An undirected simple graph on the nodes 0…n−1, in compressed rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,8 @@ MAX_NODES = 50_000_000
 MAX_EDGES = 200_000_000
 CHUNK = 1 << 18  # edges handled at a time, so that temporary arrays stay small
 
-Label = int | str
+Label = Hashable
+"""A file gives whole numbers or strings, and a NetworkX graph gives its own nodes."""
 Adjacency = Sequence[Sequence[int]]
 
 
@@ -108,6 +109,11 @@ class Graph:
 
     def __repr__(self) -> str:
         return f"<Graph {self.name}: {self.nodes} nodes, {self.edge_count} edges>"
+
+
+def plain_label(label: Label) -> int | str:
+    """A label as JSON and other stored files have it."""
+    return label if type(label) is int else str(label)
 
 
 def _distinct_arcs(pairs: NDArray[np.integer]) -> NDArray[np.int64]:

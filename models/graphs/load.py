@@ -5,8 +5,10 @@ import os
 import re
 from dataclasses import replace
 from functools import partial
-from numbers import Integral, Real
+from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
+
+import numpy as np
 
 from models.base.errors import InputError, require_range, unknown_name
 from models.base.text import read_text
@@ -66,7 +68,7 @@ def _find(
     columns: ColumnsLike | None,
     max_nodes: int,
 ) -> list[Pending]:
-    require_range("--graph-seed", seed, 0, 2**128)
+    seed = require_range("--graph-seed", seed, 0, 2**128)
     if format is not None and format.lower() not in FORMATS:
         raise unknown_name("--graph-format", format, FORMATS)
     if radio_range is not None and not (
@@ -117,7 +119,10 @@ def _from_file(
     max_nodes: int,
 ) -> list[Pending]:
     pick = None if os.path.exists(name) else re.fullmatch(r"(.+)#([0-9]{1,18})", name)
-    text = read_text(pick[1] if pick else name)
+    # "edges" names an edge list with any separator.
+    text = replace(
+        read_text(pick[1] if pick else name), format=None if format == "edges" else format
+    )
     if not re.search(r"\S", text.content):
         raise text.error(1, "the file is empty")
     source = Source(text, max_nodes, radio_range, forced=format == "edges", columns=columns)
@@ -155,7 +160,7 @@ def _from_networkx(graph: "networkx.Graph[Any]", max_nodes: int) -> Graph:
         kind = type(graph).__name__
         raise InputError(f"a graph is a family spec, a path or a NetworkX graph, not {kind}")
     require_size(len(graph), 0, max_nodes)
-    labels: list[Label] = [int(node) if isinstance(node, Integral) else str(node) for node in graph]
+    labels: list[Label] = [node.item() if isinstance(node, np.generic) else node for node in graph]
     if len(set(map(str, labels))) < len(labels):
         raise InputError("two nodes of the NetworkX graph print alike; relabel them")
     place = {node: number for number, node in enumerate(graph)}

@@ -1,5 +1,6 @@
 """Finding an algorithm or property by name: a shipped one, or `file.py:Name`."""
 
+import builtins
 import hashlib
 import importlib
 import inspect
@@ -101,6 +102,7 @@ def _run_file(path: Path) -> types.ModuleType:
         ) from error
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(path.resolve())
+    vars(module)["__builtins__"] = vars(builtins)
     add_folder(str(path.resolve().parent))
     try:
         guarded("loading the file", types.FunctionType(code, vars(module)))

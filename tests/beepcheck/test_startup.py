@@ -74,6 +74,34 @@ def test_a_script_imports_its_models_before_or_after_us(order, tmp_path):
     assert done.stdout == "models.py:TwoState\n", done.stderr
 
 
+TIMER = """
+from beepcheck import after
+import helper
+
+class Timer:
+    adversary, goal = "simultaneous", after(lambda node: node.state == 0)
+    def start(self):
+        from settings import ROUNDS
+        return ROUNDS + helper.ROUNDS
+    def beep(self, state): return 0
+    def step(self, state, observation): return max(state - 1, 0)
+"""
+BOTH = """
+from beepcheck import exact
+print(*(exact(f"{name}/a.py:Timer", graph="path:1").expected_rounds.fraction for name in "xyx"))
+"""
+
+
+@pytest.mark.parametrize("beside", [{}, {"settings.py": "ROUNDS = 50"}])
+def test_each_algorithm_gets_the_helpers_of_its_own_folder(beside, tmp_path):
+    files = {"go.py": BOTH, **beside}
+    for name, rounds in {"x": 3, "y": 7}.items():
+        files[f"{name}/a.py"], files[f"{name}/settings.py"] = TIMER, f"ROUNDS = {rounds}"
+        files[f"{name}/helper.py"] = "from settings import ROUNDS"
+    done = python("go.py", tmp_path, files)
+    assert done.stdout == "6 14 6\n", done.stderr
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 @pytest.mark.parametrize(
     "line", ["-m verify.diagram --algo synch", "-m verify.diagram --help", "-m beepcheck --help"]

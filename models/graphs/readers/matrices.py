@@ -69,11 +69,14 @@ def read_matrix(source: Source) -> Graph:
     names = None
     if len(top.cells) == width - 1 or not NUMBER.fullmatch(top.cells[0]):
         del rows[0]
-        if rows and rows[0].cells[0] == top.cells[1 - width] and len(rows) == width - 1:
+        if len(rows) == width - 1 and rows and rows[0].cells[0] in top.cells[1 - width :]:
             names = top.cells[1 - width :]
             for name, (line, cells) in zip(names, rows, strict=False):
-                if cells.pop(0) != name:
-                    raise text.error(line, f"expected the row of {quote(name)}")
+                if (found := cells.pop(0)) != name:
+                    order = (
+                        "; the rows must be in the order of the columns" if found in names else ""
+                    )
+                    raise text.error(line, f"expected the row of {quote(name)}{order}")
         else:
             names = top.cells
         if len(set(names) - {""}) != len(names) or len(names) != len(rows):

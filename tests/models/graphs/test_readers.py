@@ -290,7 +290,7 @@ def test_bad_positions(load, content, cause):
 def test_networkx_graphs():
     original = nx.MultiDiGraph([("a", (0, 1)), ((0, 1), "a"), (7, 7)])
     graph = load_graph(original)
-    assert (graph.labels, graph.edges(), len(graph.notes)) == (["a", "(0, 1)", 7], [(0, 1)], 3)
+    assert (graph.labels, graph.edges(), len(graph.notes)) == (["a", (0, 1), 7], [(0, 1)], 3)
     assert load_graph(graph) is graph
     for bad in (nx.Graph(), nx.Graph([(1, "1")]), [(0, 1)]):
         with pytest.raises(InputError):
