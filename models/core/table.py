@@ -248,6 +248,11 @@ class Table:
             self._period_check.used(*key, [t])
         return row
 
+    @property
+    def keeps_growing(self) -> bool:
+        """Whether some states have been seen to grow for ever."""
+        return bool(self._growth.cause)
+
     def successors(self, state: int, t: int) -> list[int]:
         rows = self.row(state, t).outcomes
         return list(dict.fromkeys(target for outcomes in rows for target, _ in outcomes))
