@@ -7,7 +7,7 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 from threading import get_ident
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError, FaultError, InputError, LimitError
@@ -45,24 +45,24 @@ def guarded(
             return result
         finally:
             RUNNING[thread] = outer
-    except (InputError, LimitError):
-        raise
     except (Exception, SystemExit, Overdue) as error:
-        raise _blame(error, str(doing), function) from error
+        raise_blamed(error, doing, function)
 
 
-def _blame(error: BaseException, doing: str, function: Any) -> DefinitionError:
-    """The error to show for an exception in a user's code, at the deepest line of theirs."""
+def raise_blamed(error: BaseException, doing: object, function: Any) -> NoReturn:
+    """Raise the error to show for an exception in a user's code, at the deepest line of theirs."""
+    if isinstance(error, InputError | LimitError):
+        raise error
     if isinstance(error, Overdue):
         poll()  # raises the time-out
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [frame for frame in frames if not frame.filename.startswith(LIBRARY_FOLDERS)]
     place = f"{theirs[-1].filename}, line {theirs[-1].lineno}" if theirs else place_of(function)
     if isinstance(error, FaultError):
-        return DefinitionError(f"{place}: {doing}: {error}")
+        raise DefinitionError(f"{place}: {doing}: {error}") from None
     if isinstance(error, SyntaxError) and error.filename:  # in a file that the user's imports
         place = f"{error.filename}, line {error.lineno}"
     cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
     if isinstance(error, dataclasses.FrozenInstanceError):
         cause += " (a state or algorithm must not be mutated; return a new state)"
-    return DefinitionError(f"{place}: {doing} raised {cause}")
+    raise DefinitionError(f"{place}: {doing} raised {cause}") from error

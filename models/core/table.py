@@ -106,7 +106,7 @@ class Table:
         self.outputs: list[Any] = []
         self.periods: list[int | None] = []
         """Per state: it acts on `t % period` alone. None if it may read all of t."""
-        self._guard = Guard(algorithm)
+        self._guard = Guard(algorithm, algorithm)
         self.watched = True
         # By a certain chance of beeping, or None for a coin.
         self._observations = {
@@ -204,7 +204,9 @@ class Table:
 
     def _find_starts(self, inputs: dict[str, Any]) -> Starts:
         def ask(method: str, read: Callable[[Any], Any]) -> Any:
-            return self._guard.ask(method, read, **{n: inputs[n] for n in self._asked[method]})
+            return self._guard.ask_with_inputs(
+                method, read, {n: inputs[n] for n in self._asked[method]}
+            )
 
         weighted = self._in_order(ask("start", read_start))
         first = tuple(self._number(*state) for state, _ in weighted)
@@ -244,7 +246,7 @@ class Table:
             if self.clocked and period:
                 self._period_check.built(*key, period, row)
             self._rows[key] = row
-        if key in self._period_check.doubted:
+        if self.clocked and key in self._period_check.doubted:
             self._period_check.used(*key, [t])
         return row
 

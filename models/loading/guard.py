@@ -7,16 +7,18 @@ question at a time, to find the one to blame.
 """
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import partial, update_wrapper
+from threading import get_ident
 from types import ModuleType
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from models.base.budget import before_answering
 from models.base.errors import DefinitionError
-from models.base.faults import guarded, place_of
+from models.base.faults import guarded, place_of, raise_blamed
 from models.base.values import fingerprint, quote
+from models.base.watchdog import RUNNING, Overdue
 from models.loading.memory import GENERATOR, OWN, Memory, Snapshot, changes
 
 T = TypeVar("T")
@@ -25,17 +27,17 @@ DRAWS = (
     "it draws its own random numbers; return a probability from beep, or a dict of states and "
     "probabilities from step"
 )
-_BATCH = 512
+_BATCH = 2_048
 _EARLY_QUESTIONS, _EARLY_REPEATS = 100, 10
-_LATER_REPEATED = 16
-"""After the early questions, one in so many is repeated."""
+_BETWEEN_REPEATS = 52
+"""After the early questions, so many pass between two that are repeated."""
 
 
 class _Question(NamedTuple):
-    method: str
     function: Any
     arguments: tuple[Any, ...]
     read: Callable[[Any], Any]
+    method: str
 
     def __str__(self) -> str:
         shown = [a.name if isinstance(a, Enum) else quote(a) for a in self.arguments]
@@ -49,38 +51,59 @@ class _Question(NamedTuple):
 class Guard:
     """Asks one algorithm its questions, and refuses it if it is no pure function."""
 
-    def __init__(self, algorithm: Any) -> None:
-        self._algorithm = algorithm
+    def __init__(self, algorithm: Any, machine: Any) -> None:
+        """The machine has the methods. It is the algorithm, or the translation of its program."""
+        self._algorithm, self._machine = algorithm, machine
         self._memory = Memory(algorithm)
-        self._asked = 0
+        self._asked = self._unchecked = 0
         self._methods: dict[str, Any] = {}
-        self._batch: list[_Question] = []
+        self._batch: list[tuple[Any, ...]] = []
         self._before: Snapshot = {}
         self._refusal = ""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Guard, (self._algorithm,)
+        return Guard, (self._algorithm, self._machine)
 
-    def ask(self, method: str, read: Callable[[Any], T], *arguments: Any, **inputs: Any) -> T:
+    def ask(self, method: str, read: Callable[[Any], T], *arguments: Any) -> T:
         """Call a method, and pass its answer through `read`, which may raise a FaultError."""
+        function = self._methods.get(method)
+        if function is None or self._unchecked <= 0:
+            return self.ask_with_inputs(method, read, {}, arguments)
+        # This is `guarded` written out, since a table's time goes here.
+        self._unchecked -= 1
+        thread = get_ident()
+        outer = RUNNING.get(thread)
+        try:
+            try:
+                RUNNING[thread] = question = function, arguments, read, method
+                self._batch.append(question)
+                return read(function(*arguments))
+            finally:
+                RUNNING[thread] = outer
+        except (Exception, SystemExit, Overdue) as error:
+            raise_blamed(error, _Question(function, arguments, read, method), function)
+
+    def ask_with_inputs(
+        self, method: str, read: Callable[[Any], T], inputs: Mapping[str, Any], arguments: Any = ()
+    ) -> T:
+        """As `ask`, with keywords. The question is repeated."""
         is_first = method not in self._methods
-        function = getattr(self._algorithm, method) if is_first else self._methods[method]
-        self._methods[method] = function
+        function = self._methods.setdefault(method, getattr(self._machine, method))
         if inputs:
             function = update_wrapper(partial(function, **inputs), function)
-        question = tuple.__new__(_Question, (method, function, arguments, read))
+        question = _Question(function, arguments, read, method)
+        if len(self._batch) >= _BATCH:
+            self._end_batch()
         if is_first:
             self._ask_alone(question)
         if not self._batch:
             self._before = self._memory.snapshot()
-            before_answering(self._end_batch)
+        before_answering(self._end_batch)
         self._batch.append(question)
-        answer: T = guarded(question, function, *arguments, read=read)
+        answer: T = question.answer()
         self._asked += 1
-        if self._asked <= _EARLY_QUESTIONS or not self._asked % _LATER_REPEATED:
-            self._repeat(question, answer)
-        if len(self._batch) >= _BATCH:
-            self._end_batch()
+        self._repeat(question, answer)
+        self._unchecked = _BETWEEN_REPEATS if self._asked >= _EARLY_QUESTIONS else 0
         return answer
 
     def _repeat(self, question: _Question, answer: Any) -> None:
@@ -96,12 +119,12 @@ class Guard:
     def _end_batch(self) -> None:
         if self._refusal:  # an engine that was only probing may have passed over it
             raise DefinitionError(self._refusal)
-        batch, self._batch = self._batch, []
+        batch, self._batch, self._unchecked = self._batch, [], 0
         if batch and (changed := changes(self._before, self._memory.snapshot())):
             for question in batch:
-                self._ask_alone(question)
+                self._ask_alone(_Question(*question))
             for name in (name for place, name in changed if place == OWN):
-                raise DefinitionError(f"{place_of(self._algorithm.step)}: {_mutated(name)}")
+                raise DefinitionError(f"{place_of(self._machine.step)}: {_mutated(name)}")
 
     def _ask_alone(self, question: _Question) -> None:
         given = _identity(question)
