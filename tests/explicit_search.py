@@ -27,7 +27,7 @@ def with_sources(table, graph):
     return graphs
 
 
-def networks(table, nodes):
+def networks(table, nodes, inputs=None):
     """What `--nodes` ranges over, written out apart from models/core/inputs.py."""
 
     def is_connected(graph):
@@ -35,6 +35,7 @@ def networks(table, nodes):
 
     graphs = [g for g in all_graphs(nodes) if not table.connected or is_connected(g)]
     graphs = [g for g in graphs if not table.single_hop or 2 * g.edge_count == nodes**2 - nodes]
+    graphs = [replace(graph, inputs=inputs or {}) for graph in graphs]
     return [network for graph in graphs for network in with_sources(table, graph)]
 
 

@@ -134,7 +134,7 @@ class Report(Portable):
             raise KeyboardInterrupt
         if not self:
             required = any(result.required for result in self.results)
-            raise AssertionError(f"{self}" + "\nNothing is claimed or named." * (not required))
+            raise AssertionError(str(self) if required else f"{self}\nNothing is claimed or named.")
 
     def __bool__(self) -> bool:
         """So that `assert report` cannot pass by mere existence."""

@@ -8,10 +8,10 @@ from beepcheck.cli import options as shared
 from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, run_command
 from models.graphs import Graph
-from verify.bmc.checker import SHORTCUTS, check_scope
+from verify.bmc.engine import SHORTCUTS, check_scope
 from verify.bmc.many import combine
-from verify.bmc.scope import MAX_GRAPH_NODES, make_scope
 from verify.job import start_job
+from verify.scope import MAX_GRAPH_NODES, make_scope
 from verify.shortcuts import Shortcuts
 
 
@@ -20,6 +20,7 @@ def add_scope_options(parser: ArgumentParser) -> None:
     shared.add_graph_options(parser)
     parser.add_argument("--depth", type=int, help="the number of rounds (default: the algorithm's)")
     shared.add_adversary_options(parser)
+    shared.add_input_option(parser)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -39,6 +40,7 @@ def _check(options: Namespace) -> int:
     if options.graph is not None:
         graphs = shared.graphs_from(options, MAX_GRAPH_NODES)
     limits = shared.keywords(options, "nodes depth adversary delta")
+    limits["inputs"] = shared.inputs_from(options)
     reports, given = [], options.depth is not None
     with start_job(SHORTCUTS, options.shortcuts, options.timeout, progress=True) as job:
         for scope in [make_scope(prepared, graph=graph, **limits) for graph in graphs]:

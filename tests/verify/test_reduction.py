@@ -15,14 +15,14 @@ from models.loading.model import model
 from models.logic.mis import ALL_STABLE, CONFLICT
 from tests import explicit_search
 from tests.automata import automata
-from verify.bmc.scope import Scope
-from verify.bmc.shortcuts.enumeration import Enumeration
+from verify.explicit.enumeration import Enumeration
 from verify.explicit.stepping import Stepper
 from verify.explicit.subsumption import maximal
 from verify.job import Job
 from verify.prove import SHORTCUTS
 from verify.prove.one_size import ReachableInduction
 from verify.prove.reachable import explore
+from verify.scope import Scope
 from verify.shortcuts import Shortcuts
 
 

@@ -38,8 +38,8 @@ from tests.verify.random_questions import (
     draw_graph,
     draw_small_model,
 )
-from verify.bmc.search import Search
-from verify.bmc.shortcuts import dead_states, wait_filter
+from verify import tuning
+from verify.bmc.shortcuts import dead_states
 from verify.exact import twins
 from verify.explicit import isomorphism
 from verify.explicit.stepping import Stepper
@@ -49,7 +49,9 @@ from verify.prove.connected_graphs import graphs_needed
 from verify.prove.coverage import Coverage
 from verify.prove.strategy import Strategy
 from verify.results import Report
+from verify.sat.search import Search
 from verify.shortcuts import Shortcuts
+from verify.stabilization.shortcuts import wait_filter
 
 FAIR_SHARE = 1 / 6
 
@@ -57,7 +59,7 @@ FAIR_SHARE = 1 / 6
 @pytest.fixture(autouse=True)
 def small_automata_take_shortcuts(monkeypatch):
     """These thresholds only say where a shortcut pays."""
-    monkeypatch.setattr(dead_states, "FEW_STATES", -100)
+    monkeypatch.setattr(tuning, "FEW_STATES", -100)
     monkeypatch.setattr(RandomAutomaton, "properties", (TWO_KINDS,), raising=False)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verify.bmc.checker import SHORTCUTS, bmc
+from verify.bmc.engine import SHORTCUTS, bmc
 
 __all__ = ["SHORTCUTS", "bmc", "main"]
 

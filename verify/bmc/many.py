@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from models.base.numbers import counted
+from models.base.values import identity
 from verify.results import Appendix, Report, Result, Verdict
 
 
@@ -29,13 +30,24 @@ def combine(reports: Sequence[Report]) -> Report:
     if same_model:
         headers, rows = (headers[0], *headers[2:]), [(row[0], *row[2:]) for row in rows]
     delta = "" if first.details["delta"] is None else f" (delta={first.details['delta']})"
+    tried = dict.fromkeys(part for report in reports for part in report.details["tried"])
+    scope = [
+        f"each of {len(reports)} graphs",
+        *tried,
+        f"adversary {first.details['adversary']}{delta}",
+        "every coin toss",
+        f"to depth {min(depths)}{' or more' if len(depths) > 1 else ''}",
+    ]
+    shared = {
+        name: value
+        for name, value in first.params.items()
+        if all(name in r.params and identity(r.params[name]) == identity(value) for r in reports)
+    }
     return replace(
         first,
         title=first.title if same_model else first.algorithm,
-        params={k: v for k, v in first.params.items() if all(r.params[k] == v for r in reports)},
-        scope=f"each of {len(reports)} graphs{', every source' * first.details['every_source']}, "
-        f"adversary {first.details['adversary']}{delta}, "
-        f"every coin toss, to depth {min(depths)}{' or more' * (len(depths) > 1)}",
+        params=shared,
+        scope=", ".join(scope),
         results=tuple(results),
         interrupted=any(report.interrupted for report in reports),
         shortcuts=tuple(dict.fromkeys(name for r in reports for name in r.shortcuts or ())),

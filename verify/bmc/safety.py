@@ -1,31 +1,31 @@
 """The shortest violation of a property of single rounds, and a witness for its premise."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 from models.base.numbers import counted
 from models.core.trace import Kind, Trace
 from models.logic.formulas import Formula
 from models.logic.properties import Property
-from verify.bmc.search import Search
-from verify.bmc.shortcuts.quiet_runs import QuietRuns
 from verify.results import Findings, Verdict
-from verify.sat.circuit import FALSE
+from verify.sat.search import Search
 
 
 @dataclass
 class SafetyCheck:
+    """One property, checked one round at a time, so that the first violation is a shortest."""
+
     rule: Property
     cleared: int = 0
     """No run of this many rounds violates it."""
     counterexample: Trace | None = None
     witness: Trace | None = None
 
-    def check_next_round(self, search: Search, quiet: QuietRuns | None = None) -> None:
+    def check_next_round(self, search: Search) -> None:
+        """Look for a run that meets the premise in the next round, and then for a violation."""
         if self.witness is None:
-            self.witness = self._run_with(search, quiet, self.rule.premise, "witness")
+            self.witness = self._run_with(search, self.rule.premise, "witness")
         if self.witness is not None:
-            self.counterexample = self._run_with(search, quiet, self.rule.violation, "violation")
+            self.counterexample = self._run_with(search, self.rule.violation, "violation")
         if self.counterexample is None:
             self.cleared += 1
 
@@ -54,16 +54,6 @@ class SafetyCheck:
             "details": details,
         }
 
-    def _run_with(
-        self, search: Search, quiet: QuietRuns | None, formula: Formula, kind: Kind
-    ) -> Trace | None:
-        goal = search.somewhere(formula, self.cleared)
-        if goal == FALSE:
-            return None
-        about: dict[str, Any] = {"kind": kind, "subject": self.rule.name, "rule": self.rule}
-        if quiet and (run := quiet.showing(formula, self.cleared)):
-            return replace(run, **about).confirmed()
-        solution = search.find(goal)
-        if solution is None:
-            return None
-        return search.simplest(goal, solution, self.cleared + 1, **about)
+    def _run_with(self, search: Search, formula: Formula, kind: Kind) -> Trace | None:
+        about = {"kind": kind, "subject": self.rule.name, "rule": self.rule}
+        return search.run_showing(formula, self.cleared, **about)

@@ -60,7 +60,7 @@ class PairInvariant:
         awake: Sequence[Literal],
         nodes: Sequence[States],
     ) -> Literal:
-        """An awake node must be in exactly one of its `States`."""
+        """Say that all neighbours fit the invariant. An awake node must be in exactly one state."""
         beside, alike, breaches = self.at(t), by_neighbours(self.at(t)), []
         inside = [[_among(circuit, node, set(group)) for group in alike.values()] for node in nodes]
         fitting = [[_among(circuit, node, near) for near in alike] for node in nodes]
@@ -89,13 +89,24 @@ def _among(circuit: Circuit, node: States, states: Set[int]) -> Literal:
 
 
 def find_pair_invariant(
-    table: Table, *, wakes_late: bool, conflict_free: bool, max_pairs: int, budget: Budget
+    table: Table,
+    *,
+    wakes_late: bool,
+    conflict_free: bool,
+    max_pairs: int,
+    budget: Budget,
+    starts: Sequence[int] | None = None,
 ) -> PairInvariant:
-    """With `conflict_free`, the invariant covers only runs that have had no conflict."""
+    """With `conflict_free`, the invariant covers only runs that have had no conflict.
+
+    `starts` are the states in which a node may wake, by default all of the table's.
+    """
     period = 1
     while True:
         try:
-            search = _PairSearch(table, period, wakes_late, conflict_free, max_pairs)
+            search = _PairSearch(
+                table, starts or table.starts, period, wakes_late, conflict_free, max_pairs
+            )
             search.run(budget)
             return PairInvariant(search.phases)
         except _LongerPeriodError as longer:
@@ -110,24 +121,32 @@ class _LongerPeriodError(Exception):
 
 class _PairSearch:
     def __init__(
-        self, table: Table, period: int, wakes_late: bool, conflict_free: bool, max_pairs: int
+        self,
+        table: Table,
+        starts: Sequence[int],
+        period: int,
+        wakes_late: bool,
+        conflict_free: bool,
+        max_pairs: int,
     ) -> None:
         self._table, self._wakes_late, self._conflict_free = table, wakes_late, conflict_free
-        self._max_pairs, self._pairs = max_pairs, 0
+        self._starts, self._max_pairs, self._pairs = starts, max_pairs, 0
         self._round = PairRound(table)
         self.phases: list[Beside] = [{} for _ in range(period)]
-        self._noisy: set[tuple[int, int]] = set()
+        self._may_hear: set[tuple[int, int]] = set()
+        """Each phase and state in which some neighbour of a node may beep."""
         self._queue: list[tuple[int, int, int | None]] = []
+        """What is still to be followed: a phase, a state, and a neighbour's state or None."""
 
     def run(self, budget: Budget) -> None:
         for phase in range(len(self.phases) if self._wakes_late else 1):
-            for pair in product(self._table.starts, repeat=2):
+            for pair in product(self._starts, repeat=2):
                 self._add_pair(phase, *pair)
         while self._queue:
             budget.check()
             phase, a, b = self._queue.pop()
             following = (phase + 1) % len(self.phases)
-            exposed = (phase, a) in self._noisy, (phase, b) in self._noisy
+            exposed = (phase, a) in self._may_hear, (phase, b) in self._may_hear
             if b is None:
                 for reaction in self._round.reactions(a, phase, False, exposed[0]).values():
                     for target in reaction.states:
@@ -151,7 +170,7 @@ class _PairSearch:
         self.phases[phase][state] = set()
         self._queue.append((phase, state, None))
         if self._wakes_late:
-            for start in self._table.starts:
+            for start in self._starts:
                 self._add_pair(phase, state, start)
 
     def _add_pair(self, phase: int, a: int, b: int) -> None:
@@ -167,6 +186,6 @@ class _PairSearch:
         beside[b].add(a)
         self._queue.append((phase, a, b))
         for listener, beeper in ((a, b), (b, a)):
-            if (phase, listener) not in self._noisy and self._table.row(beeper, phase).beep:
-                self._noisy.add((phase, listener))
+            if (phase, listener) not in self._may_hear and self._table.row(beeper, phase).beep:
+                self._may_hear.add((phase, listener))
                 self._queue += [(phase, listener, other) for other in (None, *beside[listener])]

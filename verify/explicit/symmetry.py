@@ -17,14 +17,12 @@ from numpy.typing import NDArray
 from models.base.budget import poll
 from models.core.table import Table
 from models.graphs import Graph
+from verify import tuning
 from verify.explicit.configurations import Configurations, Numbers, ranked
 from verify.shortcuts import Shortcuts
 
 NAME = "automorphisms"
-MAX_AUTOMORPHISMS = 5_040
-_SEARCH_STEPS = 200_000
 _EXACT_BITS = 52  # whole numbers of this size add and multiply exactly as floats
-_KEYS_AT_ONCE = 1 << 16
 
 
 def node_orders(table: Table, graph: Graph, shortcuts: Shortcuts) -> Numbers:
@@ -81,7 +79,7 @@ def _least_words(ranks: NDArray[np.int32], packers: NDArray[np.float64]) -> Numb
     """Each column's least image. Its product with a packer gives one word of all its images."""
     size = ranks.shape[1]
     least = np.empty((len(packers), size), np.int64)
-    step = max(16, _KEYS_AT_ONCE // max(packers.shape[1:]))
+    step = max(16, tuning.KEYS_AT_ONCE // max(packers.shape[1:]))
     for start in range(0, size, step):
         poll()
         part = ranks[:, start : start + step].astype(float)
@@ -123,7 +121,7 @@ def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list
         wanted = {image[v] for v in near[u] if v in image}
         for v in near[min(wanted)] if wanted else order:
             fits = v != spared and v not in taken and colours[v] == colours[u]
-            if fits and near[v] & taken == wanted and steps < _SEARCH_STEPS:
+            if fits and near[v] & taken == wanted and steps < tuning.AUTOMORPHISM_SEARCH_STEPS:
                 image[u] = v
                 yield from extend(place + 1)
                 del image[u]
@@ -134,9 +132,9 @@ def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list
         larger = list(group)
         for found in extend(place, spared=order[place]):
             larger.append(found)
-            if len(larger) > MAX_AUTOMORPHISMS:
+            if len(larger) > tuning.MAX_AUTOMORPHISMS:
                 return group
-        if steps >= _SEARCH_STEPS:
+        if steps >= tuning.AUTOMORPHISM_SEARCH_STEPS:
             return group
         group = larger
     return group

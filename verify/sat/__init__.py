@@ -1,1 +1,1 @@
-"""Boolean circuits, and Z3 behind a time limit."""
+"""Runs as Boolean circuits, and Z3 behind a time limit."""

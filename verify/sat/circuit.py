@@ -4,11 +4,11 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 
 from models.base.budget import Budget
 from models.base.errors import LimitError
+from verify import tuning
 
 Literal = int
 TRUE, FALSE = 1, -1
 MAX_GATES = 6_000_000
-_GATES_BETWEEN_POLLS = 256
 
 
 class Circuit:
@@ -38,7 +38,7 @@ class Circuit:
         if gate is None:
             if len(self.gates) > MAX_GATES:
                 raise LimitError(f"the problem passed the limit of {MAX_GATES:,} gates")
-            if self._budget and len(self._shared) % _GATES_BETWEEN_POLLS == 0:
+            if self._budget and len(self._shared) % tuning.GATES_BETWEEN_POLLS == 0:
                 self._budget.check()
             gate = self._shared[key] = len(self.gates)
             self.gates.append(key)

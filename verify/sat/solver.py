@@ -9,10 +9,9 @@ from weakref import WeakKeyDictionary
 
 from models.base.budget import Budget
 from models.base.errors import LimitError
+from verify import tuning
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 
-_GATES_PER_BATCH = 20_000
-_POLL_SECONDS = 0.05
 _UNLIMITED = 2**32 - 1
 
 # A context costs some 20 MB, and an interrupt stops all its solvers: so one for each budget.
@@ -42,6 +41,8 @@ class Assignment:
 
 
 class Solver:
+    """Answers questions about one circuit, and remembers what it has learnt between them."""
+
     def __init__(self, circuit: Circuit, budget: Budget, context: Any = None) -> None:
         """Solvers that work at the same time need a Z3 context each."""
         self.circuit = circuit
@@ -57,7 +58,7 @@ class Solver:
         import z3
 
         if self._context is None and self.budget not in _CONTEXTS:
-            _CONTEXTS[self.budget] = z3.Context()
+            _CONTEXTS[self.budget] = new_context()
         solver = z3.SolverFor("QF_FD", ctx=self._context or _CONTEXTS[self.budget])
         solver.set(ctrl_c=False)
         return solver
@@ -92,7 +93,7 @@ class Solver:
         return decide(self._z3, [self.term(literal) for literal in assumptions], self.budget)
 
     def input_value(self, model: Any, variable: int) -> bool:
-        """By Z3's C interface, as its Python objects cost ten times the look-up."""
+        """Read an input through Z3's C interface, as its Python objects cost ten times as much."""
         import z3
 
         if variable not in self._sent:
@@ -111,7 +112,7 @@ class Solver:
         return self._terms[literal]
 
     def _model(self) -> Any:
-        """Compacting it would take five times as long as making it. The switch is global."""
+        """Fetch the model uncompacted, which is five times as quick. Z3's switch is global."""
         import z3
 
         compacts = z3.get_param("model.compact")
@@ -123,9 +124,9 @@ class Solver:
 
     def _send(self, roots: Iterable[Literal]) -> None:
         variables = self.circuit.cone(roots, self._sent)
-        for start in range(0, len(variables), _GATES_PER_BATCH):
+        for start in range(0, len(variables), tuning.GATES_PER_BATCH):
             self.budget.check()
-            batch = variables[start : start + _GATES_PER_BATCH]
+            batch = variables[start : start + tuning.GATES_PER_BATCH]
             self._z3.from_string("".join(map(self._definition, batch)))
             self._sent.update(batch)
 
@@ -133,8 +134,17 @@ class Solver:
         name, operands = f"v{variable}", [_text(o) for o in self.circuit.gates[variable]]
         declaration = f"(declare-const {name} Bool)"
         if not operands:
-            return declaration + f"(assert {name})" * (variable == TRUE)
+            return f"{declaration}(assert {name})" if variable == TRUE else declaration
         return f"{declaration}(assert(= {name}(and {' '.join(operands)})))"
+
+
+def new_context() -> Any:
+    """Make a Z3 context. Use no other kind, since any thread's garbage collection frees terms."""
+    import z3
+
+    context = z3.Context()
+    z3.Z3_enable_concurrent_dec_ref(context.ref())
+    return context
 
 
 def decide(solver: Any, assumptions: Sequence[Any], budget: Budget) -> bool:
@@ -155,7 +165,7 @@ def decide(solver: Any, assumptions: Sequence[Any], budget: Budget) -> bool:
     worker = threading.Thread(target=check, name="beepcheck solver", daemon=True)
     worker.start()
     while worker.is_alive():
-        worker.join(_POLL_SECONDS)
+        worker.join(tuning.POLL_SECONDS)
         if budget.spent:
             solver.ctx.interrupt()
     budget.check()

@@ -17,6 +17,8 @@ from models.logic.mis import MIS
 from models.logic.properties import Property
 from tests import explicit_search
 from tests.automata import (
+    ToldId,
+    ToldIdAndMore,
     adversaries,
     automata,
     random_automaton,
@@ -24,9 +26,10 @@ from tests.automata import (
     random_problem,
     random_property_formula,
 )
+from verify import tuning
 from verify.bmc import SHORTCUTS, bmc
-from verify.bmc.scope import make_scope
-from verify.bmc.shortcuts import dead_states, enumeration
+from verify.scope import make_scope
+from verify.stabilization import strategies
 
 
 def compare(algorithm, *, liveness=True, shortcuts=True, **limits):
@@ -35,13 +38,17 @@ def compare(algorithm, *, liveness=True, shortcuts=True, **limits):
     if scope.graph:
         graphs = explicit_search.with_sources(scope.table, scope.graph)
     else:
-        graphs = explicit_search.networks(scope.table, scope.nodes)
+        graphs = explicit_search.networks(scope.table, scope.nodes, scope.given_inputs)
     rules = safety_properties(scope.table.algorithm)
     report = bmc(algorithm, **limits, properties=None if liveness else rules, shortcuts=shortcuts)
     for trace in filter(None, (result.trace for result in report.results)):
         assert trace.shows_its_point()
         assert scope.adversary.objection(trace.graph, trace.schedule) is None
         assert trace.graph.is_connected or not scope.connected
+        assert trace.graph.is_complete or not scope.details["single_hop"]
+        ids = trace.graph.inputs.get("id", ())
+        assert len(set(ids)) == len(ids)
+        assert all(trace.graph.inputs[name] == given for name, given in scope.given_inputs.items())
     formulas = [formula for rule in rules for formula in (rule.violation, rule.premise)]
     found = explicit_search.shortest(scope.table, graphs, scope.adversary, formulas, scope.depth)
     for rule, violated, met in zip(rules, found[::2], found[1::2], strict=True):
@@ -76,7 +83,7 @@ def test_shipped_algorithms(name, params, nodes, adversary, depth):
 
 
 @settings(max_examples=40)
-@given(automata(), st.integers(1, 2), adversaries(), st.integers(1, 6))
+@given(automata(lookalikes=True), st.integers(1, 2), adversaries(), st.integers(1, 6))
 def test_random_automata_on_every_graph(automaton, nodes, adversary, depth):
     compare(automaton, nodes=nodes, depth=depth, **adversary)
 
@@ -88,19 +95,23 @@ def test_random_automata_on_three_nodes(automaton, graph, adversary):
     compare(automaton, depth=4, **where, **adversary)
 
 
-def compare_on_a_random_problem(seed, switches=None):
+def compare_on_a_random_problem(seed, switches=None, further=False):
     """Goals, inputs, noise and a random property, with a random half of the shortcuts or all."""
     rng = Random(seed)
     size, nodes = rng.randint(2, 3), rng.choice([1, 2, 2, 3, 3])
     automaton = random_automaton(rng, size, rng.randint(1, 2), hasty=rng.random() < 0.7)
-    algorithm = random_problem(rng, automaton)
+    algorithm = random_problem(rng, automaton, further=further)
     premise, conclusion = (random_property_formula(rng, size)[1] for _ in range(2))
     algorithm.properties = (Property(name="drawn", premise=premise, conclusion=conclusion),)
     start = "any" if nodes < 3 and rng.random() < 0.2 else "fixed"
     channel, adversary = rng.choice(list(Channel)), rng.choice(list(ADVERSARIES))
+    given = None
+    if isinstance(algorithm, ToldId | ToldIdAndMore) and rng.random() < 0.4:
+        given = {"id": rng.sample(range(nodes), nodes)}
     return compare(
         model(algorithm, channel=channel, start=start, noise=random_noise(rng)),
         **{"nodes": nodes} if rng.random() < 0.7 else {"graph": f"path:{nodes}"},
+        inputs=given,
         depth=3 if nodes == 3 else 5,
         adversary=adversary,
         delta=rng.randint(0, 2) if adversary == "simple" else None,
@@ -110,22 +121,24 @@ def compare_on_a_random_problem(seed, switches=None):
     )
 
 
-def test_random_goals_inputs_and_noise(monkeypatch):
-    monkeypatch.setattr(dead_states, "FEW_STATES", -100)
-    monkeypatch.setattr("verify.bmc.stabilization._GLANCE_ROUNDS", 2)
+@pytest.mark.parametrize("further", [False, True], ids=["degree and source", "further inputs"])
+def test_random_goals_inputs_and_noise(further, monkeypatch):
+    monkeypatch.setattr(tuning, "FEW_STATES", -100)
+    monkeypatch.setattr(tuning, "GLANCE_ROUNDS", 2)
     seeds = range(400 if settings.default is settings.get_profile("long") else 40)
     acted = set()
     for seed in seeds:
-        acted.update(first := compare_on_a_random_problem(seed))
+        acted.update(first := compare_on_a_random_problem(seed, None, further))
         if "wait-bound" in first:  # it leaves `wait-filter` nothing to do
-            acted.update(compare_on_a_random_problem(seed, {"wait-bound": False}))
-    assert acted >= set(SHORTCUTS) - {"pair-invariant"}  # see tests/verify/test_shortcuts.py
+            acted.update(compare_on_a_random_problem(seed, {"wait-bound": False}, further))
+    # `pair-invariant` acts in tests/verify/test_shortcuts.py, and `quiet-runs` needs no inputs.
+    assert acted >= set(SHORTCUTS) - {"pair-invariant", "quiet-runs" if further else None}
 
 
 @pytest.mark.parametrize("listed", [0, 4], ids=["by Z3", "by enumeration"])
 def test_dropping_dead_states_changes_nothing(listed, monkeypatch):
-    monkeypatch.setattr(dead_states, "FEW_STATES", 0)
-    monkeypatch.setattr(enumeration, "_MAX_NODES", listed)
+    monkeypatch.setattr(tuning, "FEW_STATES", 0)
+    monkeypatch.setattr(tuning, "MAX_ENUMERATED_NODES", listed)
     acted = set()
 
     @settings(max_examples=15)
@@ -152,12 +165,12 @@ def test_the_wait_bound_gives_the_bound_that_z3_gives(
     options = {"nodes": nodes, "adversary": adversary, "properties": "stabilizes"}
     by_z3 = bmc(model(name, params), **options, shortcuts={"wait-bound": False})
     assert by_z3["stabilizes"].bound == bound
-    monkeypatch.delattr("verify.bmc.stabilization.StabilizationCheck._find_longest_wait")
+    monkeypatch.setattr(strategies, "STRATEGIES", [strategies.search_every_graph])
     assert bmc(model(name, params), **options)["stabilizes"].bound == bound
 
 
 def test_the_wait_bound_changes_no_verdict(monkeypatch):
-    monkeypatch.setattr(enumeration, "_MAX_NODES", 0)
+    monkeypatch.setattr(tuning, "MAX_ENUMERATED_NODES", 0)
     acted = set()
 
     @settings(max_examples=20)

@@ -10,7 +10,7 @@ from models.logic.mis import INDEPENDENCE
 from tests import broken
 from tests.support import command, refusal, started
 from verify.bmc import bmc
-from verify.bmc.loops import Loops
+from verify.stabilization.loops import Loops
 
 ENDLESS = "verify.bmc --algo synch --nodes 12 --property stabilizes --property no-late-join --json"
 
@@ -101,7 +101,7 @@ def test_a_violated_claim_exits_1_without_being_named():
 
 
 def test_a_wrong_answer_from_the_solver_is_no_verdict(monkeypatch):
-    from verify.bmc.search import Search
+    from verify.sat.search import Search
 
     honest = Search.trace
 
@@ -199,10 +199,10 @@ def test_a_property_cannot_take_the_name_of_another():
 
 
 def test_stabilizes_is_given_up_only_if_nobody_asked_for_it(monkeypatch):
-    monkeypatch.setattr("verify.bmc.checker._UNASKED_STABILIZATION_SECONDS", -1)
+    monkeypatch.setattr("verify.tuning.UNASKED_STABILIZATION_SECONDS", -1)
     unasked = bmc("synch", nodes=2)
     assert (unasked["stabilizes"].verdict, unasked.exit_code) == ("unknown", 3)
-    assert "name it with --property" in unasked["stabilizes"].scope
+    assert "name it with properties" in unasked["stabilizes"].scope
     assert unasked["no-late-join"].verdict == "holds"
     assert bmc("synch", nodes=2, properties="stabilizes")["stabilizes"].verdict == "holds"
     assert bmc("synch", nodes=2, timeout=600)["stabilizes"].verdict == "holds"

@@ -16,12 +16,13 @@ from models.loading.model import model
 from models.logic.formulas import after
 from tests.automata import random_automaton, with_eviction
 from tests.support import command
-from verify.bmc import bmc, stabilization
-from verify.bmc.scope import make_scope
-from verify.bmc.shortcuts import wait_bound, wait_cells, wait_sets, wait_space
-from verify.bmc.shortcuts.pair_invariant import conflict_free_invariant
+from verify import tuning
+from verify.bmc import bmc
 from verify.explicit import graph_masks
 from verify.job import start_job
+from verify.scope import make_scope
+from verify.stabilization.shortcuts import wait_cells, wait_sets, wait_space
+from verify.stabilization.shortcuts.pair_invariant import conflict_free_invariant
 
 ADVERSARIES = ("simultaneous", "wake", "wake-crash")
 
@@ -96,7 +97,7 @@ def compare_cells_with_diagrams():
         with start_job((), True, None, False) as job:
             scope = make_scope(prepared, nodes=nodes, adversary=adversary, **options)
             pairs = conflict_free_invariant(scope, job) if rng.random() < 0.7 else None
-        space = wait_space.space_of(scope.table, pairs)
+        space = wait_space.space_of(scope, pairs)
         roots = space.roots(scope.adversary, all_awake=rng.random() < 0.5)
         cells, diagrams = (
             wait_cells.Cells(space, nodes, roots, 40),
@@ -127,7 +128,7 @@ def test_a_compiled_loop_that_hears_no_beeps_is_caught(monkeypatch):
 
 
 class DawdlesLate:
-    """Its period is wrong, but only in one round."""
+    """Its period is wrong, but only in one round, which the first spot checks miss."""
 
     period, goal = 1, after(lambda node: node.state == 2)
 
@@ -138,18 +139,16 @@ class DawdlesLate:
         return 0
 
     def step(self, height, observation, t):
-        return height if t == 20 else min(height + 1, 2)
+        return height if t == 300 else min(height + 1, 2)
 
 
 @pytest.mark.parametrize("by", ["wait-bound", "wait-filter"])
-def test_the_period_is_tested_in_the_rounds_that_a_shortcut_skips(by, monkeypatch):
-    # Spot checks miss late rounds.
-    monkeypatch.setattr("models.core.period_check.PeriodCheck.built", lambda *_: None)
+def test_the_period_is_tested_in_the_rounds_that_a_shortcut_skips(by):
     options = {"nodes": 1, "shortcuts": {"wait-bound": by == "wait-bound"}}
-    report = bmc(DawdlesLate, depth=19, **options)
+    report = bmc(DawdlesLate, depth=299, **options)
     assert (report["stabilizes"].bound, by in report.shortcuts) == (2, True)
     with pytest.raises(DefinitionError, match="the period 1 is wrong"):
-        bmc(DawdlesLate, depth=20, **options)
+        bmc(DawdlesLate, depth=300, **options)
 
 
 def test_the_bound_of_counters_that_are_out_of_step():
@@ -157,9 +156,9 @@ def test_the_bound_of_counters_that_are_out_of_step():
     assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (44, True)
 
 
-@pytest.mark.parametrize("limit", ["_LARGEST_DIAGRAM", "_CAPACITY"])
+@pytest.mark.parametrize("limit", ["LARGEST_DIAGRAM", "MOST_DIAGRAM_ROOM"])
 def test_diagrams_that_grow_too_large_leave_the_question_to_the_solver(monkeypatch, limit):
-    monkeypatch.setattr(wait_sets, limit, 3)
+    monkeypatch.setattr(tuning, limit, 3)
     report = bmc("fastmis", nodes=2, properties="stabilizes")
     assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (8, False)
 
@@ -172,10 +171,10 @@ def test_the_compiled_search_finds_the_bound_on_seven_nodes():
 
 @pytest.fixture
 def four_nodes_are_out_of_reach(monkeypatch):
-    monkeypatch.setattr(wait_bound, "_MOST_WORK", 1_000)
-    monkeypatch.setattr(wait_bound, "_MOST_WORK_AT_FIRST", 1_000)
-    monkeypatch.setattr(stabilization, "_CONFLICTS_WITHIN_REACH", 1)
-    monkeypatch.setattr(stabilization, "_HOPELESS_NODES", 4)
+    monkeypatch.setattr(tuning, "LARGE_SURVEY", 1_000)
+    monkeypatch.setattr(tuning, "SMALL_SURVEY", 1_000)
+    monkeypatch.setattr(tuning, "CONFLICTS_OF_A_HARD_QUESTION", 1)
+    monkeypatch.setattr(tuning, "HOPELESS_NODES", 4)
 
 
 @pytest.fixture

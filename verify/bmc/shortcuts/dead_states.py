@@ -4,7 +4,7 @@ A table allows a listener to hear anything, and so has far more states in a roun
 A state is dropped only if the enumeration has not met it, or if Z3 proves that no run does, and so
 no run is lost. Random runs spare Z3 the states that they meet, which affects the speed alone.
 
-Both answer for the runs of the scope itself, with its inputs, noise and connected graphs.
+Both answer for the runs of the scope itself, with its inputs, identifiers, noise and graphs.
 """
 
 import random
@@ -12,38 +12,44 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from operator import and_
 
-from verify.bmc.shortcuts.enumeration import Enumeration
-from verify.bmc.shortcuts.pinned_nodes import PinnedNodes
-from verify.bmc.unrolling import Unrolling
+from verify import tuning
+from verify.bmc.shortcuts.pinned_nodes import node_zero_stands_for_all
+from verify.explicit.enumeration import Enumeration
 from verify.sat.circuit import FALSE, TRUE, Literal
-from verify.sat.solver import Assignment
+from verify.sat.search import Search
+from verify.sat.unrolling import Unrolling
 from verify.shortcuts import Shortcuts
 
 NAME = "dead-states"
-FEW_STATES = 16
-_LANES = 4096
-_ALL_LANES = (1 << _LANES) - 1
+_ALL_RUNS = (1 << tuning.RANDOM_RUNS) - 1
+
+
+def drop_dead_states(
+    search: Search,
+    enumeration: Enumeration,
+    shortcuts: Shortcuts,
+    covered: Callable[[int], Literal] = lambda t: TRUE,
+) -> None:
+    """From now on, keep in each round t only the states of the runs that meet `covered(t)`."""
+    if shortcuts.allows(NAME):
+        dead = DeadStates(search, enumeration, shortcuts)
+        search.runs.on_new_round = lambda t: search.solver.require(dead.prune(t, covered(t)))
 
 
 class DeadStates:
-    def __init__(
-        self,
-        runs: Unrolling,
-        enumeration: Enumeration,
-        find: Callable[..., Assignment | None],
-        shortcuts: Shortcuts,
-    ) -> None:
-        self._runs, self._enumeration, self._find = runs, enumeration, find
-        self._shortcuts, self._pinned = shortcuts, PinnedNodes(runs, shortcuts)
-        self._samples = _Samples(runs)
+    def __init__(self, search: Search, enumeration: Enumeration, shortcuts: Shortcuts) -> None:
+        self._runs, self._find = search.runs, search.find
+        self._enumeration, self._shortcuts = enumeration, shortcuts
+        self._samples = _RandomRuns(search.runs)
         self._alive: set[int] | None = None
+        """The states that were kept after the previous round. None until the first pruning."""
 
     def prune(self, t: int, covered: Literal) -> Literal:
-        """Prune the end of round t for the runs that are `covered`. Returns the proved lemma."""
+        """Drop the dead states after round t, and return the fact that no run is in them."""
         runs, world = self._runs, self._runs.rounds[t]
         candidates = set().union(*world.after)
         # Late wake-ups alone add a real state per round, unless the adversary is restricted.
-        expected = FEW_STATES + (t if runs.scope.adversary.delta is None else 0)
+        expected = tuning.FEW_STATES + (t if runs.scope.adversary.delta is None else 0)
         if self._alive is None and len(candidates) <= expected:
             return TRUE
         listed = self._enumeration.states_after(t)
@@ -60,7 +66,7 @@ class DeadStates:
         successors = (world.table.successors(state, t) for state in self._alive or ())
         doubtful = candidates - {targets[0] for targets in successors if len(targets) == 1}
         doubtful -= self._samples.states_after(t, covered)
-        asked = [0] if self._pinned.apply() else runs.nodes
+        asked = [0] if node_zero_stands_for_all(runs.scope, self._shortcuts) else runs.nodes
         while solution := self._find(covered, self._occupied(t, doubtful, asked)):
             for awake, states in zip(world.awake, world.after, strict=True):
                 if solution[awake]:
@@ -75,25 +81,25 @@ class DeadStates:
         )
 
 
-class _Samples:
-    """Thousands of random runs at once: each literal's values are the bits of one integer."""
+class _RandomRuns:
+    """Plays thousands of random runs at once. A literal's values are the bits of one integer."""
 
     def __init__(self, runs: Unrolling) -> None:
         self._runs = runs
         self._random = random.Random(0)
-        self._values = {TRUE: _ALL_LANES}
+        self._values = {TRUE: _ALL_RUNS}
         self._legal: list[int] = []
 
     def states_after(self, t: int, covered: Literal) -> set[int]:
         world = self._runs.rounds[t]
         for rule in self._runs.legal[len(self._legal) : t + 1]:
-            self._legal.append(self[rule] & (self._legal[-1] if self._legal else _ALL_LANES))
-        lanes = self._legal[t] & self[covered]
+            self._legal.append(self[rule] & (self._legal[-1] if self._legal else _ALL_RUNS))
+        fitting = self._legal[t] & self[covered]
         return {
             state
             for awake, states in zip(world.awake, world.after, strict=True)
             for state, there in states.items()
-            if lanes & self[awake] & self[there]
+            if fitting & self[awake] & self[there]
         }
 
     def __getitem__(self, literal: Literal) -> int:
@@ -106,15 +112,15 @@ class _Samples:
         return self._known(literal)
 
     def _known(self, literal: Literal) -> int:
-        return self._values[literal] if literal > 0 else self._values[-literal] ^ _ALL_LANES
+        return self._values[literal] if literal > 0 else self._values[-literal] ^ _ALL_RUNS
 
     def _draw(self, variable: int) -> int:
-        """Moves after round 0 are rare, so that they spread over the depth, and mostly legal."""
+        """Draw an input. Moves after round 0 are made rare, so that they spread over the depth."""
         runs = self._runs
         t = runs.move_rounds.get(variable, 0)
         if t == 0:
-            return self._random.getrandbits(_LANES)
+            return self._random.getrandbits(tuning.RANDOM_RUNS)
         if t < (runs.scope.adversary.delta or 0):
             return 0
         halvings = max(1, runs.scope.depth.bit_length() - 1)
-        return reduce(and_, (self._random.getrandbits(_LANES) for _ in range(halvings)))
+        return reduce(and_, (self._random.getrandbits(tuning.RANDOM_RUNS) for _ in range(halvings)))

@@ -1,35 +1,41 @@
-"""The shortcut `pinned-nodes`: on a free graph, look for a formula at node 0 only.
+"""The shortcut `pinned-nodes`: if the solver chooses the graph, look for a formula at node 0 only.
 
-Nodes are anonymous, and the solver chooses the graph. So if a formula holds at some node of some
-run, the nodes can be renumbered so that it holds at node 0, and so that one neighbour that it asks
-for is node 1. Each question may need another numbering, so this serves one question at a time.
+No formula or adversary names a node. So if a formula holds at some node of some run, the nodes can
+be renumbered so that it holds at node 0, and so that one neighbour that it asks for is node 1. Each
+question may need another numbering, so this serves one question at a time.
 
-Renumbering keeps degrees, counts and connectedness. The solver chooses the source, so the source
-moves with its node. A count that needs several neighbours pins none of them.
+Renumbering keeps degrees, counts, connectedness and completeness. The solver chooses the source and
+the further inputs, so these move with their nodes, and identifiers stay distinct. If the user gives
+some input, the shortcut is not used. A count that needs several neighbours pins none of them.
 """
 
 from dataclasses import dataclass, replace
 
 from models.logic.formulas import Formula, Junction, OverNeighbours, OverValues, World
 from models.logic.truth import Truth
-from verify.bmc.unrolling import Unrolling
+from verify.job import Job
 from verify.sat.circuit import Literal
+from verify.sat.search import Search
+from verify.scope import Scope
 from verify.shortcuts import Shortcuts
 
 NAME = "pinned-nodes"
 
 
-class PinnedNodes:
-    def __init__(self, runs: Unrolling, shortcuts: Shortcuts) -> None:
-        self._runs, self._shortcuts = runs, shortcuts
+def node_zero_stands_for_all(scope: Scope, shortcuts: Shortcuts) -> bool:
+    return scope.is_symmetric and scope.nodes > 1 and shortcuts.use(NAME)
+
+
+class PinnedSearch(Search):
+    def __init__(self, scope: Scope, job: Job) -> None:
+        super().__init__(scope, job.budget)
+        self.shortcuts = job.shortcuts
         self._pinned: dict[Formula, Formula] = {}
 
-    def apply(self) -> bool:
-        scope = self._runs.scope
-        return scope.graph is None and scope.nodes > 1 and self._shortcuts.use(NAME)
-
-    def at_node_zero(self, formula: Formula, t: int) -> Literal:
-        world = self._runs.round(t)
+    def somewhere(self, formula: Formula, t: int) -> Literal:
+        if not node_zero_stands_for_all(self.scope, self.shortcuts):
+            return super().somewhere(formula, t)
+        world = self.runs.round(t)
         if formula not in self._pinned:
             self._pinned[formula] = _pinned_if_possible(formula)
         return world.circuit.both(world.awake[0], world.value(self._pinned[formula], 0))
@@ -47,7 +53,7 @@ class _NodeOneIsSuchANeighbour(Formula):
 
 
 def _pin(formula: Formula) -> Formula | None:
-    """The formula with one needed neighbour fixed to node 1, if it needs any."""
+    """Fix one neighbour that the formula needs to node 1. Give None if it needs no neighbour."""
     if isinstance(formula, OverNeighbours) and formula.exists and formula.count == 1:
         return _NodeOneIsSuchANeighbour(formula.body)
     if isinstance(formula, OverValues):

@@ -5,50 +5,52 @@ meets most premises, and it shows a tie, since the two nodes act alike. Any adve
 the other nodes asleep allows it. It is played on the reference round, and so is real. It is a
 shortest run because all earlier rounds have been cleared, and this shortcut never clears a round.
 
-The shortcut stands down on a given graph, and where sleeping nodes matter to inputs or to being
-connected.
+The shortcut is not used on a given graph, with any input, or if the graph must be connected or
+complete. With a random start, the nodes wake in the first of its states.
 """
 
 from collections.abc import Iterator
 from itertools import count
+from typing import Any
 
 from models.core.network import Choices, Step, all_asleep, play_round
 from models.core.table import Table
 from models.core.trace import Trace
 from models.graphs import Graph
 from models.logic.formulas import Formula
-from verify.bmc.unrolling import Unrolling
+from verify.bmc.shortcuts.pinned_nodes import PinnedSearch
+from verify.job import Job
 from verify.sat.circuit import FALSE, TRUE, Circuit
 from verify.sat.symbolic import SymbolicRound
-from verify.shortcuts import Shortcuts
+from verify.scope import Scope
 
 NAME = "quiet-runs"
 
 
-class QuietRuns:
-    def __init__(self, runs: Unrolling, shortcuts: Shortcuts) -> None:
-        self._runs, self._shortcuts = runs, shortcuts
-        scope, table = runs.scope, runs.scope.table
-        free = scope.graph is None and not table.inputs and not table.connected
-        applies = free and scope.adversary.wakes_late and shortcuts.allows(NAME)
-        graphs = [Graph.from_edges(1, []), Graph.from_edges(2, [(0, 1)])][: scope.nodes * applies]
-        self._played: list[tuple[Graph, Iterator[Step], list[Step]]] = [
-            (graph, _quiet_run(table, graph), []) for graph in graphs
-        ]
+class QuietSearch(PinnedSearch):
+    def __init__(self, scope: Scope, job: Job) -> None:
+        super().__init__(scope, job)
+        table = scope.table
+        self._played: list[tuple[Graph, Iterator[Step], list[Step]]] = []
+        sleepers_matter = scope.graph or table.inputs or table.connected
+        if scope.adversary.wakes_late and not sleepers_matter and job.shortcuts.allows(NAME):
+            graphs = [Graph.from_edges(1, []), Graph.from_edges(2, [(0, 1)])][: scope.nodes]
+            self._played = [(graph, _quiet_run(table, graph), []) for graph in graphs]
 
-    def showing(self, formula: Formula, t: int) -> Trace | None:
-        """A run with no needless node, in whose last round, t, the formula holds somewhere."""
+    def run_showing(self, formula: Formula, t: int, **about: Any) -> Trace | None:
+        if self.somewhere(formula, t) == FALSE:
+            return None
         for graph, run, steps in self._played:
             steps += (next(run) for _ in range(len(steps), t + 1))
             if steps[t].where(formula) and (graph.nodes == 1 or self._needs_two(formula, t)):
-                self._shortcuts.record(NAME)
+                self.shortcuts.record(NAME)
                 rounds = tuple(step.choices for step in steps[: t + 1])
-                return Trace(self._runs.scope.table, graph, rounds)
-        return None
+                return Trace(self.scope.table, graph, rounds, **about).confirmed()
+        return super().run_showing(formula, t, **about)
 
     def _needs_two(self, formula: Formula, t: int) -> bool:
-        """The formula is plainly false of a lone node, whatever its state."""
-        circuit, world = Circuit(), self._runs.round(t)
+        """Say whether the formula is plainly false of a lone node, whatever its state."""
+        circuit, world = Circuit(), self.runs.round(t)
         states = {state: circuit.input(f"state_{state}") for state in world.before[0]}
         lone = SymbolicRound(circuit, world.table, t, [{}], [TRUE], [states])
         return lone.value(formula, 0) == FALSE

@@ -5,14 +5,17 @@ from collections.abc import Callable, Iterable
 from models.base.budget import Budget
 from models.core.network import Configuration
 from models.logic.formulas import Formula
-from verify.bmc.networks import Networks
-from verify.bmc.scope import Scope
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
+from verify.sat.networks import Networks
 from verify.sat.symbolic import States, SymbolicRound
+from verify.scope import Scope
 
 
 class Unrolling:
-    """Its inputs are the network, the adversary's moves and the coins; all else follows."""
+    """The circuit's inputs are the network, the adversary's moves and the coins.
+
+    All else follows from them. It also serves as the adversary's `History`.
+    """
 
     def __init__(self, scope: Scope, budget: Budget) -> None:
         self.scope, self.budget = scope, budget
@@ -26,8 +29,9 @@ class Unrolling:
         self.move_rounds: dict[Literal, int] = {}
         """The round of each input that asks for a wake-up or a crash."""
         self.on_new_round: Callable[[int], None] = lambda t: None
+        """It is called when round t has been added. A shortcut may drop states there."""
         self.restrict: Callable[[int, States], States] = lambda t, states: states
-        """The two places at which shortcuts may drop states."""
+        """It gives those of a node's states that go on to round t. A shortcut may replace it."""
         self._woken: list[list[Literal]] = []
         self._crashed: list[list[Literal]] = []
 
@@ -54,12 +58,12 @@ class Unrolling:
         return self.circuit.both(self.crashed(node, t), -self.crashed(node, t - 1))
 
     def somewhere(self, formula: Formula, t: int) -> Literal:
-        """The formula holds at some awake node in round t."""
+        """Say that the formula holds at some awake node in round t."""
         world = self.round(t)
         return world.quantify(True, formula, world.nodes())
 
     def is_in(self, configuration: Configuration, t: int) -> Literal:
-        """This is the configuration *before* round t. A crashed node counts as asleep."""
+        """Say that this is the configuration *before* round t. A crashed node counts as asleep."""
         world, circuit = self.round(t), self.circuit
         return circuit.all(
             -awake if state < 0 else circuit.both(awake, states.get(state, FALSE))

@@ -1,11 +1,7 @@
-"""How long the runs of an unrolling wait for stability, as literals.
+"""How long the runs of an unrolling wait for the goal, as literals."""
 
-A run's *wait* is the number of rounds, from that of the adversary's last move on, that end with
-no conflict so far and with some node unstable.
-"""
-
-from verify.bmc.unrolling import Unrolling
 from verify.sat.circuit import TRUE, Literal
+from verify.sat.unrolling import Unrolling
 
 
 class Waits:
@@ -27,7 +23,7 @@ class Waits:
         return self._conflict_free[t - 1] if t else TRUE
 
     def at_least(self, last_move: int, rounds: int) -> Literal:
-        """The adversary's last move is in this round, and the wait is at least so many rounds."""
+        """Say that the adversary's last move is in this round, and the wait is at least so long."""
         self._reach(last_move + max(0, rounds - 1))
         waits = self._waits[last_move]
         if not waits:
@@ -41,7 +37,7 @@ class Waits:
         return waits[rounds]
 
     def then_stable(self, last_move: int, rounds: int) -> Literal:
-        """The wait is exactly so many rounds, and ends with all nodes stable."""
+        """Say that the wait is exactly so many rounds, and that the goal is then reached."""
         end = last_move + rounds
         self._reach(end)
         quiet = -self._moved[end] if rounds else TRUE

@@ -9,12 +9,12 @@ from random import Random
 from typing import NamedTuple
 
 from models.base.budget import Budget
+from models.core.inputs import with_drawn_inputs
 from models.core.network import Choices, all_asleep, random_round
+from models.core.table import Table
 from models.graphs import Graph
-from verify.bmc.scope import Scope
-
-_MOST_RUNS, _LEAST_RUNS, _NODE_ROUNDS = 100, 20, 20_000
-_NEARLY_ALL = 0.9
+from verify import tuning
+from verify.scope import Scope
 
 
 class Excused(NamedTuple):
@@ -23,22 +23,26 @@ class Excused(NamedTuple):
 
     @property
     def nearly_all(self) -> bool:
-        return self.runs >= _NEARLY_ALL * self.sampled
+        return self.runs >= tuning.NEARLY_ALL * self.sampled
 
 
 def sample_excused(scope: Scope, bound: int, budget: Budget) -> Excused:
-    """All nodes wake in round 0, which every adversary allows."""
-    sampled = max(_LEAST_RUNS, min(_MOST_RUNS, _NODE_ROUNDS // (scope.nodes * bound)))
+    """Sample runs in which all nodes wake in round 0, which every adversary allows."""
+    sampled = max(
+        tuning.LEAST_SAMPLED_RUNS,
+        min(tuning.MOST_SAMPLED_RUNS, tuning.SAMPLED_NODE_ROUNDS // (scope.nodes * bound)),
+    )
     rng = Random(0)
     return Excused(sum(_is_excused(scope, bound, rng, budget) for _ in range(sampled)), sampled)
 
 
 def _is_excused(scope: Scope, bound: int, rng: Random, budget: Budget) -> bool:
     table, nodes = scope.table, range(scope.nodes)
-    graph = scope.graph or _random_graph(scope, rng)
+    graph = replace(scope.only_graph or _random_graph(scope, rng), inputs=scope.given_inputs)
+    graph = with_drawn_inputs(graph, table.domains, rng.randrange)
     if "source" in table.inputs:
         graph = replace(graph, source=rng.choice(nodes))
-    starts = {u: rng.randrange(len(table.starts_at(graph, u))) for u in nodes}
+    starts = {u: _random_start(table, graph, u, rng) for u in nodes}
     configuration, moves = all_asleep(scope.nodes), Choices(tuple(nodes), starts=starts)
     for t in range(bound):
         budget.check()
@@ -51,8 +55,13 @@ def _is_excused(scope: Scope, bound: int, rng: Random, budget: Budget) -> bool:
     return False
 
 
+def _random_start(table: Table, graph: Graph, node: int, rng: Random) -> int:
+    count, chances = len(table.starts_at(graph, node)), table.start_chances(graph, node)
+    return rng.choices(range(count), chances)[0] if chances and count > 1 else rng.randrange(count)
+
+
 def _random_graph(scope: Scope, rng: Random) -> Graph:
-    """It has an edge if it can, as a graph without one has no conflict to show."""
+    """Draw a graph of the scope, with an edge if possible, since a conflict needs one."""
     while True:
         edges = [pair for pair in combinations(range(scope.nodes), 2) if rng.random() < 0.5]
         graph = Graph.from_edges(scope.nodes, edges)

@@ -16,27 +16,22 @@ from numpy.typing import NDArray
 
 from models.base.budget import usable_cores
 from models.base.numbers import counted
-from verify.bmc.scope import Scope
-from verify.bmc.shortcuts.wait_space import PER_ROUND, Roots, Space
+from verify import tuning
 from verify.explicit import graph_masks, isomorphism
 from verify.explicit.configurations import Numbers
 from verify.job import Job
+from verify.scope import Scope
+from verify.stabilization.shortcuts.wait_space import PER_ROUND, Roots, Space
 
 if TYPE_CHECKING:
-    from verify.bmc.shortcuts.wait_sets import Diagrams, WaitSets
-
-_GRAPHS_TO_COMPILE, _FEW_CELLS = 500, 1_000_000
-"""The compiled loop takes over from so many graphs on, with at most so many cells each."""
-_CELLS_AT_ONCE, _GRAPHS_AT_ONCE = 10_000_000, 256
-_MAX_THREADS = 4
-_POLL_SECONDS = 0.05
+    from verify.stabilization.shortcuts.wait_sets import Diagrams, WaitSets
 
 _Task = Callable[[], Collection[int]]
-"""It rates some graphs, in any thread."""
+"""A function that any thread may call, and that gives the ratings of some graphs."""
 
 
 class SurveyedGraph(NamedTuple):
-    """Some nodes of the scope, and by position among these, each one's neighbours as bits."""
+    """The awake nodes, and for each a number whose bit i says if `members[i]` is a neighbour."""
 
     members: tuple[int, ...]
     near: tuple[int, ...]
@@ -46,8 +41,9 @@ class Survey:
     def __init__(self, scope: Scope, space: Space, horizon: int, job: Job) -> None:
         self._scope, self.space, self._horizon, self._job = scope, space, horizon, job
         self.sizes = list(range(1 if scope.adversary.wakes_late else scope.nodes, scope.nodes + 1))
-        """Those that are still to be searched."""
+        """The numbers of awake nodes that are still to be searched."""
         self.best = -1
+        """The highest rating so far."""
         self.slowest: list[SurveyedGraph] = []
         """The networks that have the best rating so far, the simplest first."""
         self._diagrams: Diagrams | None = None
@@ -57,18 +53,20 @@ class Survey:
         return self.best // PER_ROUND
 
     def work(self, size: int) -> float:
-        """The configurations of all networks of this size. Infinite if these cannot be listed."""
+        """Count the configurations of all graphs of this size, or give infinity for too many."""
         scope, each = self._scope, self.space.configurations(size)
         if (scope.nodes if scope.graph else size) >= len(graph_masks.CLASSES):
             return inf
         if scope.graph:
             return comb(scope.nodes, size) * each
+        if scope.table.single_hop:
+            return each
         if self._job.shortcuts.allows(isomorphism.NAME):
             return graph_masks.CLASSES[size] * each
         return int(2 ** comb(size, 2)) * each if size <= isomorphism.MAX_NUMBERED_NODES else inf
 
     def search(self, most_work: float) -> None:
-        """Take the next sizes, for as long as none is more work than this."""
+        """Search the next sizes, for as long as none has more configurations than this."""
         while self.sizes and self.work(self.sizes[0]) <= most_work:
             members, graphs = self._networks(self.sizes[0])
             for nodes, near, rating in zip(members, graphs, self._ratings(graphs), strict=True):
@@ -79,10 +77,10 @@ class Survey:
             del self.sizes[0]
 
     def sets(self, near: Numbers) -> "WaitSets":
-        from verify.bmc.shortcuts.wait_sets import Diagrams, WaitSets
+        from verify.stabilization.shortcuts.wait_sets import Diagrams, WaitSets
 
         # Sharing saves setting them up, but threads that fill large diagrams hold each other up.
-        is_large = self.space.configurations(len(near)) > _FEW_CELLS
+        is_large = self.space.configurations(len(near)) > tuning.FEW_CONFIGURATIONS
         if self._diagrams is None or len(self._diagrams.nodes) != len(near) or is_large:
             self._diagrams = Diagrams(self.space, len(near))
         return WaitSets(self._diagrams, near, self._roots(len(near)), self._horizon)
@@ -98,7 +96,9 @@ class Survey:
                 [sum((v in near[u]) << i for i, v in enumerate(m)) for u in m] for m in members
             ]
             return members, np.array(masks, np.int64)
-        if size < 3 or self._job.shortcuts.use(isomorphism.NAME):
+        if scope.table.single_hop:
+            graphs = (2**size - 1 - 2 ** np.arange(size))[None]
+        elif size < 3 or self._job.shortcuts.use(isomorphism.NAME):
             graphs = graph_masks.one_of_each_class(size)
         else:
             graphs = graph_masks.every_numbering(size)
@@ -107,9 +107,9 @@ class Survey:
         return [tuple(range(size))] * len(graphs), graphs
 
     def _ratings(self, graphs: Numbers) -> list[int]:
-        """This thread prepares the tasks, as formulas may call a user's code."""
+        """Rate the graphs in threads. This one prepares the tasks, as that calls a user's code."""
         doing = f"stabilizes: graphs on {counted(graphs.shape[1], 'node')} searched"
-        stop, threads = np.zeros(1, np.uint8), min(_MAX_THREADS, usable_cores())
+        stop, threads = np.zeros(1, np.uint8), min(tuning.MAX_THREADS, usable_cores())
         submitted: list[Future[Collection[int]]] = []
         running: set[Future[Collection[int]]] = set()
         searched = 0
@@ -118,7 +118,7 @@ class Survey:
             nonlocal running, searched
             while len(running) > count:
                 self._job.progress.update(doing, searched, len(graphs))
-                done, running = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+                done, running = wait(running, tuning.POLL_SECONDS, FIRST_COMPLETED)
                 self._job.budget.check()
                 searched += sum(len(future.result()) for future in done)
 
@@ -136,13 +136,17 @@ class Survey:
     def _tasks(self, graphs: Numbers, stop: NDArray[np.uint8]) -> Iterator[_Task]:
         space, size = self.space, graphs.shape[1]
         each = max(space.configurations(size), len(space.samples) ** size)
-        if len(graphs) < _GRAPHS_TO_COMPILE or each > _FEW_CELLS or space.has_random_steps:
+        if (
+            len(graphs) < tuning.GRAPHS_TO_COMPILE
+            or each > tuning.FEW_CONFIGURATIONS
+            or space.has_random_steps
+        ):
             for sets in map(self.sets, graphs):
                 yield partial(lambda sets: [sets.rating(stop.any)], sets)
             return
-        from verify.bmc.shortcuts.wait_cells import Cells
+        from verify.stabilization.shortcuts.wait_cells import Cells
 
         cells = Cells(space, size, self._roots(size), self._horizon)
-        at_once = min(_GRAPHS_AT_ONCE, _CELLS_AT_ONCE // each)
+        at_once = min(tuning.GRAPHS_AT_ONCE, tuning.CONFIGURATIONS_AT_ONCE // each)
         for first in range(0, len(graphs), at_once):
             yield cells.task(graphs[first : first + at_once], stop)

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from verify.bmc.waits import Waits
 from verify.sat.circuit import FALSE, Literal
 from verify.sat.symbolic import States, SymbolicRound
+from verify.stabilization.waits import Waits
 
 
 class Loops:
@@ -22,7 +22,7 @@ class Loops:
         self._period_read: dict[int | None, Literal] = defaultdict(lambda: FALSE)
 
     def ending_in(self, last: int) -> Literal:
-        """A loop closes in this round, and the run is still waiting."""
+        """Say that a loop closes in this round, and that the run is still waiting."""
         waits, circuit = self._waits, self._runs.circuit
         for t in range(len(self._closes), last + 1):
             self._extend(waits.moved(t))
@@ -61,7 +61,7 @@ class Loops:
     def _bits(
         self, world: SymbolicRound, nodes: Sequence[States]
     ) -> dict[tuple[int, int], Literal]:
-        """By node and position, the binary digits of the awake nodes' state numbers."""
+        """Give, by node and position, the binary digits of the awake nodes' state numbers."""
         circuit = self._runs.circuit
         bits: dict[tuple[int, int], Literal] = defaultdict(lambda: FALSE)
         for u, states in enumerate(nodes):

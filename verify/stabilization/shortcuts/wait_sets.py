@@ -6,7 +6,6 @@ round keeps the configurations that have neither a conflict nor the goal, until 
 Nodes that count in step make millions of configurations, but only small diagrams.
 """
 
-import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from itertools import combinations, permutations, takewhile
@@ -15,7 +14,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 from oxidd.bcdd import BCDDFunction as Set
-from oxidd.bcdd import BCDDManager, BCDDSubstitution
+from oxidd.bcdd import BCDDSubstitution
 from oxidd.util import BooleanOperator
 
 from models.base.budget import poll
@@ -23,35 +22,31 @@ from models.core.automaton import Measure
 from models.core.network import Configuration
 from models.logic.formulas import Moment, World
 from models.logic.truth import at_least
-from verify.bmc.shortcuts.wait_space import PER_ROUND, NoBoundError, Roots, Space
+from verify import tuning
 from verify.explicit.configurations import Numbers
 from verify.explicit.graph_masks import bits
 from verify.explicit.pairs import by_neighbours
 from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 from verify.sat.symbolic import States
-
-# OxiDD would reserve a gigabyte of stack for each manager, which fails under `ulimit -v`.
-os.environ.setdefault("OXIDD_STACK_SIZE", str(2**24))
-
-_CAPACITY, _CACHE = 2**23, 2**18
-_COLLECT_FROM = 2**22
-_LARGEST_DIAGRAM = 250_000
-"""In vertices. It keeps one round, which cannot be interrupted, to about a second."""
+from verify.stabilization.shortcuts.diagram_memory import new_manager
+from verify.stabilization.shortcuts.wait_space import PER_ROUND, NoBoundError, Roots, Space
 
 
 class _Number(NamedTuple):
-    """Some variables, the highest bit first, and by value the set in which they spell it."""
+    """A number in binary: its variables, highest first, and for each value the set that has it."""
 
     bits: Sequence[Set]
     equals: Sequence[Set]
 
 
 class Diagrams:
-    """The variables for so many nodes, the logic of their sets, and what no graph changes."""
+    """The variables for so many nodes, operations on sets, and the sets that suit every graph."""
 
     def __init__(self, space: Space, nodes: int) -> None:
-        cached = min(_CACHE, 2**12 + 16 * space.configurations(nodes))  # clearing it takes time
-        self.space, self.manager = space, BCDDManager(_CAPACITY, cached, 1)
+        room = tuning.ROOM_PER_CONFIGURATION * space.configurations(nodes)
+        self.room = min(max(room, tuning.LEAST_DIAGRAM_ROOM), tuning.MOST_DIAGRAM_ROOM)
+        """The most vertices that all its diagrams together can have."""
+        self.space, self.manager = space, new_manager(self.room)
         self.states = list(space.kinds)
         self._digits = {state: digit for digit, state in enumerate(self.states)}
         self.phase, next_phase = self._two_numbers(space.period)
@@ -86,12 +81,12 @@ class Diagrams:
         return self.any(node.equals[self._digits[state]] for state in states)
 
     def in_phase(self, node: _Number, states: Iterable[Iterable[int]]) -> Set:
-        """The node is in one of the states that are given for the present phase."""
+        """Give the set in which the node has one of the states listed for the present phase."""
         phases = zip(self.phase.equals, states, strict=True)
         return self.any(phase & self.among(node, these) for phase, these in phases)
 
     def _fit(self, u: int, v: int) -> Set:
-        """The pair invariant lets these two be neighbours."""
+        """Give the set in which the pair invariant lets these two nodes be neighbours."""
         one, other = self.nodes[u], self.nodes[v]
         return self.any(
             phase & self.among(one, states) & self.among(other, near)
@@ -116,7 +111,7 @@ class Diagrams:
         return self.manager.var(self.manager.add_vars(1)[0])
 
     def _two_numbers(self, values: int) -> tuple[_Number, _Number]:
-        """For before and after a round. Their bits take turns, which keeps a counter small."""
+        """Make a number for before a round, and one for after. Interleaving keeps sets small."""
         variables = [self._variable() for _ in range(2 * (values - 1).bit_length())]
 
         def number(bits: Sequence[Set]) -> _Number:
@@ -147,14 +142,14 @@ class WaitSets(World[Set]):
         self._as_now = _renaming(diagrams.then, diagrams.now)
 
     def rating(self, is_stopped: Callable[[], bool]) -> int:
-        """The best of any run."""
+        """Give the highest rating of any run from any root."""
         wait, last = -1, self._roots
         for layer in takewhile(lambda _: not is_stopped(), self._layers()):
             wait, last = wait + 1, layer
         return wait * PER_ROUND + (self._image(last) & self._done).satisfiable()
 
     def slowest(self) -> list[Set]:
-        """Round by round, where the runs are that wait longest and then reach the goal."""
+        """List, round by round, the configurations of the slowest runs that reach the goal."""
         as_then, back = _renaming(self._sets.now, self._sets.then), [self._done]
         for layer in reversed(list(self._layers())):
             poll()
@@ -165,7 +160,7 @@ class WaitSets(World[Set]):
     def run_within(
         self, sets: Sequence[Set], t: int, start: Configuration
     ) -> Iterator[Configuration]:
-        """The configurations of one run from this start in round t, one in each of the sets."""
+        """Follow one run from this start in round t, through each of the sets in turn."""
         diagrams = self._sets
         nodes = [diagrams.nodes[place] for place in self._places]
         here = diagrams.all(diagrams.among(u, [s]) for u, s in zip(nodes, start, strict=True))
@@ -182,7 +177,7 @@ class WaitSets(World[Set]):
             here = self._image(here)
 
     def literal(self, among: Set, circuit: Circuit, t: int, nodes: Sequence[States]) -> Literal:
-        """Whether nodes in these states, before round t, are in the set."""
+        """Translate a set into a circuit, which says if these nodes are in it before round t."""
         diagrams, truths = self._sets, {}
         numbers = [(diagrams.phase, {t % diagrams.space.period: TRUE})]
         for place, states in zip(self._places, nodes, strict=True):
@@ -218,16 +213,16 @@ class WaitSets(World[Set]):
         return {self._table.measure(measure, state) for state in self._sets.states}
 
     def _layers(self) -> Iterator[Set]:
-        """Where the runs are that have waited for no round, for one round, and so on."""
+        """Yield the configurations after a wait of no round, of one round, and so on."""
         layer, manager = self._roots, self._sets.manager
         for _ in range(self._horizon):
             yield layer
-            if manager.approx_num_inner_nodes() > _COLLECT_FROM:
+            if manager.approx_num_inner_nodes() > self._sets.room // 2:
                 manager.gc()
             earlier, layer = layer, self._image(layer) & self._waiting
             if not layer.satisfiable():
                 return
-            if layer == earlier or layer.node_count() > _LARGEST_DIAGRAM:
+            if layer == earlier or layer.node_count() > tuning.LARGEST_DIAGRAM:
                 break
         raise NoBoundError
 
@@ -263,7 +258,7 @@ def _renaming(old: Sequence[Set], new: Sequence[Set]) -> BCDDSubstitution:
 
 
 def _shortest_edges(edges: Numbers) -> list[int]:
-    """A place in a row for each node. Neighbours that are close make far smaller diagrams."""
+    """Order the nodes so that neighbours are close, which makes the diagrams far smaller."""
     places, (u, v) = _permutations(len(edges)), np.nonzero(edges)
     return list(map(int, places[np.abs(places[:, u] - places[:, v]).sum(axis=1).argmin()]))
 

@@ -6,40 +6,37 @@ within the invariant allows a wait, no real run does, and that takes one short p
 of the clock. A wait that is found here may start from an unreachable configuration, and is ignored.
 
 Inputs only decide where nodes wake, which the invariant covers, and no node wakes during a wait.
+Ignoring that identifiers differ only allows more waits, so fewer are ruled out.
 The goal is evaluated on a whole graph of the scope, so it may count nodes or read distant ones.
 """
 
 from collections.abc import Iterator
 from itertools import count
 
-from verify.bmc.networks import in_scope
-from verify.bmc.scope import Scope
-from verify.bmc.shortcuts.ordered_rows import rows_in_order
-from verify.bmc.shortcuts.pair_invariant import confirm_period
 from verify.explicit.pairs import PairInvariant
 from verify.job import Job
 from verify.sat.circuit import Circuit, Literal
+from verify.sat.networks import graph_in_scope
 from verify.sat.solver import Solver
 from verify.sat.symbolic import SymbolicRound, links_of
+from verify.scope import Scope
+from verify.stabilization.shortcuts.ordered_rows import in_order
 
 NAME = "wait-filter"
 
 
 class WaitFilter:
     def __init__(self, scope: Scope, job: Job, invariant: PairInvariant | None) -> None:
-        applies = scope.adversary.wakes_late and job.shortcuts.allows(NAME)
-        self._scope, self._job, self._invariant = scope, job, invariant if applies else None
+        self.applies = bool(invariant and scope.adversary.wakes_late and job.shortcuts.allows(NAME))
+        self._scope, self._job, self._invariant = scope, job, invariant
         self._phases: dict[int, _Phase] = {}
         self._too_long: dict[int, int] = {}
-        self._rounds_confirmed = 0
+        """By the phase of the last move, a wait that has been ruled out."""
 
     def rules_out(self, last_move: int, wait: int, conflicts: int | None = None) -> bool:
-        """The waits that are asked about must never get shorter."""
-        if self._invariant is None:
+        """Say whether no configuration allows this wait. Later calls must not ask for less."""
+        if self._invariant is None or not self.applies:
             return False
-        if skipped := range(self._rounds_confirmed, last_move + wait):
-            confirm_period(self._scope.table, self._invariant.phases, skipped)
-            self._rounds_confirmed = skipped.stop
         period = len(self._invariant.phases)
         # A wait that is too long from a later phase on is too long from here.
         if any(wait >= (p - last_move) % period + least for p, least in self._too_long.items()):
@@ -56,6 +53,8 @@ class WaitFilter:
 
 
 class _Phase:
+    """A solver for the waits that start in one phase of the clock."""
+
     def __init__(self, scope: Scope, invariant: PairInvariant, phase: int, job: Job) -> None:
         self.solver = Solver(Circuit(), job.budget)
         self._unstable_rounds = _unstable_rounds(self.solver.circuit, scope, invariant, phase, job)
@@ -76,12 +75,12 @@ class _Phase:
 def _unstable_rounds(
     circuit: Circuit, scope: Scope, invariant: PairInvariant, phase: int, job: Job
 ) -> Iterator[Literal]:
-    """For each round in turn: it ends with no conflict, and not with all nodes stable."""
-    links = links_of(circuit, scope.nodes, scope.graph)
+    """Say, for each round in turn, that it ends with neither a conflict nor the goal."""
+    links = links_of(circuit, scope.nodes, scope.only_graph)
     awake, states = invariant.any_nodes(circuit, phase, scope.nodes)
     start = invariant.holds(circuit, phase, links, awake, states)
-    start = circuit.both(start, in_scope(circuit, links, scope, job.budget))
-    start = circuit.both(start, rows_in_order(circuit, links, scope, job.shortcuts))
+    start = circuit.both(start, graph_in_scope(circuit, links, scope, job.budget))
+    start = circuit.both(start, in_order(circuit, links, scope, job.shortcuts))
     for t in count(phase):
         world = SymbolicRound(circuit, scope.table, t, links, awake, states)
         yield circuit.both(

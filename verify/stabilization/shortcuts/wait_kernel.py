@@ -1,11 +1,15 @@
 """The inner loop of `wait_cells.py`: the longest wait from any root, by a depth-first search."""
 
 from simulate.kernels.jit import Array, compiled
-from verify.bmc.shortcuts.wait_space import ENDS_IN_CONFLICT, ENDS_STABLE, PER_ROUND
+from verify.stabilization.shortcuts.wait_space import ENDS_IN_CONFLICT, ENDS_STABLE, PER_ROUND
 
 UNRATED = 2**16 - 1
 SURE, TOSSING, KINDS, LOW_BASE = range(4)
-"""The columns of a half's facts."""
+"""The columns of `high_facts` and `low_facts`, which have a row for each value of a half.
+
+They hold the nodes that must beep, as bits; the nodes that toss a coin; the kinds of the nodes'
+states, as the digits of one number; and the first row of `low_facts` for the same phase.
+"""
 
 
 @compiled
@@ -28,9 +32,12 @@ def rate(
 ) -> bool:
     """Give each graph the best rating of its roots. Returns False if a wait outgrows the stack.
 
-    By graph and node, `near` has the neighbours. A root's digits are below `choices[phase]`, one
-    of them is below `fresh[phase]`, and neighbours' digits fit `beside`. By cell, `ratings` keeps
-    the best rating of the runs from a round that ends there, that round included.
+    `near[g, u]` has the neighbours of node u in graph g, as bits. The outer loop lists the roots:
+    all their digits are below `choices[phase]`, one is below `fresh[phase]`, and the digits of
+    neighbours fit `beside`. The inner loop follows the runs from a root, and `heads` goes through
+    the sets of tossing nodes that beep. `ratings[cell]` remembers the best rating of the runs from
+    a round that ends in that cell, with that round counted. The results go to `bests`. Another
+    thread ends the search by setting `stop[0]`.
     """
     period, radix, nodes = beside.shape[0], beside.shape[1], near.shape[1]
     lows = low_facts.shape[0] // period

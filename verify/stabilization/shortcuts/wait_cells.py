@@ -1,9 +1,12 @@
 """The longest waits on many graphs whose nodes have few states, by rating each configuration.
 
-In each phase of the clock, the states that a node may be in are numbered: these are its *digits*.
-A *cell* is a number whose digits are the phase and then the nodes' digits. It splits into a high
-and a low *half*. A table for each half takes its nodes through a round all at once, given what they
-observe, and the two entries add up to the next cell. These tables serve every graph of one size.
+In each phase of the clock, the states that a node may be in are numbered from 0. That number is the
+node's *digit*. A configuration is then one number, whose digits are the phase and the nodes'
+digits. It is called a *cell*, since it is a place in the array of ratings.
+
+A table from each cell to the next would be too large, so the nodes are split into a high and a low
+*half*. Given what the nodes of a half observe, its table gives their part of the next cell, and the
+two parts add up to that cell. These tables serve every graph of one size.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -14,25 +17,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays.formulas import fold
 from models.core.automaton import Measure
 from models.core.table import Table
 from models.logic.formulas import Moment, World
-from verify.bmc.shortcuts.wait_kernel import rate
-from verify.bmc.shortcuts.wait_space import (
+from verify.explicit.configurations import Numbers
+from verify.explicit.graph_masks import bits, matrices
+from verify.stabilization.shortcuts.wait_kernel import rate
+from verify.stabilization.shortcuts.wait_space import (
     ENDS_IN_CONFLICT,
     ENDS_STABLE,
     NoBoundError,
     Roots,
     Space,
 )
-from verify.explicit.configurations import Numbers, fold
-from verify.explicit.graph_masks import bits, matrices
 
 _DROPPED = -(2**29)
-"""Added to a cell, it makes it negative: some node is in a state that only a conflict leads to."""
+"""It makes a cell negative, which marks that some node's state needs an earlier conflict."""
 
 Words = Any
-"""By graph, a bit for each way of giving the nodes a kind of state. Either axis may be missing."""
+"""Truth values, as a row of bits for each graph. There is a bit for each way of giving every node
+a kind of state. An axis along which the values do not vary may be missing."""
 
 
 class Cells:
@@ -44,7 +49,7 @@ class Cells:
         self._tables = (self._beside(), *counts, *self._halves())
 
     def task(self, graphs: Numbers, stop: NDArray[np.uint8]) -> Callable[[], Numbers]:
-        """A job for any thread, which gives each graph the best rating of its runs."""
+        """Prepare a function for any thread, which gives each graph the best rating of its runs."""
         given = (graphs, self._sounds(graphs), self._endings(graphs), *self._tables)
 
         def ratings() -> Numbers:
@@ -59,7 +64,7 @@ class Cells:
         return ratings
 
     def _beside(self) -> NDArray[np.uint8]:
-        """By phase, whether two digits may be neighbours."""
+        """Tabulate, for each phase and two digits, whether neighbours may have them."""
         space = self._space
         fits = np.zeros((space.period, space.radix, space.radix), np.uint8)
         for phase, (states, near) in enumerate(zip(space.states, space.neighbours, strict=True)):
@@ -69,7 +74,7 @@ class Cells:
         return fits
 
     def _halves(self) -> tuple[NDArray[np.int32], ...]:
-        """The facts of the high and the low half, and their tables for the next cell."""
+        """Give the kernel's `high_facts`, `low_facts`, `high_next` and `low_next`."""
         period, radix, nodes = self._space.period, self._space.radix, self._nodes
         split = nodes // 2
         high_facts, high_next = self._half(range(split))
@@ -81,6 +86,7 @@ class Cells:
         return tuple(table.reshape(-1, table.shape[2]).astype(np.int32) for table in tables)
 
     def _half(self, members: range) -> tuple[Numbers, Numbers]:
+        """Combine the rules of single nodes into the two tables of one half."""
         (own_facts, own_targets), period = self._rules, self._space.period
         facts, cells = np.zeros((period, 1, 4), np.int64), np.zeros((period, 1, 1), np.int64)
         for u in members:
@@ -94,7 +100,11 @@ class Cells:
 
     @cached_property
     def _rules(self) -> tuple[Numbers, Numbers]:
-        """By phase and digit a node's facts, and by these and its observation its next digit."""
+        """Two tables for one node, both indexed by the phase and its digit.
+
+        The first says whether it must beep, whether it tosses a coin, and its state's kind. The
+        second gives its next digit for each observation.
+        """
         space = self._space
         facts = np.zeros((space.period, space.radix, 4), np.int64)
         targets = np.full((space.period, space.radix, len(space.observations)), -1)
@@ -109,7 +119,7 @@ class Cells:
         return facts, targets
 
     def _sounds(self, graphs: Numbers) -> NDArray[np.int32]:
-        """By graph, set of beepers and half: the observations of its nodes, as one number."""
+        """Tabulate, for each graph and set of beepers, what each half observes, as one number."""
         nodes, observations = self._nodes, self._space.observations
         observe, beepers = self._space.table.channel.observe, np.arange(2**nodes)
         beeps = bits(beepers, nodes)
@@ -124,7 +134,7 @@ class Cells:
         return sounds
 
     def _endings(self, graphs: Numbers) -> NDArray[np.uint8]:
-        """By the way to end a wait and by graph, a bit for each way to give the nodes kinds."""
+        """Tabulate as `Words` where there is a conflict, and where the goal is reached."""
         table = self._space.table
         world = _Kinds(table, self._space.samples, graphs)
         found = np.empty((2, len(graphs), world.words), np.uint64)
@@ -150,7 +160,7 @@ class _Bitwise:
 
 
 class _Kinds(World[Words]):
-    """All ways of giving the nodes a kind of state, on many graphs at once."""
+    """Evaluates a formula on many graphs at once, for all kinds of state at all nodes."""
 
     def __init__(self, table: Table, samples: Sequence[int], graphs: Numbers) -> None:
         super().__init__(_Bitwise())

@@ -1,0 +1,111 @@
+"""The shortcut `enumeration`: on a tiny network, list every configuration of every round.
+
+Under the `simple` adversary runs are deep but have few choices. A breadth-first search takes every
+legal move and every toss of the coins on every graph, so it finds exactly the states that occur in
+each round, and the longest wait. Of the runs that meet in a configuration, the one that has waited
+longest stands for all, as they have the same futures. Z3 still has to find each run that is shown.
+
+The graphs are those of the scope, each with every source and every assignment of the open inputs.
+It lists one numbering of each graph, and so is not used if inputs are given but the graph is not.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from models.arrays.formulas import ArrayWorld
+from models.base.errors import LimitError
+from models.core.inputs import with_each_source
+from models.graphs import Graph
+from verify import tuning
+from verify.explicit.configurations import HAD_CONFLICT, NOT_WAITING, Configurations
+from verify.explicit.isomorphism import every_assignment, every_network
+from verify.explicit.search import breadth_first
+from verify.explicit.stepping import Stepper
+from verify.explicit.subsumption import without_subsumed
+from verify.explicit.symmetry import least_images, node_orders
+from verify.job import Job
+from verify.scope import Scope
+
+NAME = "enumeration"
+
+
+class Enumeration:
+    """It goes only as deep as it is asked, and answers None once there is too much to list."""
+
+    def __init__(self, scope: Scope, job: Job) -> None:
+        self._scope, self._job = scope, job
+        fits = scope.adversary.delta is not None and scope.nodes <= tuning.MAX_ENUMERATED_NODES
+        fits &= scope.is_symmetric or scope.only_graph is not None
+        self._rounds = self._summaries() if fits and job.shortcuts.allows(NAME) else iter(())
+        self._known: list[tuple[set[int], int]] = []
+
+    def states_after(self, t: int) -> set[int] | None:
+        """Give the states of awake nodes after round t."""
+        summary = self.summary(t)
+        return None if summary is None else summary[0]
+
+    def longest_wait(self, horizon: int) -> tuple[int, int] | None:
+        """Give the longest wait, up to the horizon, and the earliest last move that has it."""
+        longest, last_move, t = 0, 0, 0
+        while longest < horizon:
+            if (summary := self.summary(t)) is None:
+                return None
+            _, wait = summary
+            if wait > longest:
+                longest, last_move = wait, t + 1 - wait
+            if t + 1 >= self._scope.depth and wait < 0:
+                break
+            t += 1
+        return longest, last_move
+
+    def summary(self, t: int) -> tuple[set[int], int] | None:
+        """Give the states after round t, and the longest wait that is still going on."""
+        while len(self._known) <= t:
+            if (summary := next(self._rounds, None)) is None:
+                return None
+            self._known.append(summary)
+        self._job.shortcuts.record(NAME)
+        return self._known[t]
+
+    def _summaries(self) -> Iterator[tuple[set[int], int]]:
+        try:
+            graphs = list(islice(self._networks(), tuning.MAX_ENUMERATED_NETWORKS + 1))
+            if len(graphs) > tuning.MAX_ENUMERATED_NETWORKS:
+                return
+            for batches in zip(*map(self._search, graphs), strict=True):
+                if sum(map(len, batches)) > tuning.MAX_ENUMERATED_PER_ROUND:
+                    return
+                states = {state for batch in batches for state in batch.present()}
+                yield states, max(int(b.waits.max()) for b in batches if b.waits is not None)
+        except LimitError:
+            self._job.budget.check()
+
+    def _networks(self) -> Iterator[Graph]:
+        scope, algorithm, shortcuts = self._scope, self._scope.table.algorithm, self._job.shortcuts
+        if scope.only_graph:
+            graphs = with_each_source(scope.only_graph, algorithm)
+        else:
+            graphs = every_network(algorithm, scope.nodes, shortcuts)
+        for graph in graphs:
+            yield from every_assignment(scope.table, graph, shortcuts)
+
+    def _search(self, graph: Graph) -> Iterator[Configurations]:
+        table, shortcuts = self._scope.table, self._job.shortcuts
+        stepper = Stepper(table, graph, self._scope.adversary)
+        orders = node_orders(table, graph, shortcuts)
+
+        def count_waits(t: int, batch: Configurations) -> Configurations:
+            batch = least_images(batch, orders, stepper.oldest, shortcuts)
+            batch = without_subsumed(batch, stepper.oldest, shortcuts)
+            world, waits = ArrayWorld(table, stepper.neighbours, batch.states), batch.waits
+            assert waits is not None
+            longer = np.where(world.shows(table.problem.reached), NOT_WAITING, waits + 1)
+            waits = np.where(waits >= 0, longer, waits)
+            conflict = world.shows(table.problem.conflict)
+            return replace(batch, waits=np.where(conflict, HAD_CONFLICT, waits))
+
+        start = replace(Configurations.all_asleep(graph.nodes), waits=np.array([NOT_WAITING]))
+        return breadth_first(start, lambda t, b: stepper.play(t, b, self._scope.depth), count_waits)
