@@ -234,7 +234,7 @@ def _hops_across(graph: Graph) -> int:
 
 
 def _phases_depth(table: Table, starts: Callable[[], Sequence[int]] | None) -> int:
-    """Give the algorithm's `depth`, or three times the rounds in which a node can meet all its states.
+    """Give the algorithm's `depth`, or three times the rounds a node needs to meet every state.
 
     If new states keep coming, it is six times the rounds in which it can meet all the kinds of
     state that the goal tells apart.

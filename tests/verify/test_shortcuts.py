@@ -233,7 +233,7 @@ def test_lost_configurations_are_caught(monkeypatch):
 
 def test_the_listed_invariant_proves_the_same_without_shortcuts(monkeypatch):
     """Random automata are mostly decided before the configurations are listed."""
-    monkeypatch.setattr(Strategy, "_cheaply", lambda self, rule: {})
+    monkeypatch.setattr(Strategy, "_by_pairs", lambda *_: {})
     options = {"nodes": 2, "adversary": "simple", "delta": 2}
     options["properties"] = ["no-late-join", "independence"]
     quick, plain = (

@@ -22,6 +22,7 @@ from verify.explicit.configurations import Configurations, Numbers, ranked
 from verify.shortcuts import Shortcuts
 
 NAME = "automorphisms"
+MAX_AUTOMORPHISMS = tuning.MAX_AUTOMORPHISMS
 _EXACT_BITS = 52  # whole numbers of this size add and multiply exactly as floats
 
 
@@ -132,7 +133,7 @@ def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list
         larger = list(group)
         for found in extend(place, spared=order[place]):
             larger.append(found)
-            if len(larger) > tuning.MAX_AUTOMORPHISMS:
+            if len(larger) > MAX_AUTOMORPHISMS:
                 return group
         if steps >= tuning.AUTOMORPHISM_SEARCH_STEPS:
             return group

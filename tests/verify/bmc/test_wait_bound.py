@@ -17,7 +17,7 @@ from models.logic.formulas import after
 from tests.automata import random_automaton, with_eviction
 from tests.support import command
 from verify import tuning
-from verify.bmc import bmc
+from verify.bmc import bmc, main
 from verify.explicit import graph_masks
 from verify.job import start_job
 from verify.scope import make_scope
@@ -218,11 +218,12 @@ def test_each_verdict_is_announced_as_it_is_found(announced):
     )
 
 
-def test_announcements_go_to_standard_error(monkeypatch):
-    line = "verify.bmc --algo synch --nodes 3 --json"
-    quiet = command(line)
+def test_announcements_go_to_standard_error(monkeypatch, capsys):
+    options = "--algo synch --nodes 3 --json"
+    quiet = command(f"verify.bmc {options}")
     monkeypatch.setattr("beepcheck.show.progress._QUIET_SECONDS", 0)
-    told = command(line)
+    main(options.split())
+    told = capsys.readouterr()
     assert told.out == quiet.out
     assert "independence: violated, after 7 rounds" in told.err
     assert "stabilizes: holds, least bound 19 rounds" in told.err
