@@ -29,6 +29,8 @@ HORIZON_FACTOR = 3
 
 # Loops, and the runs that a conflict between two members excuses.
 
+ROUNDS_READ_AHEAD = 24
+"""A run from Z3 is followed for twice the wait that was asked for, and this many rounds more."""
 GLANCE_NODES, GLANCE_ROUNDS, GLANCE_CONFLICTS = 4, 24, 2_000
 """The first look for a loop covers so many nodes and rounds, with this effort for each question."""
 CONFLICTS_TO_SHORTEN_A_LOOP = 20_000

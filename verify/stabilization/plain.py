@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import cycle, islice
 from typing import NamedTuple
 
 from models.core.trace import Trace
 from models.logic.properties import STABILIZES
 from verify import tuning
-from verify.sat.circuit import Literal
 from verify.sat.solver import GaveUpError
 from verify.stabilization.loops import Loops
 from verify.stabilization.question import Bounds, Question
@@ -38,12 +38,27 @@ def ask_the_solver(
                 solution = search.find(goal, question.numbering())
             if solution is None:
                 break
-            while wait < question.horizon and solution[waits.at_least(last_move, wait + 1)]:
+            # The run may wait longer than was asked, but each further round must be built.
+            most = min(question.horizon, 2 * wait + tuning.ROUNDS_READ_AHEAD)
+            while wait < most and solution[waits.at_least(last_move, wait + 1)]:
                 wait += 1
-            known = Bounds(wait, None, last_move, search.trace(solution, last_move + wait))
+            run = _repeated(search.trace(solution, last_move + wait), last_move + question.horizon)
+            known = Bounds(len(run.rounds) - last_move, None, last_move, run)
             yield known
     if known.lower < question.horizon:
         yield known.closed()
+
+
+def _repeated(run: Trace, length: int) -> Trace:
+    """Lengthen a waiting run to so many rounds, if it ends in a loop that it can repeat."""
+    steps, periods = list(run.steps()), {1}
+    for start in range(len(steps) - 1, run.schedule.last_event, -1):
+        periods.update(run.table.periods[state] or 0 for state in steps[start].before if state >= 0)
+        in_step = all(period and (len(steps) - start) % period == 0 for period in periods)
+        if in_step and steps[start].before == steps[-1].after:
+            again = islice(cycle(run.rounds[start:]), length - len(steps))
+            return replace(run, rounds=(*run.rounds, *again))
+    return run
 
 
 def run_that_needs_the_bound(question: Question, known: Bounds) -> Trace | None:
@@ -67,16 +82,17 @@ def ever_shorter_loops(question: Question) -> Iterator[Loop]:
     Even two nodes take long to clear up to the horizon, so a glance at short loops comes first.
     """
     search, horizon, loops = question.search, question.horizon, Loops(question.waits)
-    search.runs.round(horizon - 1)
-    sizes = [*search.with_fewer_nodes(horizon - 1), question.numbering()]
+    search.runs.round(0)
+    sizes = range(len(search.with_fewer_nodes(0)) + 1)
     best = None
 
-    def shortest(size: Literal, rounds: int, conflicts: int | None) -> Trace | None:
+    def shortest(size: int, rounds: int, conflicts: int | None) -> Trace | None:
         for t in range(rounds):
             question.job.progress.update(f"stabilizes: does a run loop within {t + 1} rounds?")
             goal = loops.ending_in(t)
+            networks = [*search.with_fewer_nodes(t), question.numbering()][size]
             with search.solver.limited(conflicts):
-                solution = search.find(goal, size)
+                solution = search.find(goal, networks)
             if solution:
                 start = next(i for i, here in enumerate(loops.starts) if solution[here])
                 goal = search.circuit.both(goal, loops.starts[start])
