@@ -15,21 +15,26 @@ from beepcheck.cli.shell import Parser, print_json, run_command
 from beepcheck.store.files import require_writable, write_atomically
 from beepcheck.store.traces import load_trace
 from models.base.errors import Exit, InputError, unknown_name
-from verify.bmc.scope import MAX_GRAPH_NODES
 from verify.export.bounded import BoundedProblem, bounded_problem
 from verify.export.itf import to_itf
 from verify.export.prism import MAX_NODES, to_prism
+from verify.scope import MAX_GRAPH_NODES
 
 
 def _prism_options(parser: ArgumentParser) -> None:
     shared.add_model_options(parser)
     shared.add_graph_options(parser, required=True)
     add_chain_options(parser)
+    shared.add_input_option(parser)
+    for kind, becomes in (("event", "label"), ("cost", "reward")):
+        text = f"one of the algorithm's {kind}s, as a {becomes}; repeat it for more (default: all)"
+        parser.add_argument(f"--{kind}", action="append", metavar="NAME", help=text)
 
 
 def _prism(options: Namespace) -> str:
     prepared, graph = shared.model_from(options), shared.graph_from(options, max_nodes=MAX_NODES)
     schedule, case = shared.schedule_from(options, graph), chain_keywords(options)
+    case |= {"inputs": shared.inputs_from(options), "events": options.event, "costs": options.cost}
     return to_prism(prepared, graph=graph, schedule=schedule, timeout=options.timeout, **case)
 
 
@@ -44,6 +49,7 @@ def _problem(options: Namespace) -> BoundedProblem:
         raise InputError("a file holds one check, so give --property once")
     graph = None if options.graph is None else shared.graph_from(options, max_nodes=MAX_GRAPH_NODES)
     scope = shared.keywords(options, "nodes depth adversary delta timeout")
+    scope["inputs"] = shared.inputs_from(options)
     return bounded_problem(
         shared.model_from(options), graph=graph, property=options.property[0], **scope
     )
@@ -78,7 +84,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         listed = "; ".join(f"{name}: {format.summary}" for name, format in _FORMATS.items())
         parser.add_argument("format", nargs="?", help=listed)
         wants_help = not {"-h", "--help"}.isdisjoint(words)
-        return run_command(parser, partial(_refuse, words), ["--help"] * wants_help)
+        return run_command(parser, partial(_refuse, words), ["--help"] if wants_help else [])
     name, *rest = words
     parser = Parser(f"export {name}", f"Write {_FORMATS[name].summary}.")
     _FORMATS[name].add_options(parser)

@@ -32,7 +32,6 @@ class Stepper:
         self.table, self.graph, self.adversary = table, graph, adversary
         self.oldest = oldest_age(adversary)
         self._links = [dict.fromkeys(near, np.True_) for near in graph.adjacency]
-        self._starts = [table.starts_at(graph, u) for u in range(graph.nodes)]
         self.neighbours, self._round = Neighbours(graph), ArrayRound(table)
 
     def play(self, t: int, batch: Configurations, depth: int = 0) -> list[Configurations]:
@@ -57,7 +56,7 @@ class Stepper:
             if moved.waits is not None and any(moving):
                 moved.waits[moved.waits != HAD_CONFLICT] = 0
             for u in np.flatnonzero(moving):
-                waking, starts = moved.states[u] == ASLEEP, self._starts[u]
+                waking, starts = moved.states[u] == ASLEEP, self.table.starts_at(self.graph, u)
                 if len(starts) == 1:
                     moved.states[u] = np.where(waking, starts[0], CRASHED)
                 else:

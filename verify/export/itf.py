@@ -10,6 +10,7 @@ from typing import Any
 
 from models.core.network import ASLEEP, CRASHED, Configuration, Step, all_asleep
 from models.core.trace import Trace
+from models.graphs.graph import plain_label
 from verify.export.itf_values import typed
 
 VERSION = 2
@@ -20,12 +21,14 @@ _ABSENT = {ASLEEP: "asleep", CRASHED: "crashed"}
 def to_itf(trace: Trace) -> str:
     """State r is the network after r rounds, with what happened in the last of them.
 
-    The variables `conflict`, `output` and `source` are there if the algorithm has these.
+    The variables `conflict`, `output` and `source` are there if the algorithm has these, and
+    `input_NAME` for each further input.
     """
     table, graph = trace.table, trace.graph
     steps = list(trace.steps())
-    same_type = len({type(label) for label in graph.labels}) == 1
-    node_type, labels = typed([label if same_type else str(label) for label in graph.labels])
+    plain = list(map(plain_label, graph.labels))
+    same_type = len(set(map(type, plain))) == 1
+    node_type, labels = typed(plain if same_type else list(map(str, plain)))
     used = sorted({s for step in steps for s in step.after if s >= 0})
     state_type, written = typed([table.states[s] for s in used])
     values = dict(zip(used, written, strict=True))
@@ -42,6 +45,8 @@ def to_itf(trace: Trace) -> str:
     types |= {"conflict": "Bool"} if table.problem.member else {}
     types |= {"output": f"{node_type} -> {output_type}"} if table.has_output else {}
     types |= {"source": node_type} if "source" in table.inputs else {}
+    inputs = {f"input_{name}": typed(graph.inputs[name]) for name in table.domains}
+    types |= {name: f"{node_type} -> {kind}" for name, (kind, _) in inputs.items()}
 
     def status(state: int) -> str:
         return str(table.statuses[state]) if table.has_status else "awake"
@@ -66,6 +71,7 @@ def to_itf(trace: Trace) -> str:
             "conflict": bool(step and step.shows(step.table.problem.conflict)),
             "output": by_node((u, outputs[s]) for u, s in enumerate(after) if s in outputs),
             "source": labels[graph.source],
+            **{name: by_node(enumerate(given)) for name, (_, given) in inputs.items()},
         }
         return {"#meta": {"index": index}} | {name: variables[name] for name in types}
 
@@ -78,7 +84,7 @@ def to_itf(trace: Trace) -> str:
         "version": str(VERSION),
         "description": f"{trace.kind}{about}: {table} on {graph.name}",
         "algorithm": table.name,
-        "params": json.dumps(table.params),
+        "params": json.dumps(table.params, default=str),
         **({"noise": str(table.noise)} if table.noise else {}),
     }
     # A file's name can hold bytes that are not Unicode, which strict JSON readers refuse.

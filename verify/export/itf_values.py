@@ -10,6 +10,8 @@ from itertools import islice
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from models.core.automaton import Status
 
 Typed = tuple[str, list[Any]]
@@ -36,19 +38,21 @@ def typed(values: Sequence[Any]) -> Typed:
     if any(issubclass(each, Enum) for each in classes):
         names = [str(v) if isinstance(v, Status) else getattr(v, "name", None) for v in values]
         return typed(names) if len(classes) == 1 and all(names) else _as_text(values)
-    if all_are(str) and not any(map(_REFUSED_TEXT.search, values)):
-        return "Str", list(values)
-    if all_are(bool):
-        return "Bool", list(values)
-    if all_are(Integral):
-        return "Int", [{"#bigint": str(int(value))} for value in values]
-    if len(classes) == 1 and (named := _field_names(values[0])):
-        return _records(named, [[getattr(value, name) for name in named] for value in values])
-    if classes == {tuple}:
-        return _tuples(values)
     if all_are(frozenset):
         member, sets = _collections(values)
         return f"Set({member})", [{"#set": sorted(each, key=json.dumps)} for each in sets]
+    if len(classes) > 1:  # 1 and True, for example, are different states
+        return _as_text(values)
+    if all_are(str) and not any(map(_REFUSED_TEXT.search, values)):
+        return "Str", list(values)
+    if all_are(bool) or all_are(np.bool_):
+        return "Bool", list(map(bool, values))
+    if all_are(Integral):
+        return "Int", [{"#bigint": str(int(value))} for value in values]
+    if named := _field_names(values[0]):
+        return _records(named, [[getattr(value, name) for name in named] for value in values])
+    if classes == {tuple}:
+        return _tuples(values)
     return _as_text(values)
 
 

@@ -6,24 +6,28 @@ A round is two synchronous moves: in `toss` nodes wake, crash and choose whether
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 
 from models.base.budget import Budget
-from models.core.inputs import with_source
-from models.core.schedule import NEVER, Schedule
+from models.base.errors import DefinitionError, NotFiniteError
+from models.base.options import option
+from models.core.inputs import InputsLike, with_inputs, with_source
+from models.core.schedule import Schedule
 from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graph
-from models.graphs.graph import Label
+from models.graphs.graph import Label, plain_label
 from models.loading.model import ModelLike, model
 from models.loading.start_states import StartStatesLike
 from simulate.schedules import ScheduleLike
-from verify.exact.cases import schedule_for, start_choices
+from verify.exact.cases import schedule_for
 from verify.exact.engine import table_for
-from verify.exact.events import events_of
-from verify.exact.explore import whole_period
-from verify.export.prism_terms import Clock, Labels, among, joined, probability, rounds_of_states
+from verify.export.prism_phases import Phases, every_phase, phases_in_network, phases_within
+from verify.export.prism_quantities import Quantities
+from verify.export.prism_starts import Start, Starts
+from verify.export.prism_terms import Clock, among, awake_in_round, joined, probability
 from verify.sat.text import commented
 
 MAX_NODES = 1_000
@@ -43,88 +47,86 @@ def to_prism(
     *,
     graph: GraphLike,
     source: Label | None = None,
+    inputs: InputsLike = None,
     start_states: StartStatesLike = None,
     schedule: ScheduleLike = None,
     seed: int = 0,
     within: int | None = None,
     average: bool = False,
+    events: str | Iterable[str] | None = None,
+    costs: str | Iterable[str] | None = None,
     timeout: float | None = None,
 ) -> str:
-    """The chain that `exact` solves, with the labels `stable` and `conflict` and reward `rounds`.
+    """Write the chain that `exact` solves, with a label for each event and a reward for each cost.
 
-    `stable` says that the goal is reached. An algorithm without `status` has no label `conflict`.
-    With `within` the model stops after so many rounds. Arbitrary start states become initial
-    states, unless `average` draws them uniformly. A probability too small for floating point is
-    written exactly, with a warning. After `timeout` seconds it raises LimitError.
+    The label `stable` says that the goal is reached, and the reward `rounds` counts the rounds.
+    `events` and `costs` choose among the algorithm's own, which by default are all written.
+    With `within` the model stops after so many rounds. Inputs that are not given become initial
+    states, and so do arbitrary start states, unless `average` draws them uniformly. A probability
+    too small for floating point is written exactly, with a warning. After `timeout` seconds it
+    raises LimitError.
     """
     with Budget(timeout, plain_interrupt=True):
         prepared = model(algorithm)
         network = with_source(load_graph(graph, max_nodes=MAX_NODES), prepared.algorithm, source)
-        table = table_for(prepared, [network], within, average, start_states, lazy=False)
-        starts = start_choices(table, network, start_states)
-        events = schedule_for(schedule, network, table, seed)
-        clock = Clock(events.last_event, within, 1 if within else whole_period(table))
-        acting = rounds_of_states(table, events, clock)
-        events_asked = {name: event.formula for name, event in events_of(table.problem).items()}
-        rules = _Rules(table, clock, acting, starts, average)
-    header = list(_header(table, network, within))
+        new_table = partial(
+            table_for, prepared, [network], within, average, start_states, lazy=False
+        )
+        table, within = new_table(), within and int(within)
+        network = with_inputs(network, table.domains, inputs)
+        moves = schedule_for(schedule, network, table, seed)
+        starts = Starts(table, network, moves, start_states, average)
+        try:
+            phases = phases_within(table, starts, within) if within else every_phase(table)
+        except NotFiniteError as error:  # the network may still keep the states finite
+            table = new_table()
+            starts = Starts(table, network, moves, start_states, average)
+            if (phases := phases_in_network(table, starts)) is None:
+                raise DefinitionError(f"{error}; {option('within')} lifts that need") from error
+        clock = Clock(moves.last_event, within, phases.period)
+        rules = _Rules(table, clock, phases, starts)
+        modules = [line for u in range(network.nodes) for line in rules.module(u, network, moves)]
+        states = list(_states(table))
+        quantities = Quantities(table, network, moves, phases, events, costs)
+    header = [*_header(table, within, starts), *quantities.notes, *states]
     if rules.least_chance < _RARE:
         header.insert(1, _RARE_NOTE)
         warnings.warn(_RARE_NOTE, stacklevel=2)
-    return "\n".join(
-        [
-            *commented("//", header),
-            "dtmc\n",
-            *clock.lines(),
-            *(line for u in range(network.nodes) for line in rules.module(u, network, events)),
-            *Labels(table, network, events).lines(events_asked, f"!tossed & t>{events.last_event}"),
-            '\nrewards "rounds"\n  !tossed : 1;\nendrewards\n',
-            *(_any_start(starts, events) if rules.leaves_start_open else ()),
-        ]
-    )
+    lines = *commented("//", header), "dtmc\n", *clock.lines(), *modules, *quantities.lines
+    return "\n".join([*lines, *starts.initial_states()])
 
 
-def _any_start(choices: Sequence[tuple[int, ...]], schedule: Schedule) -> Iterator[str]:
-    starts = [
-        f"!b{u} & {among(f's{u}', choices[u] if wakes else [0])}"
-        for u, wakes in enumerate(schedule.wake != NEVER)
-    ]
-    yield f"init\n  t=0 & !tossed & {joined('&', starts, 'true')}\nendinit\n"
-
-
-def _header(table: Table, graph: Graph, within: int | None) -> Iterator[str]:
-    yield f"beepcheck PRISM export, version 1: {table} on {graph.name}"
+def _header(table: Table, within: int | None, starts: Starts) -> Iterator[str]:
+    graph = starts.graph
+    yield f"beepcheck PRISM export, version 2: {table} on {graph.name}"
     yield "A round is two moves, toss and hear. Node u has the state su, and bu says if it beeps."
-    ever = ", ".join(f'P=? [F "{event}"]' for event in events_of(table.problem))
-    yield f'Ask {ever} or, for R rounds, P=? [F<=2*R "stable"].'
+    yield 'Ask P=? [F "stable"] or, for R rounds, P=? [F<=2*R "stable"].'
     yield f'"stable" says that {table.problem.reached_text}.'
-    if "source" in table.inputs:
-        yield f"The source is node {graph.source}."
+    yield 'The chance of a failed run is P=? [!"stable" U ("halted" & !"stable")].'
     if within:
         yield f"The model stops after {within} rounds, so it gives no expected time."
     else:
         yield 'The expected rounds are R{"rounds"}=? [F "stable"].'
-    yield from (f"node {u}: {label}" for u, label in enumerate(graph.labels) if label != u)
+        if table.trusts_period:
+            yield "The model trusts the declared period, which could not be checked for all rounds."
+    yield from starts.notes()
+    yield from (
+        f"node {u}: {label}" for u, label in enumerate(graph.labels) if plain_label(label) != u
+    )
+
+
+def _states(table: Table) -> Iterator[str]:
     for number, (state, output) in enumerate(zip(table.states, table.outputs, strict=True)):
-        decided = f" ({output})" * (table.has_status or table.has_output)
+        decided = f" ({output})" if table.has_status or table.has_output else ""
         yield f"state {number}{decided}: {state!r}"
 
 
 class _Rules:
     """The commands that all nodes share, with the states and times of like effect joined."""
 
-    def __init__(
-        self,
-        table: Table,
-        clock: Clock,
-        acting: dict[int, list[int]],
-        starts: Sequence[tuple[int, ...]],
-        average: bool,
-    ) -> None:
-        self._table, self._clock, self._acting = table, clock, acting
-        self._starts, self._average = starts, average
-        self.leaves_start_open = not average and any(len(own) > 1 for own in starts)
-        """The model then lists its initial states, and no variable may have its own."""
+    def __init__(self, table: Table, clock: Clock, phases: Phases, starts: Starts) -> None:
+        self._table, self._clock, self._starts = table, clock, starts
+        self._acting = acting = phases.of_states
         self.least_chance = Fraction(1)
         self._tosses = self._commands(
             (state, t, "", _toss(table.row(state, t).beep))
@@ -140,20 +142,18 @@ class _Rules:
         )
 
     def module(self, u: int, graph: Graph, schedule: Schedule) -> Iterator[str]:
-        wake, crash = int(schedule.wake[u]), int(schedule.crash[u])
-        awake = "false" if wake == NEVER else f"t>={wake}" + f" & t<{crash}" * (crash != NEVER)
-        starts = self._starts[u]
-        draws_start = self._average and len(starts) > 1 and wake != NEVER
-        first = f" init {starts[0]}" if starts[0] and not self.leaves_start_open else ""
-        tossing = awake + f" & t!={wake}" * draws_start
+        wake, awake = int(schedule.wake[u]), awake_in_round(schedule, u)
+        drawn = self._starts.drawn(u)
+        tossing = f"{awake} & t!={wake}" if drawn else awake
         beeping = joined("+", [f"(b{v}?1:0)" for v in graph.neighbours(u)], "0")
         sent, listened = (self._observed(beeping, beeped) for beeped in (True, False))
         yield f"formula o{u} = b{u} ? {sent} : {listened};"
         yield f"module node{u}"
-        yield f"  s{u} : [0..{max(1, len(self._table.states) - 1)}]{first};\n  b{u} : bool;"
+        yield from self._starts.variables(u)
         yield f"  [toss] !({awake}) -> true;\n  [hear] !({awake}) -> true;"
-        if draws_start:
-            yield f"  [toss] t={wake} -> {self._first_toss(starts, wake)};".replace("#", str(u))
+        for start in drawn:
+            guard = joined("&", [f"t={wake}", *start.inputs], "true")
+            yield f"  [toss] {guard} -> {self._first_toss(start, wake)};".replace("#", str(u))
         for action, guard, commands in (
             ("toss", tossing, self._tosses),
             ("hear", awake, self._steps),
@@ -167,12 +167,15 @@ class _Rules:
         some = f"{one}" if one == more else f"({beeping}=1 ? {one} : {more})"
         return some if none == one == more else f"({beeping}=0 ? {none} : {some})"
 
-    def _first_toss(self, starts: tuple[int, ...], t: int) -> str:
-        return _sum(
-            (f"(s#'={state}) & {update}", chance / len(starts))
-            for state in starts
+    def _first_toss(self, start: Start, t: int) -> str:
+        """Draw the node's start state, and toss for that state's beep in the same move."""
+        branches = [
+            (f"(s#'={state}) & {update}", weight * chance)
+            for state, weight in zip(start.states, start.chances or (), strict=True)
             for update, chance in _toss(self._table.row(state, t).beep)
-        )
+        ]
+        self.least_chance = min(self.least_chance, *(chance for _, chance in branches))
+        return _sum(branches)
 
     def _commands(self, cases: Iterable[tuple[int, int, str, Branches]]) -> list[str]:
         times: dict[tuple[int, str, Branches], list[int]] = defaultdict(list)

@@ -6,7 +6,7 @@ that is at least cubic in the number of formulas.
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,29 +14,37 @@ from fractions import Fraction
 from itertools import groupby
 
 from models.base.errors import LimitError
+from models.base.options import option
 from models.core.automaton import Measure
 from models.core.schedule import NEVER, Schedule
-from models.core.table import MAX_FINITE_ROWS, Table
+from models.core.table import Table
 from models.graphs import Graph
 from models.logic.formulas import Formula, Moment, World
 
-_MAX_INT = 2**31 - 1
+MAX_INT = 2**31 - 1
 _MAX_OPERANDS = 8
 _MAX_REPEATED_TEXT = 200
 _FORMULA_NAME = re.compile(r"\bf\d+\b")
 
 
 def probability(chance: Fraction) -> str:
-    """An exact quotient whose two numbers overflow neither an integer nor a double."""
-    if chance.denominator <= _MAX_INT:
-        return f"{chance.numerator}/{chance.denominator}"
+    """Write a number exactly, so that no part of it overflows an integer or a double.
+
+    It serves any number that is not negative, such as a cost.
+    """
+    if max(chance.as_integer_ratio()) <= MAX_INT:
+        return str(chance)
     # Both are divided by the power of ten that leaves the denominator between 1 and 10.
     above, below = (f"{Decimal(whole):f}" for whole in chance.as_integer_ratio())
-    return "/".join(f"{d[0]}.{d[1:].rstrip('0') or 0}" for d in (above.zfill(len(below)), below))
+    places = len(below) - 1
+    parted = (
+        (d[: len(d) - places], d[len(d) - places :]) for d in (above.zfill(len(below)), below)
+    )
+    return "/".join(f"{whole}.{rest.rstrip('0') or 0}" for whole, rest in parted)
 
 
 def among(variable: str, values: Iterable[int]) -> str:
-    """The variable has one of the values, with stretches written as ranges."""
+    """Say that the variable has one of the values. Stretches are written as ranges."""
     parts = []
     for _, stretch in groupby(enumerate(sorted(values)), lambda pair: pair[1] - pair[0]):
         first, *rest = (value for _, value in stretch)
@@ -46,11 +54,19 @@ def among(variable: str, values: Iterable[int]) -> str:
 
 
 def joined(operator: str, parts: list[str], empty: str) -> str:
-    """The parts with the operator between them. Long lists are halved, to keep the tree low."""
+    """Put the operator between the parts. Long lists are halved, to keep the tree low."""
     if len(parts) > _MAX_OPERANDS:
         halves = parts[: len(parts) // 2], parts[len(parts) // 2 :]
         parts = [joined(operator, half, empty) for half in halves]
     return f"({f' {operator} '.join(parts)})" if len(parts) > 1 else parts[0] if parts else empty
+
+
+def awake_in_round(schedule: Schedule, node: int) -> str:
+    """Say that the node takes part in round t."""
+    wake, crash = int(schedule.wake[node]), int(schedule.crash[node])
+    if wake == NEVER:
+        return "false"
+    return f"t>={wake}" if crash == NEVER else f"t>={wake} & t<{crash}"
 
 
 @dataclass(frozen=True)
@@ -63,6 +79,11 @@ class Clock:
 
     def lines(self) -> Iterator[str]:
         top = self.within or self.last_event + self.period
+        if top > MAX_INT:
+            raise LimitError(
+                f"the clock repeats only after {self.period:,} rounds, which PRISM cannot count: "
+                f"give {option('within')}"
+            )
         # PRISM reserves the word "clock".
         yield f"module timer\n  t : [0..{top}];\n  tossed : bool;"
         if self.within:
@@ -73,33 +94,11 @@ class Clock:
         yield "endmodule\n"
 
     def at(self, phases: Iterable[int], period: int | None) -> str:
-        """The round is in one of a state's phases."""
-        return among(f"mod(t,{period})" if period and period <= _MAX_INT else "t", phases)
+        """Say that the round is in one of these phases of a state's period."""
+        return among(f"mod(t,{period})" if period and period <= MAX_INT else "t", phases)
 
     def _restart(self, top: int) -> int:
         return top if self.within else self.last_event + 1
-
-
-def rounds_of_states(table: Table, schedule: Schedule, clock: Clock) -> dict[int, list[int]]:
-    """For each state, the phases of its period in which some node might be in it."""
-    if clock.within is None:  # finding the system's period has explored the whole table
-        return {state: list(range(period or 1)) for state, period in enumerate(table.periods)}
-    phases: dict[int, set[int]] = defaultdict(set)
-    wake_rounds, alive, rows = set(schedule.wake.tolist()), set[int](), 0
-    starts = table.starts
-    for t in range(clock.within):
-        alive.update(starts if t in wake_rounds else ())
-        for state in alive:
-            phase = t % (table.periods[state] or t + 1)
-            rows += phase not in phases[state]
-            phases[state].add(phase)
-        if rows > MAX_FINITE_ROWS:
-            raise LimitError(
-                f"{table} has over {MAX_FINITE_ROWS:,} table rows by round {t}: "
-                "lower --within, or the algorithm's caps and constants (--param)"
-            )
-        alive = {target for state in sorted(alive) for target in table.successors(state, t)}
-    return {state: sorted(phases[state]) for state in sorted(phases)}
 
 
 class _Expressions:
@@ -151,6 +150,7 @@ class Labels(World[str]):
         self._expressions = _Expressions()
         super().__init__(self._expressions)
         self._table, self._graph = table, graph
+        self._states = range(len(table.states))  # asking whether one has halted may number more
         self._stays = (schedule.wake != NEVER) & (schedule.crash == NEVER)
 
     def lines(self, events: Mapping[str, Formula], when: str) -> Iterator[str]:
@@ -162,7 +162,7 @@ class Labels(World[str]):
             yield f'label "{name}" = {when} & {text};'
 
     def satisfies(self, node: int, moment: Moment, predicate: Measure) -> str:
-        states = (s for s in range(len(self._table.states)) if self._table.measure(predicate, s))
+        states = (s for s in self._states if self._table.measure(predicate, s))
         return self._expressions.name(among(f"s{node}", states))
 
     def nodes(self) -> Iterable[tuple[int, str]]:
@@ -172,8 +172,7 @@ class Labels(World[str]):
         return ((v, "true") for v in self._graph.neighbours(node) if self._stays[v])
 
     def values(self, measure: Measure) -> Iterable[Hashable]:
-        states = range(len(self._table.states))
-        return dict.fromkeys(self._table.measure(measure, state) for state in states)
+        return dict.fromkeys(self._table.measure(measure, state) for state in self._states)
 
     def quantify(
         self, exists: bool, body: Formula, among: Iterable[tuple[int, str]], count: int = 1

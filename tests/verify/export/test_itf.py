@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
 from pathlib import Path
+from typing import ClassVar
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -60,6 +62,19 @@ def test_another_problem_has_outputs_and_a_source_but_no_conflict():
     assert (last["status"], last["output"]) == ({0: "asleep", 1: "awake"}, {1: True})
     assert (last["source"], last["stable"], trace.meta["noise"]) == (1, True, "1/2,0")
     assert "conflict" not in last
+
+
+def test_each_further_input_is_a_variable():
+    class Named(OddStates):
+        inputs: ClassVar = {"side": ("left", "right")}
+
+        def start(self, id, side):
+            return id
+
+    graph = replace(load_graph("path:2"), inputs={"id": [1, 0], "side": ["left", "left"]})
+    table = model(Named()).table(Setting(nodes=2), [graph])
+    first = read(to_itf(Trace(table, graph, ()))).states[0].values
+    assert (first["input_id"], first["input_side"]) == ({0: 1, 1: 0}, {0: "left", 1: "left"})
 
 
 def test_a_loop_returns_to_the_state_after_its_first_round():
@@ -146,6 +161,8 @@ class Empty:
         ([frozenset(), frozenset({(1, "a")})], "Set(<<Int, Str>>)", [set(), {(1, "a")}]),
         ([Tagged(1, 2)], "(Str -> Int)", [{"tag": 1, "value": 2}]),
         ([1, "1"], "Str", ["1", "'1'"]),
+        ([1, True], "Str", ["1", "True"]),
+        ([np.True_], "Bool", [True]),
         ([Empty()], "Str", ["Empty()"]),
     ],
 )

@@ -6,10 +6,12 @@ import warnings
 from decimal import Decimal
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
-from models.base.errors import InputError
+from models.base.errors import InputError, LimitError
 from models.loading.model import model
+from models.logic.formulas import ALWAYS
 from tests.verify.exact.test_bounds import Lottery
 from verify.export import prism_terms, to_prism
 from verify.export.prism_terms import among, probability
@@ -68,6 +70,46 @@ def test_probabilities_are_exact_and_fit_integers_and_doubles(bits):
             assert re.fullmatch(r"\d\.\d+", literal) or int(literal) < 2**31
         assert Fraction(Decimal(above)) / Fraction(Decimal(below)) == chance
         assert float(above) / float(below) == pytest.approx(float(chance), rel=1e-15, abs=1e-320)
+
+
+def test_a_large_cost_is_exact_too():
+    for cost in (Fraction(2**40), Fraction(2**40, 3), Fraction(3**40, 2**40)):
+        above, below = probability(cost).split("/")
+        assert "." in above and Fraction(above) / Fraction(below) == cost
+
+
+class Timed:
+    """Its periods are short, but together they repeat only after over 2^31 rounds."""
+
+    goal, events, costs = ALWAYS, {"broken": 3}, {"broken": lambda: 0}
+
+    def start(self):
+        return 0
+
+    def period(self, state):
+        return (211, 223, 227, 229)[state]
+
+    def beep(self, state, t):
+        return 0
+
+    def step(self, state, observation, t):
+        return min(state + 1, 3)
+
+
+def test_a_clock_past_32_bits_is_refused():
+    with pytest.raises(LimitError, match="PRISM cannot count"):
+        to_prism(Timed, graph="path:1", events=[], costs=[])
+
+
+def test_a_faulty_event_or_cost_is_an_error_only_if_it_is_asked_for():
+    question = {"graph": "path:1", "within": np.int64(3)}
+    with pytest.warns(UserWarning, match="broken is left out") as caught:
+        assert "broken" not in to_prism(Timed, **question)
+    assert len(caught) == 2
+    with pytest.raises(InputError, match="must be a formula"):
+        to_prism(Timed, events="broken", **question)
+    with pytest.raises(InputError, match="did you mean 'beeps'"):
+        to_prism(Timed, events=[], costs="beep", **question)
 
 
 def test_a_probability_too_small_for_floating_point_is_pointed_out():
