@@ -1,0 +1,262 @@
+"""Running a translated program from one state to its next round or choice."""
+
+import inspect
+from collections.abc import Callable, Container
+from fractions import Fraction
+from functools import partial
+from types import CellType, FunctionType, GeneratorType, MethodType
+from typing import Any, NamedTuple
+
+from models.base.errors import DefinitionError, FaultError
+from models.base.faults import place_of
+from models.base.values import quote
+from models.core.answers import probability
+from models.core.automaton import Status
+from models.programs import runtime
+from models.programs.actions import Choice, Me, Round, beep, listen
+from models.programs.constants import Constants
+from models.programs.freezing import ArbitraryError, Freezer, Thawer
+from models.programs.runtime import UNSET, Call
+from models.programs.source import refusal
+from models.programs.states import FRAMES, HAS_OBJECTS, ME, ProgramState
+from models.programs.syntax import RESERVED
+from models.programs.translation import MAX_TURNS, RETURNED, STUCK, Place, routine_of
+
+MAX_CALLS = 100_000
+"""The most subroutines that may be called between two yields of a round or a choice."""
+MAX_DEPTH = 1_000
+"""The most subroutines that may run inside each other, which is about Python's own limit."""
+
+
+class Subroutine:
+    """A function together with its translation."""
+
+    def __init__(self, function: FunctionType, name: str | None) -> None:
+        self.function, self.routine = function, routine_of(function)
+        self.name = name
+        """Its name among the constants, or None if the program has made it."""
+        self.bind = FunctionType(self.routine.binder, {}, None, function.__defaults__)
+        self.bind.__kwdefaults__ = function.__kwdefaults__
+        self.resume = None if self.routine.shared else self.with_cells([])
+
+    def with_cells(self, cells: list[CellType]) -> Callable[..., Any]:
+        """The translation as a function, with these cells for the routine's `shared` variables."""
+        function, code = self.function, self.routine.code
+        names = (*function.__code__.co_freevars, *self.routine.shared)
+        known = dict(zip(names, (*(function.__closure__ or ()), *cells), strict=True))
+        closure = tuple(known[name] for name in code.co_freevars)
+        return FunctionType(code, function.__globals__, closure=closure)
+
+
+class Frame(NamedTuple):
+    """A subroutine that waits at a place."""
+
+    subroutine: Subroutine
+    place: Place
+    values: list[Any]
+    cells: list[CellType]
+
+    def refuse(self, advice: str) -> DefinitionError:
+        return refusal(self.subroutine.routine.file, self.place.line, advice)
+
+
+class Choosing(NamedTuple):
+    """A node that waits for a random value. This is no state of the table."""
+
+    state: ProgramState
+    options: Any
+    """Frozen after the state, as they may share objects with it."""
+    chances: tuple[Fraction, ...] | None
+
+
+class Interpreter:
+    """Runs the program of one algorithm."""
+
+    def __init__(self, algorithm: Any) -> None:
+        self.algorithm, self.constants = algorithm, Constants(algorithm)
+        self._subroutines: dict[str, Subroutine] = {}
+
+    def begin(self, inputs: dict[str, Any]) -> ProgramState | Choosing:
+        me = Me()
+        return self._run(me, [self._enter(Call(self.algorithm.program, (me,), inputs))], None)
+
+    def observe(self, state: ProgramState, observation: Any) -> ProgramState | Choosing:
+        me, stack, _ = self._thaw(state)
+        return self._run(me, stack, observation)
+
+    def pick(self, choosing: Choosing, position: int) -> ProgramState | Choosing:
+        me, stack, thawer = self._thaw(choosing.state)
+        return self._run(me, stack, thawer.thaw(choosing.options)[position])
+
+    def halted(self, me: Me) -> Any:
+        """The state of a node that has reached the end of its program with this `me`."""
+        return self._freeze(me, [], listen())
+
+    def subroutine(self, function: FunctionType | str) -> Subroutine:
+        """The subroutine of a function, or of a frame's first part."""
+        if not isinstance(function, str):
+            if not (constant := self.constants.find(function)):
+                return Subroutine(function, None)
+            function = constant.name
+        if function not in self._subroutines:
+            self._subroutines[function] = Subroutine(self.constants.named(function), function)
+        return self._subroutines[function]
+
+    def _run(self, me: Me, stack: list[Any], sent: Any) -> ProgramState | Choosing:
+        """Go on until a round, a choice or the end. Lower frames may still be frozen."""
+        thrown: Exception | None = None
+        calls = 0
+        while stack:
+            frame = stack.pop()
+            if type(frame) is tuple:
+                frame = self._thaw_frame(frame, Thawer(self.algorithm, me))
+            subroutine, place, values, cells = frame
+            resume = subroutine.resume or subroutine.with_cells(cells)
+            try:
+                number, sent, variables = resume(place.number, values, sent, thrown, runtime)
+            except ArbitraryError as error:
+                raise ValueError(error).with_traceback(error.__traceback__) from None
+            except Exception as error:
+                thrown = _as_raised_by_a_generator(error)
+                if not stack:
+                    raise thrown from None
+                continue
+            thrown = None
+            if number == RETURNED:
+                continue
+            if number == STUCK:
+                raise refusal(subroutine.routine.file, sent, _never_reaches(f"{MAX_TURNS:,} turns"))
+            place = subroutine.routine.places[number]
+            frame = Frame(subroutine, place, [variables.get(n, UNSET) for n in place.names], cells)
+            stack.append(frame)
+            if type(sent) is not Call:
+                return self._freeze(me, stack, sent)
+            if (calls := calls + 1) > MAX_CALLS:
+                raise frame.refuse(_never_reaches(f"{MAX_CALLS:,} calls"))
+            if len(stack) > MAX_DEPTH:
+                raise frame.refuse(f"subroutines nest over {MAX_DEPTH:,} deep; restart with a loop")
+            try:
+                stack.append(self._enter(sent))
+            except TypeError as error:
+                thrown = error
+            sent = None
+        return self._freeze(me, stack, listen())
+
+    def _enter(self, call: Call) -> Frame:
+        function, arguments, keywords = plain_call(call)
+        subroutine = self.subroutine(function)
+        given = subroutine.bind(*arguments, **keywords)
+        entry, shared = subroutine.routine.places[0], subroutine.routine.shared
+        cells = [CellType(given[name]) if name in given else CellType() for name in shared]
+        return Frame(subroutine, entry, [given.get(name, UNSET) for name in entry.names], cells)
+
+    def _thaw(self, state: ProgramState) -> tuple[Me, list[Any], Thawer]:
+        me = Me()
+        thawer, stored = Thawer(self.algorithm, me), state[ME]
+        vars(me).update(zip(stored[::2], map(thawer.thaw, stored[1::2]), strict=True))
+        if state[HAS_OBJECTS]:
+            return me, [self._thaw_frame(frame, thawer) for frame in state[FRAMES:]], thawer
+        return me, list(state[FRAMES:]), thawer  # no frame can change another's variables
+
+    def _thaw_frame(self, frozen: tuple[Any, ...], thawer: Thawer) -> Frame:
+        function, label, *values = map(thawer.thaw, frozen)
+        subroutine = self.subroutine(function)
+        place = subroutine.routine.labelled[label]
+        cells = [CellType() if cell is UNSET else cell for cell in values[len(place.names) :]]
+        return Frame(subroutine, place, values[: len(place.names)], cells)
+
+    def _freeze(
+        self, me: Me, stack: list[Any], request: Any, reached: Container[int] = ()
+    ) -> ProgramState | Choosing:
+        """The state in which the node waits. `reached` holds the `id` of each cell that is in use."""
+        if me.status is not None and type(me.status) is not Status:
+            raise self._refuse(
+                stack,
+                f"me.status is {quote(me.status)}, which is not a Status (INACTIVE, COMPETING or "
+                "MIS); for another problem, use me.output or an attribute of your own",
+            )
+        freezer = Freezer(self.constants, self.algorithm, me)
+        freeze, own, frames, idle = freezer.freeze, [], [], []
+        name = ""
+        try:
+            for name, value in sorted(vars(me).items()):
+                if value is not None or name not in ("output", "status"):
+                    own += name, freeze(value)
+            for frame in stack:
+                if type(frame) is not tuple:
+                    subroutine, place, values, cells = frame
+                    frame = [subroutine.name or freeze(subroutine.function), place.label]
+                    for name, value in zip(place.names, values, strict=True):  # noqa: B007
+                        frame.append(freeze(value))
+                    for name, cell in zip(subroutine.routine.shared, cells, strict=True):
+                        is_used = name in place.live or id(cell) in reached
+                        frame.append(freeze(cell) if is_used else UNSET)
+                        idle += [] if is_used else [id(cell)]
+                frames.append(tuple(frame))
+            name, chance, choice = "", _NEVER, None
+            if type(request) is Round:
+                chance = probability(request.chance)
+            elif type(request) is Choice:
+                options, chances = request.weighted()
+                choice = freeze(options), chances
+            else:
+                raise FaultError(_not_a_request(request))
+        except FaultError as fault:
+            subject = "a loop or an expression" if name.startswith(RESERVED) else f"`{name}`"
+            raise self._refuse(stack, f"{subject}: {fault}" if name else str(fault)) from None
+        if idle and not freezer.seen.keys().isdisjoint(idle):  # an inner function still has one
+            return self._freeze(me, stack, request, freezer.seen)
+        parts = (*chance.as_integer_ratio(), bool(freezer.seen), tuple(own), *frames)
+        state = ProgramState(parts)
+        return Choosing(state, *choice) if choice else state
+
+    def _refuse(self, stack: list[Any], advice: str) -> DefinitionError:
+        if stack:
+            return Frame.refuse(stack[-1], advice)
+        return DefinitionError(f"{place_of(self.algorithm.program)}: {advice}")
+
+    def refuse_at(self, choosing: Choosing, advice: str) -> DefinitionError:
+        """An error at the line of a choice."""
+        _, stack, thawer = self._thaw(choosing.state)
+        last = stack[-1]
+        return (self._thaw_frame(last, thawer) if type(last) is tuple else last).refuse(advice)
+
+
+_NEVER = Fraction(0)
+
+
+def plain_call(call: Call) -> tuple[FunctionType, tuple[Any, ...], dict[str, Any]]:
+    """The same call as one of a plain function, with methods and partial functions unwrapped."""
+    function, arguments, keywords = call
+    while not isinstance(function, FunctionType):
+        if isinstance(function, MethodType):
+            function, arguments = function.__func__, (function.__self__, *arguments)
+        elif isinstance(function, partial):
+            arguments, keywords = (*function.args, *arguments), function.keywords | keywords
+            function = function.func
+        elif callable(function) and inspect.ismethod(function.__call__):
+            function = function.__call__
+        else:
+            raise TypeError(f"`yield from` needs a subroutine, and {quote(function)} is none")
+    return function, arguments, keywords
+
+
+def _as_raised_by_a_generator(error: Exception) -> Exception:
+    if not isinstance(error, StopIteration):
+        return error
+    return RuntimeError("generator raised StopIteration").with_traceback(error.__traceback__)
+
+
+def _never_reaches(limit: str) -> str:
+    return (
+        f"this loop does not reach a round within {limit}; let every path through it pass a "
+        "`yield listen()` or `yield beep()`"
+    )
+
+
+def _not_a_request(request: Any) -> str:
+    if isinstance(request, GeneratorType):
+        return f"a subroutine is called with `yield from {request.__name__}(…)`, not with `yield`"
+    if request is listen or request is beep:
+        return f"write `yield {request.__name__}()`, with the parentheses"
+    return f"a program yields listen(), beep(p) or choose(options), not {quote(request)}"

@@ -1,0 +1,83 @@
+"""What translated code calls while it runs. It knows this module as `_bc_run`."""
+
+from builtins import locals as locals
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+
+class Known(IntEnum):
+    """Stands, in a state, for what is no value of the program's own."""
+
+    UNSET = 0
+    SELF = 1
+    ME = 2
+
+
+UNSET = Known.UNSET
+
+
+class Call(NamedTuple):
+    """A request to run a subroutine."""
+
+    function: Any
+    arguments: tuple[Any, ...]
+    keywords: dict[str, Any]
+
+
+def call(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Call:
+    return Call(function, arguments, keywords)
+
+
+_SLICED = (range, tuple, str, bytes)
+
+
+def begin(items: Iterable[Any], only_counts: bool) -> Any:
+    """What is left of a `for` loop at its start: a count, an immutable sequence or an iterator.
+
+    The first two hold nothing of the finished turns, so that those make no new states.
+    """
+    if type(items) in _SLICED:
+        return len(items) if only_counts and not items[2**62 :] else items  # type: ignore[arg-type,index]
+    return DictLoop(items, "keys") if type(items) is dict else iter(items)
+
+
+def advance(rest: Any) -> tuple[Any, Any]:
+    """The next item of a loop and what is left after it, or two Nones at its end."""
+    if type(rest) is int:
+        return None, rest - 1 if rest else None
+    if type(rest) in _SLICED:
+        return (rest[0], rest[1:]) if rest else (None, None)
+    for item in rest:
+        return item, rest
+    return None, None
+
+
+def view(holder: Any, part: str) -> Any:
+    """`holder.items()` or `holder.values()`, at the head of a loop."""
+    is_plain = getattr(type(holder), part, None) is getattr(dict, part)
+    if is_plain or type(holder) is OrderedDict:
+        return DictLoop(holder, part)
+    return getattr(holder, part)()
+
+
+class DictLoop:
+    """An iterator over a dict. Python's own does not tell which dict it belongs to."""
+
+    def __init__(self, holder: dict[Any, Any], part: str) -> None:
+        self.holder, self.part, self.size, self.keys = holder, part, len(holder), tuple(holder)
+
+    def __iter__(self) -> "DictLoop":
+        return self
+
+    def __next__(self) -> Any:
+        if len(self.holder) != self.size:
+            raise RuntimeError("dictionary changed size during iteration")
+        if not self.keys:
+            raise StopIteration
+        key, self.keys = self.keys[0], self.keys[1:]
+        if key not in self.holder:
+            raise RuntimeError("dictionary keys changed during iteration")
+        value = self.holder[key]
+        return {"keys": key, "values": value, "items": (key, value)}[self.part]
