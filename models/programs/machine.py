@@ -4,7 +4,7 @@ import inspect
 import warnings
 from collections.abc import Callable, Hashable
 from fractions import Fraction
-from functools import partial
+from functools import partial, update_wrapper
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -162,9 +162,10 @@ class Machine:
         return signature.replace(parameters=parameters[1:])
 
     def _as_program(self, method: Callable[..., Any], signature: inspect.Signature) -> Any:
-        """The method, made to name the program's own line in errors."""
+        """The method, made to look like the program, whose line errors should name."""
         function: Any = partial(method)
-        function.__wrapped__, function.__signature__ = self.algorithm.program, signature
+        update_wrapper(function, self.algorithm.program, ("__code__", "__globals__"), ())
+        function.__signature__ = signature
         return function
 
 
