@@ -16,7 +16,7 @@ from models.core.automaton import Observation, Status
 from models.programs.chances import EndlessError, Web, ends_of
 from models.programs.interpreter import Choosing, Interpreter, plain_call
 from models.programs.runtime import Call
-from models.programs.source import refusal
+from models.programs.source import refusal, remember, text_of
 from models.programs.states import DENOMINATOR, ME, NUMERATOR, ProgramState
 from models.programs.translation import Routine, routine_of
 
@@ -71,7 +71,9 @@ class Machine:
         self.step = self._as_program(self._step, inspect.signature(self._step))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Machine, (self.algorithm,)
+        """The text goes along, as another process may lack a notebook's cell."""
+        codes = [function.__code__ for function in self.interpreter.constants.functions]
+        return _restored, (self.algorithm, {code.co_filename: text_of(code) for code in codes})
 
     def beep(self, state: ProgramState) -> Fraction | int:
         numerator: int = state[NUMERATOR]
@@ -167,6 +169,12 @@ class Machine:
         update_wrapper(function, self.algorithm.program, ("__code__", "__globals__"), ())
         function.__signature__ = signature
         return function
+
+
+def _restored(algorithm: Any, texts: dict[str, str]) -> Machine:
+    for filename, text in texts.items():
+        remember(filename, text)
+    return Machine(algorithm)
 
 
 def _refuse_dropped_calls(routine: Routine, functions: list[FunctionType]) -> None:

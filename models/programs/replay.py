@@ -35,24 +35,25 @@ def replay_on_generator(table: "Table", graph: Graph, steps: Iterable["Step"]) -
     for u, life in lives.items():
         given = {"degree": int(graph.degrees[u]), "source": u == graph.source}
         given |= {name: graph.inputs[name][u] for name in table.domains}
-        replay_node(table, {name: given[name] for name in table.inputs}, life)
+        replay_node(table, given, life[0][0], life)
 
 
 def replay_node(
-    table: "Table", inputs: dict[str, Any], life: Sequence[tuple[int, Observation, int]]
+    table: "Table", given: dict[str, Any], start: int, life: Sequence[tuple[int, Observation, int]]
 ) -> None:
     """As `replay_on_generator`, for one node's rounds: each a state, an observation and a state."""
-    machine = table.machine
-    node = RealNode(machine, inputs)
+    machine, inputs = table.machine, {name: given[name] for name in table.inputs}
+    if not isinstance(machine, Machine):
+        return
 
     def play() -> None:
-        first, moves = _way_to(table, inputs, table.states[life[0][0]])
+        first, moves = _way_to(table, inputs, table.states[start])
         for before, observation, after in life:
             old, new = table.states[before], table.states[after]
             perceived = [heard for heard, _ in table.noise.perceived(observation)]
             fitting = (o for o in perceived if new in _states(machine.step(old, o)))
             moves.append((next(fitting) if table.noise else observation, new))
-        node.follow(first, moves)
+        RealNode(machine, inputs).follow(first, moves)
 
     guarded("replaying a run on the generator", play)
 

@@ -1,0 +1,5 @@
+import sys
+
+from verify.same import main
+
+sys.exit(main())
