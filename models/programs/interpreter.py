@@ -215,11 +215,10 @@ class Interpreter:
             return Frame.refuse(stack[-1], advice)
         return DefinitionError(f"{place_of(self.algorithm.program)}: {advice}")
 
-    def refuse_at(self, choosing: Choosing, advice: str) -> DefinitionError:
-        """An error at the line of a choice."""
-        _, stack, thawer = self._thaw(choosing.state)
-        last = stack[-1]
-        return (self._thaw_frame(last, thawer) if type(last) is tuple else last).refuse(advice)
+    def frames(self, state: ProgramState) -> list[Frame]:
+        """The subroutines that run in a state, the outermost first."""
+        _, stack, thawer = self._thaw(state)
+        return [self._thaw_frame(f, thawer) if type(f) is tuple else f for f in stack]
 
 
 _NEVER = Fraction(0)

@@ -101,9 +101,8 @@ class Machine:
             ends = ends_of(web, fingerprint(first))
         except EndlessError as error:
             stuck: Any = ways[error.args[0]].reached
-            raise self.interpreter.refuse_at(
-                stuck, "this loop can go on choosing for ever, and never reach a round"
-            ) from None
+            advice = "this loop can go on choosing for ever, and never reach a round"
+            raise self.interpreter.frames(stuck.state)[-1].refuse(advice) from None
         return {self._checked(ways[end].reached): chance for end, chance in ends.items()}
 
     def explore(self, first: ProgramState | Choosing) -> tuple[Web, dict[Hashable, Way]]:
@@ -114,8 +113,7 @@ class Machine:
         for key, way, depth in queue:
             choosing: Any = way.reached
             if len(queue) > MAX_CHOICES or depth > MAX_CHOICES_IN_A_ROW:
-                raise self.interpreter.refuse_at(
-                    choosing,
+                raise self.interpreter.frames(choosing.state)[-1].refuse(
                     f"the choices before the next round lead to over {MAX_CHOICES:,} cases, or "
                     f"number over {MAX_CHOICES_IN_A_ROW:,}; cap what they count, or draw each "
                     "value in the round that uses it",

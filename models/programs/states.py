@@ -68,9 +68,13 @@ class ProgramState(tuple[Any, ...]):
 _THAWED = (Frozen, Constant, Known)
 
 
+def line_of(state: ProgramState) -> str:
+    """The number of the line whose `yield` the node waits at, or "end" if it has halted."""
+    return str(state[-1][1].split()[1]) if state[FRAMES:] else "end"
+
+
 def place_text(state: ProgramState) -> str:
-    """The line of the `yield` at which the node waits."""
-    return f"line {state[-1][1].split()[1]}" if state[FRAMES:] else "halted"
+    return f"line {line_of(state)}" if state[FRAMES:] else "halted"
 
 
 def read_state(state: ProgramState) -> tuple[dict[str, str], list[Waiting]]:

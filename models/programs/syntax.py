@@ -37,9 +37,7 @@ def parameters_of(arguments: ast.arguments) -> list[ast.arg]:
     return [*arguments.posonlyargs, *arguments.args, *arguments.kwonlyargs, *rest]
 
 
-def statements(
-    template: str, at: Any, **parts: ast.expr | Sequence[ast.stmt]
-) -> list[ast.stmt]:
+def statements(template: str, at: Any, **parts: ast.expr | Sequence[ast.stmt]) -> list[ast.stmt]:
     """Parse a template and fill in its named parts. Errors in it will point at the line of `at`."""
 
     class Filler(ast.NodeTransformer):

@@ -129,7 +129,10 @@ class Routine:
             lines += [f"if {name} is _bc_run.UNSET: del {name}" for name in place.names]
             body = statements("\n".join(lines), self._node)
             restore = statements(
-                f"if _bc_at == {place.number}: BODY\nelse: REST", self._node, BODY=body, REST=restore
+                f"if _bc_at == {place.number}: BODY\nelse: REST",
+                self._node,
+                BODY=body,
+                REST=restore,
             )
         for loop in own_nodes(*self._body):
             if isinstance(loop, ast.While | ast.For):

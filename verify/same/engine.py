@@ -114,6 +114,7 @@ def _starts(
         vector = {
             (state, side): chance
             for side, table in enumerate(tables)
-            for state, chance in table.start_outcomes(given[side])
+            for states, chances in [table.start_for(given[side])]
+            for state, chance in zip(states, chances or (), strict=True)
         }
         yield Start((given[0], given[1]), t, vector)
