@@ -53,7 +53,7 @@ class Choice:
 
 
 Program: TypeAlias = Generator[Round | Choice, Any, T]
-"""The type of a program or a subroutine. `Program[bool]` returns a bool, `Program[None]` nothing."""
+"""The type of a program or a subroutine. For example, a `Program[bool]` returns a bool."""
 
 _LISTEN = Round(0)
 
@@ -90,7 +90,7 @@ class Me:
 
 
 class ProgramAlgorithm(Protocol):
-    """An algorithm that is one generator method, `program(self, me)`, with inputs as for `start`."""
+    """An algorithm that is one generator, `program(self, me)`, with inputs as for `start`."""
 
     @property
     def program(self) -> Callable[..., Generator[Any, Any, Any]]: ...

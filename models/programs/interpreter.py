@@ -168,7 +168,7 @@ class Interpreter:
     def _freeze(
         self, me: Me, stack: list[Any], request: Any, reached: Container[int] = ()
     ) -> ProgramState | Choosing:
-        """The state in which the node waits. `reached` holds the `id` of each cell that is in use."""
+        """The state in which the node waits. `reached` holds the `id` of each cell in use."""
         if me.status is not None and type(me.status) is not Status:
             raise self._refuse(
                 stack,
