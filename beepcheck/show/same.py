@@ -20,7 +20,9 @@ def sameness_text(result: Sameness) -> str:
     if result.difference:
         lines += _difference_lines(result.difference)
     elif result:
-        lines.append("same: they beep with the same chances, and show the same outputs and statuses.")
+        lines.append(
+            "same: they beep with the same chances, and show the same outputs and statuses."
+        )
         lines.append(f"Scope: {result.scope}.")
     else:
         lines.append(f"unknown: {result.reason}.")
@@ -33,7 +35,9 @@ def _difference_lines(found: Difference) -> Iterator[str]:
     given = ", ".join(f"{name}={value_text(value)}" for name, value in found.inputs.items())
     shown = [f"; {_words(one)}" for one in found.history] + [""]
     yield f"  wakes in round {found.wakes}{f' with {printable(given)}' if given else ''}{shown[0]}"
-    rounds = [ACTIONS[o].words + then for o, then in zip(found.observations, shown[1:], strict=False)]
+    rounds = [
+        ACTIONS[o].words + then for o, then in zip(found.observations, shown[1:], strict=False)
+    ]
     lines, t = [], found.wakes
     for words, alike in groupby(rounds):
         last = t + len(list(alike)) - 1
