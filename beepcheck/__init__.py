@@ -10,6 +10,8 @@ from beepcheck import startup
 from beepcheck.packages import import_own_packages
 
 if TYPE_CHECKING:
+    from models.programs.actions import Me, Program, beep, choose, listen
+
     from beepcheck.paper.claims import claims
     from beepcheck.paper.lowerbound import lower_bound
     from models.base.errors import DefinitionError, InputError, LimitError
@@ -54,6 +56,7 @@ _HOMES = {
     "models.graphs": ("load_graph",),
     "models.loading.model": ("model",),
     "models.logic.properties": ("Property",),
+    "models.programs.actions": ("Me", "Program", "beep", "choose", "listen"),
     "models.core.schedule": ("Schedule",),
     "beepcheck.paper.lowerbound": ("lower_bound",),
     "simulate.compare": ("compare",),
@@ -75,15 +78,19 @@ __all__ = [
     "Formula",
     "InputError",
     "LimitError",
+    "Me",
     "Observation",
+    "Program",
     "Property",
     "Schedule",
     "Setting",
     "Status",
     "Verdict",
     "after",
+    "beep",
     "before",
     "bmc",
+    "choose",
     "claims",
     "compare",
     "count_neighbours",
@@ -92,6 +99,7 @@ __all__ = [
     "every_node",
     "exact",
     "fuzz",
+    "listen",
     "load_graph",
     "lower_bound",
     "model",

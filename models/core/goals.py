@@ -10,12 +10,13 @@ from models.logic.formulas import Count, Formula, only_after
 from models.logic.mis import MIS
 from models.logic.problem import Problem
 from models.logic.properties import LIVENESS, Property, PropertyLike
+from models.programs.machine import machine_of
 
 
 def problem_of(algorithm: Algorithm) -> Problem:
     """The algorithm's own goal, or the MIS. A `status` brings the MIS's properties."""
     name, goal = type(algorithm).__name__, declared(algorithm).goal
-    has_status = callable(declared(algorithm).status)
+    has_status = callable(declared(machine_of(algorithm)).status)
     if isinstance(goal, Count):
         raise DefinitionError(
             f"{name}.goal is a count, not a formula: add .exactly(n), .at_most(n) or .at_least(n)"

@@ -22,6 +22,7 @@ from models.core.automaton import Algorithm
 from models.core.declarations import declared
 from models.graphs import Graph
 from models.graphs.graph import Label
+from models.programs.machine import machine_of
 
 FROM_THE_GRAPH = ("degree", "source")
 ID = "id"
@@ -57,15 +58,17 @@ def _parameters(method: Callable[..., Any]) -> dict[str, inspect.Parameter]:
 
 def inputs_of(algorithm: Algorithm) -> frozenset[str]:
     """The names of all inputs that the algorithm asks for."""
-    states = declared(algorithm).states
-    return frozenset(asked_by(algorithm.start) + (asked_by(states) if callable(states) else ()))
+    machine = machine_of(algorithm)
+    states = declared(machine).states
+    return frozenset(asked_by(machine.start) + (asked_by(states) if callable(states) else ()))
 
 
 def domains_of(algorithm: Algorithm, nodes: int | None) -> Domains:
     """The further inputs of an algorithm on so many nodes, where None stands for any number."""
-    asked, place = inputs_of(algorithm), place_of(algorithm.start)
+    machine = machine_of(algorithm)
+    asked, place = inputs_of(machine), place_of(machine.start)
     listed = inspect.getattr_static(algorithm, "inputs", None)
-    for name in _parameters(algorithm.start).keys() - asked:
+    for name in _parameters(machine.start).keys() - asked:
         if isinstance(listed, Mapping) and name in listed:
             message = f"{place}: the input {name} is ignored, as start gives it a default"
             warnings.warn(message, stacklevel=2)

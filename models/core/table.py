@@ -35,6 +35,7 @@ from models.core.noise import NO_NOISE, Noise
 from models.core.period_check import PeriodCheck
 from models.graphs.graph import Graph
 from models.loading.guard import Guard
+from models.programs.machine import machine_of
 
 MAX_FINITE_ROWS = 100_000
 MAX_PERIOD = 100_000
@@ -72,6 +73,8 @@ class Table:
         noise: Noise = NO_NOISE,
     ) -> None:
         self.algorithm = algorithm
+        self.machine = machine = machine_of(algorithm)
+        """What has `start`, `beep` and `step`: the algorithm, or the translation of its program."""
         self.problem = problem_of(algorithm)
         self.name = name
         self.title = display_name_of(algorithm) or name.rpartition(":")[2]
@@ -92,21 +95,21 @@ class Table:
         """Those that a node may have, or None for any."""
         self.single_hop = is_single_hop(algorithm)
         self.connected = self.single_hop or bool(declared(algorithm).connected)
-        self.has_status = callable(declared(algorithm).status)
-        self.has_output = has_output(algorithm)
+        self.has_status = callable(declared(machine).status)
+        self.has_output = has_output(machine)
         self.sorts = sorts
         """Start states and the outcomes of a step are put in the canonical order."""
         self.reordered = False
         """That has changed an order so far, so a seed's trials differ from those without it."""
         self.exhaustive = False
         """It serves an engine that explores all runs."""
-        self.clocked = is_clocked(algorithm)
+        self.clocked = is_clocked(machine)
         self.states: list[State] = []
         self.statuses: list[Status | None] = []
         self.outputs: list[Any] = []
         self.periods: list[int | None] = []
         """Per state: it acts on `t % period` alone. None if it may read all of t."""
-        self._guard = Guard(algorithm, algorithm)
+        self._guard = Guard(algorithm, machine)
         self.watched = True
         # By a certain chance of beeping, or None for a coin.
         self._observations = {
@@ -118,15 +121,13 @@ class Table:
         """By state, the outcomes of a step that leads to it alone. Rows share them."""
         self._starts: dict[Hashable, Starts] = {}
         self._asked = {
-            m: asked_by(f)
-            for m in ("start", "states")
-            if callable(f := getattr(algorithm, m, None))
+            m: asked_by(f) for m in ("start", "states") if callable(f := getattr(machine, m, None))
         }
         self._halted: dict[int, bool] = {}
         self._rows: dict[tuple[int, int], Row] = {}
         self._measured: dict[tuple[Measure, int], Any] = {}
-        self._growth = GrowthCheck(algorithm.step, self._following)
-        self._period_check = PeriodCheck(algorithm.step, self.states, self.fresh_row)
+        self._growth = GrowthCheck(machine.step, self._following)
+        self._period_check = PeriodCheck(machine.step, self.states, self.fresh_row)
 
     def __str__(self) -> str:
         shown = {key: value for key, value in self.params.items() if value is not None}
@@ -336,13 +337,13 @@ class Table:
             period = self.periods[state]
             if period is None:
                 raise NotFiniteError(
-                    f"{place_of(self.algorithm.beep)}: {self.name} reads the clock and gives no "
+                    f"{place_of(self.machine.beep)}: {self.name} reads the clock and gives no "
                     "`period`",
                     "a finite system",
                 )
             if period > MAX_PERIOD or len(found) + period > MAX_FINITE_ROWS:
                 raise NotFiniteError(
-                    f"{place_of(self.algorithm.step)}: the states of {self} seem endless (over "
+                    f"{place_of(self.machine.step)}: the states of {self} seem endless (over "
                     f"{MAX_FINITE_ROWS:,} table rows, the latest for {quote(self.states[state])})",
                     "finitely many: cap what grows",
                     too_many_rows=True,
@@ -395,7 +396,7 @@ class Table:
 
     def _following(self, state: State, t: int) -> Iterator[State]:
         """The next states, without numbering them."""
-        clock, algorithm = (t,) if self.clocked else (), self.algorithm
+        clock, algorithm = (t,) if self.clocked else (), self.machine
         beep: Any = guarded("beep", algorithm.beep, state, *clock, read=probability)
         for observation in self._observations[beep.numerator if beep.denominator == 1 else None]:
             answer = guarded("step", algorithm.step, state, observation, *clock)
@@ -407,8 +408,10 @@ class Table:
             if len(self.states) >= MAX_STATES:
                 raise LimitError(f"{self} has reached the limit of {MAX_STATES:,} states")
             state = with_sorted_sets(state)
-            status = self._guard.ask("status", read_status, state) if self.has_status else None
-            output = state if status is None else status
+            # A program checks its own status, which is None until it is set.
+            read = read_status if self.machine is self.algorithm else _as_given
+            status = self._guard.ask("status", read, state) if self.has_status else None
+            output = status if self.has_status else state
             if self.has_output:
                 output = self._guard.ask("output", _as_given, state)
             period = self._period_of(state)

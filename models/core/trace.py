@@ -15,6 +15,7 @@ from models.core.schedule import Schedule
 from models.core.table import Table
 from models.graphs.graph import Graph
 from models.logic.properties import Property
+from models.programs.replay import replay_on_generator
 
 Kind = Literal["run", "violation", "witness", "slowest", "loop", "trap"]
 """What a trace is meant to show.
@@ -117,6 +118,7 @@ class Trace(Portable):
         """An engine calls this before it shows a run. A failure is a bug in that engine."""
         if not self.shows_its_point():
             raise AssertionError(f"the reference semantics does not confirm {self!r}")
+        replay_on_generator(self.table, self.graph, self.steps())
         return self
 
     def restricted_to(self, nodes: Sequence[int]) -> "Trace":

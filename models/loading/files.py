@@ -70,7 +70,7 @@ def load_from_file(spec: str) -> Any:
         for key, value in vars(module).items()
         if not key.startswith("_")
         and not inspect.ismodule(value)
-        and (hasattr(value, "beep") or hasattr(value, "premise"))
+        and any(hasattr(value, member) for member in ("beep", "program", "premise"))
     ]
     if not name:
         raise InputError(f"give a name too, as in {spec.rstrip(':')}:{own[0] if own else 'Name'}")

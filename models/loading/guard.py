@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 DRAWS = (
     "it draws its own random numbers; return a probability from beep, or a dict of states and "
-    "probabilities from step"
+    "probabilities from step; in a program, yield beep(p) or choose(options)"
 )
 _BATCH = 2_048
 _EARLY_QUESTIONS, _EARLY_REPEATS = 100, 10

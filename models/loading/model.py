@@ -17,6 +17,8 @@ from models.graphs.graph import Graph
 from models.loading.files import name_of
 from models.loading.parameters import changed_members, configure, read_parameters
 from models.loading.spelling import SpellingWarning, is_shipped_class, misspellings
+from models.programs.actions import ProgramAlgorithm
+from models.programs.machine import is_program, machine_of
 
 STARTS = ("fixed", "any")
 
@@ -45,7 +47,7 @@ class Model:
                 single_hop=is_single_hop(algorithm),
             )
             algorithm = _fitted(fit, setting)
-            if not hasattr(algorithm, "beep"):
+            if not hasattr(algorithm, "beep") and not is_program(algorithm):
                 raise DefinitionError(f"{place_of(fit)}: fit must return an algorithm")
         table = self.table_as_given(algorithm, setting.nodes)
         table.exhaustive = setting.exhaustive
@@ -79,7 +81,7 @@ class Model:
         )
 
 
-ModelLike = str | Algorithm | type | Model
+ModelLike = str | Algorithm | ProgramAlgorithm | type | Model
 
 
 def model(
@@ -100,6 +102,7 @@ def model(
     given = algorithm if isinstance(algorithm, Model) else None
     configured = configure(given.algorithm if given else algorithm, params or {})
     if given is None:
+        machine_of(configured)  # refuses a program that cannot be translated
         _warn_of_misspellings(configured)
         name = algorithm if isinstance(algorithm, str) else name_of(configured)
         default_channel = declared(configured).channel

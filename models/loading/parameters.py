@@ -26,6 +26,7 @@ from models.loading.guard import DRAWS
 from models.loading.literals import literal, written
 from models.loading.literals import split_values as split_values
 from models.logic.formulas import Formula
+from models.programs.machine import is_program
 
 _WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _READERS: dict[type, Any] = {int: whole_number, float: real_number, Fraction: fraction, str: str}
@@ -43,8 +44,11 @@ def configure(definition: Any, params: Mapping[str, Any], *, stored: bool = Fals
         definition = find_algorithm(definition)
     kind = definition if isinstance(definition, type) else type(definition)
     missing = [m for m in ("start", "beep", "step") if not callable(getattr(kind, m, 0))]
-    if missing:
-        raise DefinitionError(f"{kind.__name__} is no algorithm: it lacks {', '.join(missing)}")
+    if missing and not is_program(kind):
+        raise DefinitionError(
+            f"{kind.__name__} is no algorithm: it lacks {', '.join(missing)} (or give it a "
+            "`program`, and no method named `step`)"
+        )
     own, held = _argument_types(kind), _defaults(kind)
     if not isinstance(definition, type):
         held |= {name: value for name, value in _holdings(definition).items() if name in own}
