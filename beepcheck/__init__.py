@@ -10,8 +10,6 @@ from beepcheck import startup
 from beepcheck.packages import import_own_packages
 
 if TYPE_CHECKING:
-    from models.programs.actions import Me, Program, beep, choose, listen
-
     from beepcheck.paper.claims import claims
     from beepcheck.paper.lowerbound import lower_bound
     from models.base.errors import DefinitionError, InputError, LimitError
@@ -32,6 +30,7 @@ if TYPE_CHECKING:
         with_value,
     )
     from models.logic.properties import Property
+    from models.programs.actions import Me, Program, beep, choose, listen
     from simulate.compare import compare
     from simulate.replay import replay
     from simulate.run import run
@@ -42,6 +41,7 @@ if TYPE_CHECKING:
     from verify.prove import prove
     from verify.results import Verdict
     from verify.risk import risk
+    from verify.same import same
 
 __version__ = "0.3.0"
 
@@ -70,6 +70,7 @@ _HOMES = {
     "verify.prove": ("prove",),
     "verify.results": ("Verdict",),
     "verify.risk": ("risk",),
+    "verify.same": ("same",),
 }
 
 __all__ = [
@@ -107,6 +108,7 @@ __all__ = [
     "replay",
     "risk",
     "run",
+    "same",
     "some_neighbour",
     "some_node",
     "sweep",

@@ -14,6 +14,7 @@ COMMANDS = {
     "exact": ("verify.exact", "compute exact probabilities and expected times"),
     "risk": ("verify.risk", "bound the chance of a violation on every graph"),
     "fuzz": ("verify.fuzz", "hunt for failures and slow cases on larger networks"),
+    "same": ("verify.same", "decide whether two algorithms behave alike"),
     "run": ("simulate.run", "simulate many trials on one network"),
     "sweep": ("simulate.sweep", "simulate a grid of sizes, and fit the growth"),
     "compare": ("simulate.compare", "put algorithms side by side on the same graphs"),

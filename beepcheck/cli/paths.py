@@ -23,7 +23,7 @@ def _require_tex_path(path: str) -> None:
 
 
 _DATA = ("file", "graph", "schedule", "wake")
-_CODE = ("algo", "property", "param")
+_CODE = ("algo", "property", "param", "param_a", "param_b")
 _FILES = ("trace", "html", "certificate", "node_times", "save_graph", "save_schedule")
 _OUTPUTS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(_FILES, require_writable),
@@ -62,7 +62,7 @@ def _inputs(options: Namespace) -> Iterator[str]:
 def users_files(options: Namespace) -> Iterator[str]:
     """The Python files that the command will run."""
     for name, text in _given(options, _CODE):
-        spec = text.partition("=")[2] if name == "param" else text
+        spec = text.partition("=")[2] if name.startswith("param") else text
         if names_a_file(spec):
             yield file_and_name(spec)[0]
 

@@ -64,9 +64,10 @@ class Declarations(Protocol):
     """By the name of a property, why a violation is expected."""
     measures: Mapping[str, Measure] = MappingProxyType({})
     """By name, numbers of a node whose maximum the simulator reports."""
-    time_bound: Callable[[int], float] | None = None
+    time_bound: Callable[..., float] | None = None
     """For n nodes, the rounds after the last move within which the goal is reached, with
-    probability at least 1 − 1/n. The fuzzer tests it."""
+    probability at least 1 − 1/n. It may also ask for `diameter` and `max_degree` by name. The
+    fuzzer tests it."""
     fit: Callable[[Setting], Algorithm] | None = None
     """A copy with the open parameters chosen for a setting."""
     inner: Algorithm | None = None
