@@ -1,19 +1,16 @@
 """An algorithm's explicit transition table, explored lazily. Every engine reads this."""
 
 import inspect
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
-from math import lcm, prod
+from math import lcm
 from typing import Any, NamedTuple
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError, FaultError, LimitError, NotFiniteError
 from models.base.faults import guarded, place_of
-from models.base.numbers import counted
-from models.base.options import option
 from models.base.values import canonical_key, fingerprint, quote, shortened, with_sorted_sets
 from models.core.answers import (
     MAX_STATES,
@@ -21,30 +18,22 @@ from models.core.answers import (
     probability,
     read_distribution,
     read_period,
-    read_start,
     read_state,
-    read_states,
     read_status,
 )
 from models.core.automaton import Channel, Measure, Node, Observation, State, Status
 from models.core.declarations import declared, display_name_of, is_single_hop
 from models.core.goals import problem_of
 from models.core.growth import GrowthCheck
-from models.core.inputs import MAX_LISTED, asked_by, domains_of, inputs_of
 from models.core.noise import NO_NOISE, Noise
 from models.core.period_check import PeriodCheck
-from models.graphs.graph import Graph
-from models.loading.guard import Guard
-from models.programs.machine import machine_of
+from models.core.starts import StartStates
 
 MAX_FINITE_ROWS = 100_000
 MAX_PERIOD = 100_000
 
 Outcomes = tuple[tuple[int, Fraction], ...]
 """Next states, by number, with their positive probabilities."""
-
-Starts = tuple[tuple[int, ...], tuple[Fraction, ...] | None]
-"""A node's start states, with their probabilities, or with None if the adversary chooses."""
 
 _STATES_BEFORE_DOUBT = 1_000
 _CERTAIN = Fraction(1)
@@ -57,7 +46,7 @@ class Row(NamedTuple):
     """Indexed by `Observation`; empty for one that this row and channel rule out."""
 
 
-class Table:
+class Table(StartStates):
     """States are numbered in the order of discovery, which differs from engine to engine."""
 
     def __init__(
@@ -72,27 +61,17 @@ class Table:
         sorts: bool = False,
         noise: Noise = NO_NOISE,
     ) -> None:
-        self.algorithm = algorithm
-        self.machine = machine = machine_of(algorithm)
-        """What has `start`, `beep` and `step`: the algorithm, or the translation of its program."""
+        super().__init__(algorithm, name, nodes, any_start)
+        machine = self.machine
         self.problem = problem_of(algorithm)
-        self.name = name
         self.title = display_name_of(algorithm) or name.rpartition(":")[2]
         """What tables and figures call the algorithm."""
-        self.nodes = nodes
         self.params = dict(params)
         self.chosen: dict[str, Any] = {}
         """Those of the parameters that the user left open, and `fit` chose."""
         self.channel = channel
-        self.any_start = any_start
         self.noise = noise
         """The rows include it, so that no engine needs to know of it."""
-        self.inputs = inputs_of(algorithm)
-        """The names of all inputs that a node asks for."""
-        self.domains = domains_of(algorithm, nodes)
-        """The possible values of those that are not `degree` or `source`."""
-        self.degrees: Collection[int] | None = None
-        """Those that a node may have, or None for any."""
         self.single_hop = is_single_hop(algorithm)
         self.connected = self.single_hop or bool(declared(algorithm).connected)
         self.has_status = callable(declared(machine).status)
@@ -109,7 +88,6 @@ class Table:
         self.outputs: list[Any] = []
         self.periods: list[int | None] = []
         """Per state: it acts on `t % period` alone. None if it may read all of t."""
-        self._guard = Guard(algorithm, machine)
         self.watched = True
         # By a certain chance of beeping, or None for a coin.
         self._observations = {
@@ -119,10 +97,6 @@ class Table:
         self._numbers: dict[Hashable, int] = {}
         self._surely: list[Outcomes] = []
         """By state, the outcomes of a step that leads to it alone. Rows share them."""
-        self._starts: dict[Hashable, Starts] = {}
-        self._asked = {
-            m: asked_by(f) for m in ("start", "states") if callable(f := getattr(machine, m, None))
-        }
         self._halted: dict[int, bool] = {}
         self._rows: dict[tuple[int, int], Row] = {}
         self._measured: dict[tuple[Measure, int], Any] = {}
@@ -148,87 +122,6 @@ class Table:
         """What the algorithm is studied under, as results and stored files record it."""
         start, noise = "any" if self.any_start else "fixed", str(self.noise) if self.noise else None
         return {"channel": str(self.channel), "start": start, "noise": noise}
-
-    @cached_property
-    def starts(self) -> tuple[int, ...]:
-        """The states in which some node may wake. Inputs narrow it down for each node."""
-        if "degree" in self.inputs and self.degrees is None:
-            raise LimitError(
-                f"{self.name} reads its degree, which has no bound here: give {option('nodes')}"
-            )
-        degrees = self.degrees if "degree" in self.inputs else None
-        inputs = product(degrees or [0], (False, True))
-        return tuple(dict.fromkeys(s for given in inputs for s in self.starts_for(*given)))
-
-    def starts_at(self, graph: Graph, node: int) -> tuple[int, ...]:
-        """The states in which this node may wake. The graph must carry all further inputs."""
-        return self.start_for(self._inputs_at(graph, node))[0]
-
-    def start_chances(self, graph: Graph, node: int) -> tuple[Fraction, ...] | None:
-        """The probability of each of `starts_at`, or None if the adversary chooses among them."""
-        return self.start_for(self._inputs_at(graph, node))[1]
-
-    def starts_for(
-        self, degree: int, source: bool, further: Mapping[str, Any] | None = None
-    ) -> tuple[int, ...]:
-        """The states in which a node with these inputs may wake, in one order in every process.
-
-        A further input that is left out may have any value, even an `id` that another node has.
-        """
-        given = {"degree": degree, "source": source, **(further or {})}
-        others = {name: values for name, values in self.domains.items() if name not in given}
-        if not others:
-            return self.start_for(given)[0]
-        if prod(map(len, others.values())) > MAX_LISTED:
-            raise LimitError(f"{self.name} has over {MAX_LISTED:,} possible inputs for one node")
-        cases = (given | dict(zip(others, case, strict=True)) for case in product(*others.values()))
-        return tuple(dict.fromkeys(state for case in cases for state in self.start_for(case)[0]))
-
-    @property
-    def has_random_start(self) -> bool:
-        """Whether `start` has returned a dict of several states, for the inputs asked so far."""
-        return any(chances and len(chances) > 1 for _, chances in self._starts.values())
-
-    def _inputs_at(self, graph: Graph, node: int) -> dict[str, Any]:
-        if not self.inputs:
-            return {}
-        further = {name: graph.inputs[name][node] for name in self.domains}
-        return {"degree": int(graph.degrees[node]), "source": bool(node == graph.source), **further}
-
-    def start_for(self, inputs: dict[str, Any]) -> Starts:
-        key = fingerprint(tuple(inputs[name] for name in self.inputs))
-        if key not in self._starts:
-            self._starts[key] = self._find_starts(inputs)
-        return self._starts[key]
-
-    _start = start_for
-
-    def _find_starts(self, inputs: dict[str, Any]) -> Starts:
-        def ask(method: str, read: Callable[[Any], Any]) -> Any:
-            return self._guard.ask_with_inputs(
-                method, read, {n: inputs[n] for n in self._asked[method]}
-            )
-
-        weighted = self._in_order(ask("start", read_start))
-        first = tuple(self._number(*state) for state, _ in weighted)
-        if not self.any_start:
-            return first, tuple(chance for _, chance in weighted)
-        if "states" not in self._asked:
-            return tuple(dict.fromkeys(state for state, _ in self._closure(first))), None
-        listed = ask("states", read_states)
-        for (identity, _), _ in weighted:
-            listed.pop(identity, None)
-        others = self._in_order([(state, _CERTAIN) for state in listed.items()])
-        return (*first, *(self._number(*state) for state, _ in others)), None
-
-    @property
-    def start_scope(self) -> str:
-        """For a scope: how many start states `any_start` has tried, and their origin."""
-        count = len({state for starts, _ in self._starts.values() for state in starts})
-        tried = f"any of {counted(count, 'start state')}"
-        if "states" in self._asked:
-            return f"{tried} (those that states() lists)"
-        return f"{tried} (only those that follow from start(); a states() method widens them)"
 
     @property
     def built_rows(self) -> list[tuple[int, int]]:

@@ -141,10 +141,6 @@ def _layers(algorithm: Any) -> list[Any]:
     return [algorithm] if inner is None else [algorithm, *_layers(inner)]
 
 
-def _is_shipped(algorithm: Any) -> bool:
-    return all(is_shipped_class(type(layer)) for layer in _layers(algorithm))
-
-
 def _keeps_order(algorithm: Any) -> bool:
     return all(is_shipped_class(type(a)) or declared(a).keeps_order for a in _layers(algorithm))
 

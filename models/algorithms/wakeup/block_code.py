@@ -7,7 +7,7 @@ to one whole block, since only its length tells where the number ends, and joins
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, ClassVar, NamedTuple
 
 from models.algorithms.wakeup.agreement import FRAMES_AGREE, TIME_AGREES, BlockNumber, agreement
@@ -193,12 +193,17 @@ class BlockCode(ABC):
         return (FRAMES_AGREE, TIME_AGREES, *sorted(theirs if robust else ()))
 
     @property
-    def time_bound(self) -> Callable[[int], float] | None:
+    def time_bound(self) -> Callable[..., float] | None:
         """None if the wrapped algorithm states none. A data bit takes the most rounds in the
         shortest block, and a late node first has to be synchronized."""
         if (theirs := declared(self.wrapped).time_bound) is None:
             return None
-        return lambda nodes: block_length(2) * theirs(nodes) + self.delta
+
+        @wraps(theirs)  # the fuzzer reads its parameters
+        def bound(*given: int, **named: int) -> float:
+            return block_length(2) * theirs(*given, **named) + self.delta
+
+        return bound
 
     @property
     def remarks(self) -> dict[str, str]:
