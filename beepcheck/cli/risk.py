@@ -1,5 +1,6 @@
-"""Bound the chance of a violation on one edge, and so in a network, for every graph at once."""
+"""Bound the chance of a violation, or the time to an MIS, for every graph at once."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
@@ -29,10 +30,13 @@ from models.base.errors import Exit, InputError, require_range
 from models.base.numbers import whole_number
 from models.core.adversaries import ADVERSARIES
 from models.loading.files import names_a_file
+from models.logic.properties import STABILIZES
+from verify.risk import ConditionError
 from verify.risk.checker import RejectedError
 from verify.risk.engine import MAX_EDGES, risk
 from verify.risk.least import VALUES, least_parameter
 
+_TIME = "property stabilizes"
 _MODEL = ("algo", "param", "channel", "noise", "start", "allow_small_bound")
 _BOUND = (*_MODEL, "within", "edges", "shortcuts", "format", "tex")
 # For each thing that the command does: the options that it needs, and those that it takes.
@@ -43,6 +47,7 @@ _MODES = {
         ("algo", "within", "edges", "tolerate"),
         (*_BOUND, "property", "adversary", "tolerate", "values", "plot"),
     ),
+    _TIME: (("algo", "edges"), (*_BOUND, "property", "adversary", "tolerate")),
     "": (("algo", "within"), (*_BOUND, "property", "adversary", "certificate", "out")),
 }
 _MOST_VALUES = 10_000
@@ -55,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add(
         "--property",
         action="append",
-        help="a name or file.py:Name (default: the first, independence for an MIS)",
+        help="a name or file.py:Name (default: the first, independence for an MIS); "
+        "stabilizes bounds the time",
     )
     add("--within", type=whole_number, metavar="R", help="the number of rounds, such as 1e6")
     add("--edges", type=whole_number, metavar="M", help="also bound a network of so many edges")
@@ -64,7 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--check", metavar="FILE", help="confirm a saved proof, in exact arithmetic")
     add("--out", metavar="FILE", help="export a small game in the PRISM language, for Storm")
     add("--least", metavar="KEY", help="find the least value of this parameter that is safe enough")
-    add("--tolerate", metavar="CHANCE", help="for --least: the network's risk, such as 1e-9")
+    add("--tolerate", metavar="CHANCE", help="for --least or stabilizes: a risk, such as 1e-9")
     add("--values", metavar="A..B", help=f"for --least (default: {VALUES[0]}..{VALUES[-1]})")
     add("--plot", metavar="FILE", help="for --least: save a picture, as .png, .pdf or .svg")
     add("--lemma-on-k", action="store_true", help="for synch and wakeup: how large can k get?")
@@ -77,12 +83,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _act(parser: Parser, options: Namespace) -> int:
     given = [name for name, value in vars(options).items() if value != parser.get_default(name)]
+    if options.property == [STABILIZES.name]:
+        given.append(_TIME)
     mode = next(name for name in _MODES if not name or name in given)
     needed, taken = _MODES[mode]
     for name in given:
         if name not in (mode, "json", "timeout", *taken):
-            owner = next(m for m, (_, names) in _MODES.items() if name == m or name in names)
-            relation = f"does not go with {_flag(mode)}" if mode else f"needs {_flag(owner)}"
+            owners = " or ".join(_flag(m) for m, (_, names) in _MODES.items() if name in names)
+            relation = f"does not go with {_flag(mode)}" if mode else f"needs {owners}"
             raise InputError(f"{_flag(name)} {relation}")
     if missing := [_flag(name) for name in needed if name not in given]:
         raise InputError(f"{_flag(mode) if mode else 'risk'} needs {' and '.join(missing)}")
@@ -91,7 +99,8 @@ def _act(parser: Parser, options: Namespace) -> int:
     options.property, *others = options.property or [None]
     if others:
         raise InputError("risk takes one --property at a time")
-    return {"check": _check, "lemma_on_k": _lemma, "least": _least, "": _bound}[mode](options)
+    actions = {"check": _check, "lemma_on_k": _lemma, "least": _least, _TIME: _time, "": _bound}
+    return actions[mode](options)
 
 
 def _flag(name: str) -> str:
@@ -128,6 +137,16 @@ def _bound(options: Namespace) -> int:
     if result.certificate:
         file = options.property if names_a_file(options.property or "") else None
         save(options.certificate, partial(save_certificate, result.certificate, property_file=file))
+    return Exit.OK
+
+
+def _time(options: Namespace) -> int:
+    try:
+        found = risk(model_from(options), **_keywords(options, "property adversary tolerate"))
+    except ConditionError as refusal:  # it shows a run, which needs several lines
+        print("error:", "\n".join(map(printable, str(refusal).splitlines())), file=sys.stderr)
+        return Exit.BAD_INPUT
+    _show(options, found, [f"{found.title}: {found.scope}; {found.within:,} rounds"])
     return Exit.OK
 
 

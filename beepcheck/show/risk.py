@@ -1,25 +1,29 @@
 """Bounds on risk as text, tables and a plot. Upper bounds are rounded up, and lower ones down."""
 
 import re
+import textwrap
 from fractions import Fraction
 from typing import Any
 
-from beepcheck.show.plots import new_figure, plain_label, save_figure
-from beepcheck.show.tables import printable, render_table
+from beepcheck.show.plots import legend_below, new_figure, plain_label, save_figure, tick_at
+from beepcheck.show.tables import Prose, printable, render_table
+from beepcheck.show.words import algorithm_words, graph_words
 from models.base.errors import InputError
 from models.base.numbers import counted
 from models.base.text import PathLike
 from models.core.automaton import Setting
 from models.core.declarations import declared
 from models.loading.model import STARTS, model
+from models.loading.parameters import configure
 from models.logic.mis import INDEPENDENCE
 from verify.exact.limits import MAX_ROUNDS
 from verify.pasting import shell_line
 from verify.risk.certificate import RiskCertificate
-from verify.risk.engine import scope_text
 from verify.risk.least import LeastParameter
-from verify.risk.result import RiskResult
+from verify.risk.result import RiskResult, SimulatedTime, TimeBound
 from verify.risk.rounding import for_network, log10, text_above, text_below, upper_json
+from verify.risk.scope import scope_text
+from verify.risk.witness import RealRun
 
 SHOWN_DIGITS = 6
 _LONG_RUN = 3_000
@@ -49,7 +53,7 @@ def _network_text(edges: int) -> str:
 
 
 def confirmation_text(proof: RiskCertificate, obligations: int, edges: int | None) -> str:
-    scope = scope_text(proof.table, proof.late)
+    scope = scope_text(proof.table, proof.late, rounds=proof.within)
     lines = [f"confirmed, by {obligations:,} obligations: {proof.table}: {scope}"]
     lines += _bound_lines(proof.rule.name, proof.within, proof.upper, edges)
     return "\n".join(map(printable, lines))
@@ -65,7 +69,7 @@ def confirmation_json(
         "params": table.params,
         "property": proof.rule.name,
         "within": proof.within,
-        "scope": scope_text(table, proof.late),
+        "scope": scope_text(table, proof.late, rounds=proof.within),
         **table.conditions,
         **upper_json("upper", proof.upper),
         **(upper_json("network_upper", for_network(proof.upper, edges)) if edges else {}),
@@ -77,15 +81,12 @@ def risk_text(result: RiskResult) -> str:
     lines = [f"{result.title}: {result.scope}"]
     lines += _bound_lines(result.rule, result.within, result.bound, result.edges)
     if run := result.run:
-        starts = f" in the states {' and '.join(run.starts)}" if run.starts else ""
-        starts += f", and node {run.source} is the source" * (run.source is not None)
         lines.append(
             f"  at least  {text_below(run.chance, SHOWN_DIGITS)} on {run.graph}, within "
-            f"{counted(run.within, 'round')}, if the nodes wake in rounds 0 and {run.wake[1]}"
-            + starts
+            f"{counted(run.within, 'round')}, if {_case_words(run)}"
         )
         if command := exact_command(result):
-            far = ", which may need a larger --max-states" * (run.within > _LONG_RUN)
+            far = ", which may need a larger --max-states" if run.within > _LONG_RUN else ""
             lines += [f"To confirm the lower bound{far}:", f"  {command}"]
         else:
             lines.append(f"That case is: {shell_line(run.options)}")
@@ -97,26 +98,48 @@ def risk_text(result: RiskResult) -> str:
     return "\n".join(map(printable, lines))
 
 
+def _case_words(run: RealRun) -> str:
+    words = f"the nodes wake in rounds 0 and {run.wake[1]}"
+    if run.starts:
+        words += f" in the states {' and '.join(run.starts)}"
+    for name, values in run.inputs.items():
+        words += f", with {name} {values.replace(',', ' and ')}"
+    return words if run.source is None else f"{words}, and node {run.source} is the source"
+
+
 def exact_command(result: RiskResult) -> str | None:
-    """The lower bound as a question for `exact`, whose only violation is a conflict."""
+    """Write the lower bound as a question for `exact`, whose only violation is a conflict."""
     run = result.run
     if run is None or result.rule != INDEPENDENCE.name or run.within > MAX_ROUNDS:
         return None
     if declared(result.model.algorithm).status is None:  # the name is then the user's own
         return None
     words = ["beepcheck", "exact", "--algo", result.algorithm]
-    for key, value in result.params.items():
-        words += ["--param", f"{key}={value}"] * (value is not None)
     usual, used = model(result.model.algorithm), result.model
-    words += ["--channel", used.channel] * (used.channel != usual.channel)
-    words += ["--start", STARTS[used.any_start]] * (used.any_start != usual.any_start)
-    words += ["--noise", str(used.noise)] * bool(used.noise)
+    for key, value in result.params.items():
+        if value is not None and _is_settable(usual.algorithm, key, value):
+            words += ["--param", f"{key}={value}"]
+    if used.channel != usual.channel:
+        words += ["--channel", used.channel]
+    if used.any_start != usual.any_start:
+        words += ["--start", STARTS[used.any_start]]
+    if used.noise:
+        words += ["--noise", str(used.noise)]
     try:
         usual.table(Setting(nodes=2, max_degree=1))
     except InputError:
         words.append("--allow-small-bound")
-    words += [*run.options, "--event", "conflict"]
-    return shell_line([*words, "--within", str(run.within), *["--float"] * (run.within > 100)])
+    words += [*run.options, "--event", "conflict", "--within", str(run.within)]
+    return shell_line([*words, "--float"] if run.within > 100 else words)
+
+
+def _is_settable(algorithm: Any, key: str, value: Any) -> bool:
+    """A plain class may hold attributes that no argument sets."""
+    try:
+        configure(algorithm, {key: value})
+    except InputError:
+        return False
+    return True
 
 
 def least_table(found: LeastParameter, format: str = "text") -> str:
@@ -131,23 +154,103 @@ def least_table(found: LeastParameter, format: str = "text") -> str:
         for value, result in found.tried.items()
     ]
     headers = found.parameter, "two nodes, at least", "one edge, at most", "network, at most", "met"
-    caption = f"Bounds on the chance of a violation for {least_heading(found)}. "
-    return render_table(
-        headers, rows, format, caption=(caption, least_conclusion(found)), label="risk-least"
+    caption = (
+        f"{_least_caption(found)} The last column says whether the network's bound is at most "
     )
+    caption += f"{text_below(found.tolerated)}."
+    return render_table(headers, rows, format, caption=caption, label="risk-least")
+
+
+def _least_caption(found: LeastParameter) -> str:
+    last = found.tried[max(found.tried)]
+    fixed = {key: value for key, value in last.params.items() if key != found.parameter}
+    return (
+        f"Bounds on the chance that {algorithm_words(last.display_name, fixed, last.conditions)} "
+        f"violates {last.rule} within {counted(last.within, 'round')}, by {found.parameter}. "
+        f"The lower bound is that of a real network of two nodes. {_holds_for(last)} The network "
+        f"has {counted(last.edges or 1, 'edge')}."
+    )
+
+
+def _holds_for(result: RiskResult | TimeBound) -> str:
+    return f"The upper bounds are rounded up, and their scope is: {result.scope}."
+
+
+def _name(result: RiskResult | TimeBound) -> str:
+    return algorithm_words(result.display_name, result.params, result.conditions)
 
 
 def risk_table(result: RiskResult, format: str = "text") -> str:
     rows = [("any one edge", f"{result.within:,}", "at most", above(result.bound))]
     if result.edges:
         rows.append((_network_text(result.edges), *rows[0][1:3], above(_network(result))))
+    caption = f"The chance that {_name(result)} violates {result.rule}. {_holds_for(result)}"
     if run := result.run:
-        chance = text_below(run.chance, SHOWN_DIGITS)
-        rows.append((run.graph, f"{run.within:,}", "at least", chance))
-    caption = [f"The chance that {result.rule} is violated, for {result.title}: {result.scope}."]
-    caption += [f" The lower bound is for {shell_line(run.options)}."] if run else []
+        where = run.graph if format == "csv" else "two nodes alone"
+        rows.append((where, f"{run.within:,}", "at least", text_below(run.chance, SHOWN_DIGITS)))
+        caption += f" In the lower bound, {_case_words(run)}."
     headers = "where", "within rounds", "bound", "chance"
     return render_table(headers, rows, format, caption=caption, label="risk")
+
+
+def time_text(found: TimeBound) -> str:
+    rounds, network = counted(found.within, "round"), _network_text(found.edges)
+    lines = [f"{found.title}: {found.scope}"]
+    if found.tolerated is not None:
+        lines.append(f"For a chance of at most {text_below(found.tolerated)}, {rounds} suffice.")
+    lines += [
+        f"The chance that the nodes have not all been stable within {rounds} of the last change is",
+        f"  at most   {above(found.bound)} in {network}",
+        f"That counts {_constants_words(found)}, and adds up",
+        *(f"  {_term(chance):<12} that {words}" for words, chance in found.terms.items()),
+    ]
+    if found.radius is not None and found.bound < 1:
+        lines.append(
+            "The same bound holds for any one node, from the last change within "
+            f"{counted(found.radius, 'hop')} of it."
+        )
+    if found.simulated:
+        lines += textwrap.wrap(_simulated_words(found.simulated), 100)
+    lines.append(f"The proof is {found.proof}. These conditions of it were checked on the table:")
+    for condition in found.checked:
+        lines += textwrap.wrap(condition, 100, initial_indent="  ", subsequent_indent="      ")
+    return "\n".join(map(printable, lines))
+
+
+def time_table(found: TimeBound, format: str = "text") -> str:
+    rows = [(words, _term(chance)) for words, chance in found.terms.items()]
+    rows.append(("in all", above(found.bound)))
+    caption = (
+        f"The chance that {_name(found)} has not made all nodes stable within "
+        f"{counted(found.within, 'round')} of the last change, in "
+        f"{_network_text(found.edges)}. The proof counts {_constants_words(found)}. "
+        f"{_holds_for(found)}"
+    )
+    if found.simulated:
+        caption += f" {_simulated_words(found.simulated)}"
+    headers = Prose("cause"), Prose("chance, at most")
+    return render_table(headers, rows, format, caption=caption, label="time-bound")
+
+
+def _term(chance: Fraction) -> str:
+    return above(min(chance, Fraction(1)))
+
+
+def _constants_words(found: TimeBound) -> str:
+    (repeats, count), (_, length), *others = found.constants.items()
+    words = f"{counted(count, repeats.removesuffix('s'))} of {counted(length, 'round')}"
+    return words + "".join(f", with {value:,} for the {name}" for name, value in others)
+
+
+def _simulated_words(sample: SimulatedTime) -> str:
+    trials, finished = len(sample.rounds), sample.finished
+    words = f"For comparison, {trials} simulated trials from a common start on "
+    words += f"{graph_words(sample.graph)} ({counted(sample.edges, 'edge')})"
+    if not finished:
+        return f"{words} all missed the goal."
+    words += f" took {sample.mean:,.0f} rounds on average, and at most {max(finished):,}"
+    missed = trials - len(finished)
+    return f"{words}, apart from {missed} that missed the goal." if missed else f"{words}."
 
 
 def least_heading(found: LeastParameter) -> str:
@@ -167,7 +270,7 @@ def least_conclusion(found: LeastParameter) -> str:
         f"of {result.edges:,} edges, by {text_below(found.tolerated)}"
     )
     if found.least is None:
-        stopped = f" The search stopped: {found.stopped}." * bool(found.stopped)
+        stopped = f" The search stopped: {found.stopped}." if found.stopped else ""
         return printable(f"No {name} from {first} to {last} is shown to bound {goal}.{stopped}")
     all_between = len(found.tried) > last - first
     tried = "Every smaller one was tried" if all_between else "Only the listed ones were tried"
@@ -181,13 +284,12 @@ def save_least_plot(found: LeastParameter, path: PathLike) -> None:
     """The exponents are drawn on a linear axis, since a float cannot hold every bound."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    last = found.tried[max(found.tried)]
     series: dict[str, Any] = {
-        f"upper bound, {last.edges:,} edges": _network,
-        "upper bound, one edge": lambda result: result.bound,
-        "a real run of two nodes": lambda result: result.run.chance if result.run else 0,
+        "network, at most": _network,
+        "one edge, at most": lambda result: result.bound,
+        "two nodes, at least": lambda result: result.run.chance if result.run else 0,
     }
-    with new_figure() as figure:
+    with new_figure(caption=_least_caption(found)) as figure:
         axes = figure.subplots()
         for (label, chance), marker in zip(series.items(), "os^", strict=True):
             points = {
@@ -196,13 +298,12 @@ def save_least_plot(found: LeastParameter, path: PathLike) -> None:
             axes.plot(list(points), list(points.values()), marker=marker, label=label)
         if found.tolerated:
             axes.axhline(log10(found.tolerated), color="black", linestyle="--", label="tolerated")
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        tick_at(axes, found.tried)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:g}}}$"))
         axes.set_xlabel(plain_label(found.parameter))
-        axes.set_ylabel(plain_label(f"chance of violating {last.rule}"))
-        axes.set_title(plain_label(f"{_title(found)}, {last.within:,} rounds\n{last.scope}"))
-        axes.legend()
+        axes.set_ylabel("chance of a violation")
+        legend_below(figure)
         save_figure(figure, path)
 
 

@@ -7,11 +7,13 @@ from fractions import Fraction
 
 from models.base.budget import Budget
 from models.base.errors import LimitError, require_range
+from models.base.options import option
 from models.core.adversaries import choose_adversary
 from models.core.automaton import Setting
 from models.loading.model import ModelLike, model
 from models.logic.properties import PropertyLike
-from verify.risk.engine import chosen_property
+from verify.export.prism_terms import probability
+from verify.risk.engine import chosen_property, table_for_every_graph
 from verify.risk.game import Game, Pair
 from verify.risk.timeline import MAX_ROUNDS, Timeline
 from verify.sat.text import commented
@@ -33,9 +35,9 @@ def game_to_prism(
 
     The arguments are those of `risk`. It raises LimitError past 20,000 positions.
     """
-    require_range("--within", within, 1, MAX_ROUNDS)
+    within = require_range(option("within"), within, 1, MAX_ROUNDS)
     with Budget(timeout, plain_interrupt=True) as budget:
-        table = model(algorithm).table(Setting(depth=within, lazy=True))
+        table = table_for_every_graph(model(algorithm), Setting(depth=within, lazy=True))
         rule = chosen_property(table, property)
         late = choose_adversary(table.algorithm, adversary).wakes_late
         commands, positions = _commands(
@@ -73,7 +75,7 @@ def _commands(game: Game, within: int) -> tuple[list[str], int]:
             if len(numbers) == MAX_POSITIONS:
                 raise LimitError(
                     f"the game has over {MAX_POSITIONS:,} positions, too many to export; "
-                    f"--within {t} would fit"
+                    f"{option('within', t)} would fit"
                 )
             numbers[key] = _OPENING + 1 + len(numbers)
             queue.append((numbers[key], pair, t))
@@ -85,7 +87,7 @@ def _commands(game: Game, within: int) -> tuple[list[str], int]:
         denominator = game.side(a, t).denominator * game.side(b, t).denominator
         for outcomes in game.choices(a, b, t):
             updates = (
-                f"{Fraction(weight, denominator)}:(s'={number(pair, t + 1)})"
+                f"{probability(Fraction(weight, denominator))}:(s'={number(pair, t + 1)})"
                 for pair, weight in outcomes.items()
             )
             commands.append(f"  [] s={position} -> {' + '.join(updates)};")

@@ -1,12 +1,13 @@
-"""Bounds on the chance of a violation that hold on every graph, from a game on two neighbours."""
+"""Bounds that hold on every graph: on the chance of a violation, and on the time to an MIS."""
 
 from collections.abc import Sequence
 
 from verify.risk.engine import risk
 from verify.risk.least import least_parameter
-from verify.risk.result import RiskResult
+from verify.risk.result import RiskResult, TimeBound
+from verify.risk.time_bounds.argument import ConditionError
 
-__all__ = ["RiskResult", "least_parameter", "main", "risk"]
+__all__ = ["ConditionError", "RiskResult", "TimeBound", "least_parameter", "main", "risk"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -4,16 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from models.base.portable import Portable
 from models.base.text import PathLike
 from models.core.table import Table
 from models.logic.properties import Property
 
-SOURCE_ASLEEP = -2
-"""Stands for a state, as ASLEEP does: the source has not woken yet."""
-
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class RiskCertificate:
+class RiskCertificate(Portable):
     """Values of pairs of states, from which `upper` follows one pair and one round at a time.
 
     In round t a pair has its value in `layers[t]`, or in `layers[t % len(layers)]` if they are
@@ -31,7 +29,7 @@ class RiskCertificate:
     elsewhere: int
     """The value, 0 or 1, of the pairs that a layer does not list."""
     layers: Sequence[Mapping[tuple[int, int], Fraction]]
-    """A pair has the smaller number first."""
+    """A pair has the smaller number first. A negative number is a sleeper of `Starts`."""
     origins: Mapping[int, tuple[int, int, int, int] | None]
     """How each state arises, by which a file names it. None for a start state."""
 

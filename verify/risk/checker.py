@@ -1,4 +1,6 @@
-"""Confirming a certificate in exact arithmetic. It shares only the table with the search.
+"""Confirming a certificate in exact arithmetic, apart from the search that found it.
+
+The two share only the table and the list of the ways to start.
 
 If no move raises the expected value by more than the drift, and a violation counts as 1, then the
 chance of a violation within R rounds is at most the start's value plus R times the drift.
@@ -11,9 +13,13 @@ from functools import cache
 from itertools import product
 
 from models.base.budget import poll
-from models.core.network import ASLEEP, Choices, Step
+from models.core.network import Choices, Step
 from models.logic.formulas import Atom, Formula, Junction, OverNeighbours, OverNodes, OverValues
-from verify.risk.certificate import SOURCE_ASLEEP, RiskCertificate
+from verify.risk.certificate import RiskCertificate
+from verify.risk.starts import Starts
+
+_Move = list[list[list[tuple[tuple[int, int], Fraction]]]]
+"""By a node's own beep and its partner's, the changes of its state with their chances."""
 
 
 class RejectedError(Exception):
@@ -21,7 +27,7 @@ class RejectedError(Exception):
 
 
 def confirm(proof: RiskCertificate) -> int:
-    """The number of obligations, all of which hold. Otherwise it raises RejectedError."""
+    """Check every obligation and return their number, or raise RejectedError."""
     length, table = len(proof.layers), proof.table
     if not length or (length % table.period if proof.cyclic else length != proof.within):
         raise RejectedError(f"its {length:,} layers do not cover the rounds")
@@ -31,7 +37,7 @@ def confirm(proof: RiskCertificate) -> int:
     if min(numbers) < 0 or proof.elsewhere not in (0, 1):
         raise RejectedError("it has a number that is out of range")
     checker = _Checker(proof)
-    start = max(checker.value(0, a, b) for a, b in product(checker.first, checker.others))
+    start = max(checker.value(0, a, b) for a, b in checker.starts.openings)
     if proof.upper < 1 and proof.upper < start + proof.drift * proof.within:
         raise RejectedError("its values do not give the bound that it claims")
     count = 0
@@ -48,14 +54,11 @@ def confirm(proof: RiskCertificate) -> int:
 class _Checker:
     def __init__(self, proof: RiskCertificate) -> None:
         self.proof, self.table = proof, proof.table
-        # One of the two is not the source. The first may be, if the algorithm has one.
-        sleepers = [ASLEEP, SOURCE_ASLEEP] if "source" in self.table.inputs else [ASLEEP]
-        self.first = sleepers if proof.late else self.table.starts
-        self.others = [ASLEEP] if proof.late else self.table.starts_for(0, source=False)
+        self.starts = Starts(proof.table, proof.late)
         self.changes, self.look = cache(self._changes), cache(self._look)
-        self.steps = cache(self._steps)
+        self.moves = cache(self._moves)
         self.possible: list[set[int]] = [set() for _ in proof.layers]
-        stack = [(0, set(self.first))]
+        stack = [(0, set(self.starts.first))]
         while stack:
             t, states = stack.pop()
             poll()
@@ -98,18 +101,14 @@ class _Checker:
         return found
 
     def expectations(self, t: int, a: int, b: int) -> Iterator[Fraction]:
-        """One for each move: whom to wake, and how many beeps each gets from outside."""
-        for u, v in product(self.woken(a), self.woken(b)):
-            for mine, theirs in product(self.steps(u, self.clock(t)), self.steps(v, self.clock(t))):
-                total = Fraction(0)
-                for u_beeps, v_beeps in product((0, 1), repeat=2):
-                    for (x, p), (y, q) in product(mine[u_beeps][v_beeps], theirs[v_beeps][u_beeps]):
-                        if worth := 1 if self.violates((u, x), (v, y)) else self.value(t + 1, x, y):
-                            total += p * q * worth
-                yield total
-
-    def woken(self, state: int) -> list[int]:
-        return [state, *self.table.starts_for(0, state == SOURCE_ASLEEP)] if state < 0 else [state]
+        """Give one for each move: whom to wake, and how many beeps each gets from outside."""
+        for mine, theirs in product(self.moves(a, self.clock(t)), self.moves(b, self.clock(t))):
+            total = Fraction(0)
+            for u_beeps, v_beeps in product((0, 1), repeat=2):
+                for (u, p), (v, q) in product(mine[u_beeps][v_beeps], theirs[v_beeps][u_beeps]):
+                    if worth := 1 if self.violates(u, v) else self.value(t + 1, u[1], v[1]):
+                        total += p * q * worth
+            yield total
 
     def violates(self, mine: tuple[int, int], theirs: tuple[int, int]) -> bool:
         key = self.look(*mine), self.look(*theirs)
@@ -119,29 +118,26 @@ class _Checker:
             self.verdicts[key] = min(before) >= 0 and bool(step.where(self.proof.rule.violation))
         return self.verdicts[key]
 
-    def _steps(self, state: int, t: int) -> list[list[list[list[tuple[int, Fraction]]]]]:
-        """Next states with their chances, by outside beeps, own beep and the partner's beep."""
-        if state < 0:
-            return [[[[(state, Fraction(1))]] * 2, [[]] * 2]]
-        row, observe = self.table.row(state, t), self.table.channel.observe
-        found = []
-        for outside in range(3):
-            case = [
-                [
-                    [(s, chance * p) for s, p in row.outcomes[observe(beeps, outside + partner)]]
-                    for partner in (0, 1)
-                ]
-                for beeps, chance in ((False, 1 - row.beep), (True, row.beep))
-            ]
-            found += [case] * (case not in found)
+    def _moves(self, state: int, t: int) -> list[_Move]:
+        found: list[_Move] = []
+        if state < 0 and self.proof.late:
+            found.append([[[((state, state), Fraction(1))]] * 2, [[]] * 2])
+        ways = self.starts.ways[state] if state < 0 else [((state, Fraction(1)),)]
+        for way, outside in product(ways, range(3)):
+            move: _Move = [[[], []], [[], []]]
+            for (old, drawn), beeps, partner in product(way, (False, True), (0, 1)):
+                row = self.table.row(old, t)
+                chance = drawn * (row.beep if beeps else 1 - row.beep)
+                outcomes = row.outcomes[self.table.channel.observe(beeps, outside + partner)]
+                move[beeps][partner] += [((old, new), chance * p) for new, p in outcomes]
+            if move not in found:
+                found.append(move)
         return found
 
     def _changes(self, state: int, t: int) -> list[tuple[int, int]]:
-        return [
-            (old, new)
-            for old in self.woken(state)
-            for new in ([old] if old < 0 else self.table.successors(old, t))
-        ]
+        olds = self.starts.states(state) if state < 0 else [state]
+        changes = [(old, new) for old in olds for new in self.table.successors(old, t)]
+        return [(state, state), *changes] if state < 0 and self.proof.late else changes
 
     def _look(self, old: int, new: int) -> tuple[bool, ...] | None:
         """All that the property can see of a change of state."""

@@ -1,31 +1,41 @@
 """`risk`: a question in the user's terms, answered by the first method that can reach it."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Literal, overload
 
 from models.base.budget import Budget
 from models.base.errors import InputError, LimitError, NotFiniteError, require_range
+from models.base.numbers import fraction
+from models.base.options import option
 from models.base.progress import Progress
+from models.base.values import exact_number
 from models.core.adversaries import choose_adversary
 from models.core.automaton import Setting
+from models.core.declarations import declared
 from models.core.goals import safety_properties
+from models.core.inputs import ID, inputs_of
 from models.core.table import MAX_FINITE_ROWS, Table
 from models.loading.files import select_properties
 from models.loading.model import Model, ModelLike, model
-from models.logic.properties import LIVENESS, Property, PropertyLike
+from models.logic.properties import LIVENESS, STABILIZES, Property, PropertyLike
 from verify.risk.drift import Sweeper, TooWideError, list_pairs, solve_drift
 from verify.risk.edge import edge_property
 from verify.risk.game import Game, Solution
-from verify.risk.result import RiskResult
+from verify.risk.result import RiskResult, TimeBound
 from verify.risk.rounds import count_pairs, live_states, solve_rounds
+from verify.risk.scope import scope_text
+from verify.risk.starts import refuse_degree
+from verify.risk.time_bounds.engine import bound_time
 from verify.risk.timeline import Timeline, TooLongError
 from verify.risk.witness import find_run
 from verify.shortcuts import Shortcuts, ShortcutsLike
 
 SHORTCUTS = ("floats", "sparse")
 MAX_WITHIN = MAX_EDGES = 10**30
+
+ChanceLike = Fraction | float | str
 
 MAX_PAIRS = 20_000_000
 """Pairs of states, summed over the rounds, for which the game's own value is computed."""
@@ -37,6 +47,22 @@ _CHEAP_ROWS = 1_000
 _MAX_CERTIFIED_ENTRIES = 3_000_000
 
 
+@overload
+def risk(  # type: ignore[overload-overlap]
+    algorithm: ModelLike,
+    *,
+    property: Literal["stabilizes"],
+    edges: int,
+    within: int | None = None,
+    tolerate: ChanceLike | None = None,
+    adversary: str | None = None,
+    simulate: bool = True,
+    timeout: float | None = None,
+    progress: bool = False,
+) -> TimeBound: ...
+
+
+@overload
 def risk(
     algorithm: ModelLike,
     *,
@@ -48,8 +74,24 @@ def risk(
     timeout: float | None = None,
     shortcuts: ShortcutsLike = True,
     progress: bool = False,
-) -> RiskResult:
-    """A bound on the chance that one edge shows a violation within so many rounds, in any graph.
+) -> RiskResult: ...
+
+
+def risk(
+    algorithm: ModelLike,
+    *,
+    within: int | None = None,
+    property: PropertyLike | None = None,
+    edges: int | None = None,
+    tolerate: ChanceLike | None = None,
+    adversary: str | None = None,
+    certificate: bool = False,
+    simulate: bool = True,
+    timeout: float | None = None,
+    shortcuts: ShortcutsLike = True,
+    progress: bool = False,
+) -> RiskResult | TimeBound:
+    """Bound the chance that one edge shows a violation within so many rounds, in any graph.
 
     The bound is sound: `result.bound` is a fraction, and `result.upper` is a float above it. With
     `edges`, `result.network_bound` covers a whole network of that many edges. `result.run` is a
@@ -59,7 +101,12 @@ def risk(
     which for an MIS is `independence`. `adversary` is by default the algorithm's own. Under
     `simultaneous` all nodes wake in round 0, and under any other the bound covers all wake-ups
     and crashes. With `certificate`, `result.certificate` proves the bound, and can be saved.
-    The bound covers every choice of a source. An algorithm that reads its degree is refused.
+    The bound covers every source and all inputs. An algorithm that reads its degree is refused.
+
+    With `property="stabilizes"`, it bounds the chance that a network of `edges` edges has no MIS
+    `within` rounds of the last wake-up or crash. With `tolerate` in place of `within`, it finds
+    the rounds that suffice, and simulates the algorithm for comparison unless `simulate` is false.
+    It raises ConditionError if the algorithm meets the conditions of no written proof.
 
     It raises LimitError at the `timeout`, in seconds, and for a game that is out of reach.
 
@@ -68,12 +115,35 @@ def risk(
         risk(model("fastmis", {"N": 256, "c": 18}), within=10**6, edges=10**6)
     """
     with Budget(timeout, plain_interrupt=True) as budget, Progress(shown=progress) as bar:
+        if property in (STABILIZES.name, STABILIZES):
+            if edges is None or (within is None) == (tolerate is None) or certificate:
+                raise InputError(
+                    f"a bound on the time needs {option('edges')}, and either {option('within')} "
+                    f"or {option('tolerate')}; it has a written proof, and no certificate"
+                )
+            prepared = model(algorithm)
+            table = table_for_every_graph(prepared, Setting(lazy=True))
+            return bound_time(
+                prepared,
+                table,
+                choose_adversary(table.algorithm, adversary),
+                edges=require_range(option("edges"), edges, 1, MAX_EDGES),
+                within=within if within is None else _horizon(within),
+                tolerated=None if tolerate is None else read_chance(tolerate),
+                simulate=simulate and tolerate is not None,
+                bar=bar,
+            )
+        if within is None or tolerate is not None:
+            raise InputError(
+                f"risk needs {option('within')}, and takes {option('tolerate')} only with "
+                f"{option('property', STABILIZES.name)}"
+            )
         question = RiskQuestion(within, property, edges, adversary, shortcuts, budget, bar)
         return question.answer(model(algorithm), certificate=certificate)
 
 
 class RiskQuestion:
-    """All of a call of `risk` but the algorithm, so that several can share one time limit."""
+    """The arguments of `risk` without the algorithm, so that several can share one time limit."""
 
     def __init__(
         self,
@@ -85,15 +155,15 @@ class RiskQuestion:
         budget: Budget,
         bar: Progress,
     ) -> None:
-        self.within = int(require_range("--within", within, 1, MAX_WITHIN))
-        self.edges = edges if edges is None else int(require_range("--edges", edges, 1, MAX_EDGES))
+        self.within = _horizon(within)
+        self.edges = None if edges is None else require_range(option("edges"), edges, 1, MAX_EDGES)
         self._rule, self._adversary, self._chosen = rule, adversary, shortcuts
         self._budget, self._bar = budget, bar
         self.setting = Setting(depth=self.within, lazy=True)
 
     def answer(self, prepared: Model, *, certificate: bool = False, run: bool = True) -> RiskResult:
         shortcuts = Shortcuts(SHORTCUTS, self._chosen)
-        table = uncapped = prepared.table(self.setting)
+        table = uncapped = table_for_every_graph(prepared, self.setting)
         rule = chosen_property(table, self._rule)
         late = choose_adversary(table.algorithm, self._adversary).wakes_late
         quickest: list[list[int]] = []
@@ -121,11 +191,12 @@ class RiskQuestion:
             algorithm=table.name,
             params=table.params,
             title=str(table),
+            display_name=table.title,
             conditions=table.conditions,
             model=replace(prepared, algorithm=table.algorithm),
             rule=rule.name,
             within=self.within,
-            scope=scope_text(table, late, caps),
+            scope=scope_text(table, late, rounds=self.within, caps=caps),
             bound=solution.bound,
             edges=self.edges,
             method="drift" if line.period else "rounds",
@@ -169,28 +240,44 @@ class RiskQuestion:
         return solve_drift(Sweeper(game, listing), self.within, chance, len(quickest)), quickest
 
 
-def chosen_property(table: Table, wanted: PropertyLike | None) -> Property:
-    """The property to bound. It refuses any question that the game cannot answer."""
-    if "degree" in table.inputs:
+def table_for_every_graph(prepared: Model, setting: Setting) -> Table:
+    """Build the table, or refuse an algorithm whose inputs have no bound on every graph."""
+    try:
+        table = prepared.table(setting)
+    except LimitError:
+        algorithm = prepared.algorithm
+        if ID not in inputs_of(algorithm) or ID in (declared(algorithm).inputs or {}):
+            raise
         raise InputError(
-            f"risk speaks of every graph, but {table.name} reads its degree, which gives it "
-            "endlessly many starts there; use exact on given graphs, or with --nodes"
-        )
+            f"risk speaks of every graph, but {prepared.name} reads its id, which has no bound "
+            'there: list the identifiers, as in inputs = {"id": range(16)}'
+        ) from None
+    refuse_degree(table)
+    return table
+
+
+def chosen_property(table: Table, wanted: PropertyLike | None) -> Property:
+    """Find the property to bound, and refuse one that the game cannot answer."""
     if not wanted and not safety_properties(table.algorithm):
         raise InputError(
             f"{table.name} has neither `status` nor `properties`, so there is no violation to "
-            "bound: give --property file.py:Name"
+            f"bound: give {option('property', 'file.py:Name')}"
         )
     return edge_property(select_properties(table.algorithm, wanted, LIVENESS)[0], table)
 
 
-def scope_text(table: Table, late: bool, caps: Sequence[str] = ()) -> str:
-    parts = ["every graph", "any wake-ups and crashes" if late else "all nodes wake in round 0"]
-    parts += ["any source"] * ("source" in table.inputs)
-    parts += ["any start states"] * table.any_start
-    parts += [f"only with the cap {cap}" for cap in caps]
-    parts += ["trusting the declared period"] * (table.trusts_period and any(table.periods))
-    return ", ".join(parts)
+def read_chance(given: ChanceLike) -> Fraction:
+    try:
+        chance = fraction(str(given)) if not isinstance(given, Fraction) else exact_number(given)
+    except ValueError as error:
+        raise InputError(f"{option('tolerate')} takes a chance such as 1e-9: {error}") from None
+    if not 0 <= chance < 1:
+        raise InputError(f"{option('tolerate')} must be at least 0 and below 1, not {given}")
+    return chance
+
+
+def _horizon(within: int) -> int:
+    return require_range(option("within"), within, 1, MAX_WITHIN)
 
 
 def _require_finite(table: Table) -> None:
@@ -203,7 +290,7 @@ def _require_finite(table: Table) -> None:
 
 
 def _first_attempt(game: Game, most_rounds: int) -> tuple[list[list[int]], Fraction]:
-    """The live states and the value of about the shortest game that can be won, if it is small."""
+    """Solve about the shortest game that can be won, if it is small: its live states and value."""
     line = game.timeline
     suspects = (s for group in game.suspects(0).values() for s in group)
     if not game.table.clocked and (times := [line.earliest(state) for state in suspects]):
@@ -216,7 +303,7 @@ def _first_attempt(game: Game, most_rounds: int) -> tuple[list[list[int]], Fract
 
 
 def _what_fits(prepared: Model, rule: Property, late: bool, within: int, budget: Budget) -> str:
-    """Tries horizons that double, for as long as they are cheap to try."""
+    """Advise on a horizon that fits, by trying ones that double for as long as that is cheap."""
     table, fits = prepared.table(Setting(lazy=True)), 0
     with suppress(TooLongError):
         while (rounds := max(1, 2 * fits)) < min(within, 5_000):
@@ -225,5 +312,5 @@ def _what_fits(prepared: Model, rule: Property, late: bool, within: int, budget:
             fits = rounds
             if sum(map(len, game.timeline.frames.values())) > _CHEAP_ROWS:
                 break
-    smaller = "lower the algorithm's constants or caps (--param)"
-    return f"--within {fits} would fit, or {smaller}" if fits else smaller
+    smaller = "lower the algorithm's constants or caps"
+    return f"{option('within', fits)} would fit, or {smaller}" if fits else smaller

@@ -3,7 +3,7 @@
 Before each round the adversary may wake either node, and decides how many beeps each gets from
 outside. Then the two toss their coins. The adversary wins if the round shows a violation. It never
 gains by a crash, after which the edge shows nothing. The two nodes run the same algorithm, so a
-pair of states has no order. At most one of them is the source.
+pair of states has no order. `Starts` says how they begin.
 
 The adversary must choose before it sees the coins. That is why the game is not built on
 `verify/explicit/pair_round.py`, which lists what can follow for each fall of the coins apart.
@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 from models.arrays.compiled import BEEPED
 from models.base.budget import Budget
+from models.core.table import Outcomes
 from models.logic.properties import Property
 from verify.risk.certificate import RiskCertificate
 from verify.risk.edge import Violations
@@ -45,7 +46,7 @@ class Side(NamedTuple):
 
     denominator: int
     moves: tuple[Move, ...]
-    """The first leaves the node alone: it does not wake it, and adds no beep."""
+    """The first move adds no beep, and leaves the node asleep if it may stay so."""
     kinds: frozenset[int]
 
 
@@ -56,7 +57,7 @@ class Game:
         self.timeline, self.table, self.rule, self.budget = timeline, timeline.table, rule, budget
         violations = Violations(rule, self.table, timeline.changes, budget)
         self._kind, self.partners = violations.kind, violations.partners
-        self.openings = pairs(timeline.first, timeline.first_unless_source)
+        self.openings = timeline.starts.openings
         self._sides: dict[Hashable, Side] = {}
         self._suspects: dict[int, dict[frozenset[int], list[int]]] = {}
 
@@ -64,7 +65,8 @@ class Game:
         key = self.timeline.key(state, t)
         side = self._sides.get(key)
         if side is None:
-            side = self._sides[key] = (self._asleep if state < 0 else self._awake)(state, t)
+            side = self._asleep(state, t) if state < 0 else self.start_side(((state, _CERTAIN),), t)
+            self._sides[key] = side
         return side
 
     def value(self, a: int, b: int, t: int, later: Values, one: int) -> int:
@@ -123,21 +125,27 @@ class Game:
             if any(self.partners[kind] & others for kind in kinds):
                 yield left, right
 
-    def _awake(self, state: int, t: int) -> Side:
+    def start_side(self, way: Outcomes, t: int) -> Side:
+        """Give the part of a node that wakes in round t, and draws its state from this way.
+
+        The outside's beeps in that round cannot depend on the draw.
+        """
         compiled = self.timeline.compiled
-        row = compiled.row(state, t)
-        beep = compiled.beeps[row]
-        by_signal = list(map(compiled.outcomes, compiled.targets(row).tolist()))
-        steps = lcm(*(p.denominator for outcomes in by_signal for _, p in outcomes))
-        listens, beeps = (beep.denominator - beep.numerator) * steps, beep.numerator * steps
+        by_signal: list[list[tuple[int, int, int, int]]] = [[] for _ in range(2 * BEEPED)]
+        for state, drawn in way:
+            row = compiled.row(state, t)
+            beeps, total = compiled.beeps[row].as_integer_ratio()
+            for signal, target in enumerate(compiled.targets(row).tolist()):
+                acts = drawn.numerator * (total - beeps if signal < BEEPED else beeps)
+                below = drawn.denominator * total
+                by_signal[signal] += [
+                    (new, acts * p.numerator, below * p.denominator, self._kind[state, new])
+                    for new, p in compiled.outcomes(target)
+                ]
+        denominator = lcm(*(branch[2] for branches in by_signal for branch in branches))
         branches = [
-            tuple(
-                (target, weight * p.numerator // p.denominator, self._kind[state, target])
-                for target, p in outcomes
-            )
-            for weight, outcomes in zip(
-                [listens] * BEEPED + [beeps] * BEEPED, by_signal, strict=True
-            )
+            tuple((new, above * (denominator // below), kind) for new, above, below, kind in found)
+            for found in by_signal
         ]
         moves = (
             tuple(
@@ -145,13 +153,13 @@ class Game:
             )
             for outside in OUTSIDE_BEEPS
         )
-        return _side(listens + beeps, moves)
+        return _side(denominator, moves)
 
-    def _asleep(self, sleep: int, t: int) -> Side:
-        woken = [self.side(start, t) for start in self.timeline.wakes_in[sleep]]
+    def _asleep(self, sleeper: int, t: int) -> Side:
+        woken = [self.start_side(way, t) for way in self.timeline.starts.ways[sleeper]]
         denominator = lcm(*(side.denominator for side in woken))
-        stays = ((sleep, denominator, 0),)
-        moves: list[Move] = [(stays, stays, (), ())]
+        stays = ((sleeper, denominator, 0),)
+        moves: list[Move] = [(stays, stays, (), ())] if self.timeline.late else []
         for side in woken:
             factor = denominator // side.denominator
             moves += [
@@ -188,6 +196,7 @@ class Solution:
 
 
 _NONE: Mapping[int, int] = {}
+_CERTAIN = Fraction(1)
 
 
 def pairs(left: Iterable[int], right: Iterable[int]) -> set[Pair]:

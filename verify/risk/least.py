@@ -7,13 +7,13 @@ from typing import Any
 
 from models.base.budget import Budget, StoppedError
 from models.base.errors import DefinitionError, InputError, LimitError, unknown_name
-from models.base.numbers import fraction
+from models.base.portable import Portable
 from models.base.progress import Progress
 from models.base.text import PathLike
 from models.loading.model import ModelLike, model
 from models.loading.parameters import read_parameters
 from models.logic.properties import PropertyLike
-from verify.risk.engine import RiskQuestion
+from verify.risk.engine import ChanceLike, RiskQuestion, read_chance
 from verify.risk.result import RiskResult
 from verify.risk.rounding import text_below
 from verify.shortcuts import ShortcutsLike
@@ -22,7 +22,7 @@ VALUES = range(1, 65)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class LeastParameter:
+class LeastParameter(Portable):
     parameter: str
     tolerated: Fraction
     tried: dict[int, RiskResult]
@@ -65,7 +65,7 @@ def least_parameter(
     algorithm: ModelLike,
     parameter: str,
     *,
-    tolerate: Fraction | float | str,
+    tolerate: ChanceLike,
     within: int,
     edges: int,
     values: Iterable[int] = VALUES,
@@ -85,14 +85,14 @@ def least_parameter(
         fastmis = model("fastmis", {"N": 256})
         least_parameter(fastmis, "c", tolerate="1e-9", within=10**6, edges=10**6)
     """
-    tolerated, prepared = _chance(tolerate), model(algorithm)
+    tolerated, prepared = read_chance(tolerate), model(algorithm)
     if parameter not in (known := read_parameters(prepared.algorithm)):
         raise unknown_name("parameter", parameter, known)
     tried: dict[int, RiskResult] = {}
     least, stopped, refusal = None, "", InputError("there is no value to try")
     with Budget(timeout, plain_interrupt=True) as budget, Progress(shown=progress) as bar:
         question = RiskQuestion(within, property, edges, adversary, shortcuts, budget, bar)
-        for value in sorted(set(values)):
+        for value in sorted({v.item() if hasattr(v, "item") else v for v in values}):
             try:
                 candidate = model(prepared, {parameter: value})
                 candidate.table(question.setting)
@@ -109,7 +109,7 @@ def least_parameter(
                 where = "" if isinstance(error, StoppedError) else f"at {parameter}={value}, "
                 stopped = f"{where}{error}"
                 break
-            if result.bound * edges <= tolerated:
+            if result.network_bound is not None and result.network_bound <= tolerated:
                 least = value
                 break
     if not tried:
@@ -117,13 +117,3 @@ def least_parameter(
     return LeastParameter(
         parameter=parameter, tolerated=tolerated, tried=tried, least=least, stopped=stopped
     )
-
-
-def _chance(given: Fraction | float | str) -> Fraction:
-    try:
-        chance = given if isinstance(given, Fraction) else fraction(str(given))
-    except ValueError as error:
-        raise InputError(f"--tolerate takes a chance such as 1e-9: {error}") from None
-    if not 0 <= chance < 1:
-        raise InputError(f"--tolerate must be at least 0 and below 1, not {given}")
-    return chance

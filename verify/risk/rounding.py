@@ -10,7 +10,7 @@ DIGITS = 12
 
 
 def float_above(chance: Fraction) -> float:
-    """Never subnormal, since some readers take such a float for 0."""
+    """A float that is at least the chance, and not subnormal, which some readers take for 0."""
     near = float(chance)
     above = near if near >= chance else math.nextafter(near, math.inf)
     return max(above, sys.float_info.min) if chance else 0.0
@@ -30,7 +30,7 @@ def text_below(chance: Fraction, digits: int = DIGITS) -> str:
 
 
 def for_network(per_edge: Fraction, edges: int) -> Fraction:
-    """A bound on the chance that something happens on any of the edges."""
+    """Bound the chance that something happens on any of the edges."""
     return min(Fraction(1), edges * per_edge)
 
 
@@ -45,9 +45,15 @@ def upper_json(key: str, chance: Fraction) -> dict[str, Any]:
 
 
 def leading_bits(units: int, bits: int) -> int:
-    """Rounded up to so many significant bits. A number that has no more is left as it is."""
+    """Round a whole number up to so many significant bits."""
     spare = units.bit_length() - bits
     return -(-units >> spare) << spare if spare > 0 else units
+
+
+def rounded_up(chance: Fraction) -> Fraction:
+    """The chance with about 64 significant bits, so that a long product stays short."""
+    shift = max(0, 64 + chance.denominator.bit_length() - chance.numerator.bit_length())
+    return Fraction(-(-(chance.numerator << shift) // chance.denominator), 1 << shift)
 
 
 def _text(chance: Fraction, digits: int, rounding: str) -> str:

@@ -6,9 +6,8 @@ from collections.abc import Collection, Hashable, Iterable
 from models.arrays.compiled import CompiledTable
 from models.base.budget import Budget
 from models.base.errors import LimitError, NotFiniteError
-from models.core.network import ASLEEP
 from models.core.table import Table
-from verify.risk.certificate import SOURCE_ASLEEP
+from verify.risk.starts import Starts
 
 MAX_ROUNDS = 200_000
 MAX_ENTRIES = 500_000
@@ -27,7 +26,7 @@ class TooLongError(LimitError):
 class Timeline:
     """A node's states at the start of each round, before the adversary wakes anyone.
 
-    Sleep counts as a state if nodes may wake late, and has a negative number. Rounds in which the
+    Sleep counts as a state, with a negative number, as `Starts` explains. Rounds in which the
     nodes act alike share a *frame*: all rounds if there is no clock, and those of one phase if
     the timeline is a cycle.
     """
@@ -35,12 +34,7 @@ class Timeline:
     def __init__(self, table: Table, late: bool, period: int | None) -> None:
         self.table, self.late, self.period = table, late, period
         self.compiled = CompiledTable(table)
-        self.wakes_in = {ASLEEP: table.starts_for(0, source=False)}
-        """For each kind of sleeping node, its start states."""
-        if "source" in table.inputs:
-            self.wakes_in[SOURCE_ASLEEP] = table.starts_for(0, source=True)
-        self.first = tuple(self.wakes_in) if late else table.starts
-        self.first_unless_source = (ASLEEP,) if late else self.wakes_in[ASLEEP]
+        self.starts = Starts(table, late)
         self.origins: dict[int, Origin | None] = dict.fromkeys(table.starts)
         self.frames: dict[int, set[int]] = defaultdict(set)
         self._layers: list[set[int]] = []
@@ -52,10 +46,10 @@ class Timeline:
 
     @classmethod
     def cycle(cls, table: Table, late: bool, budget: Budget) -> "Timeline":
-        """For all rounds at once. The table must be finite."""
+        """List the states of a finite table for all rounds at once, by the phase."""
         line = cls(table, late, table.period)
-        line.frames[0].update(line.first)
-        queue = [(state, 0) for state in line.first]
+        line.frames[0].update(line.starts.first)
+        queue = [(state, 0) for state in line.starts.first]
         for state, t in queue:
             budget.check()
             following = line.frames[line.frame(t + 1)]
@@ -67,13 +61,13 @@ class Timeline:
 
     @classmethod
     def unrolled(cls, table: Table, late: bool, rounds: int, budget: Budget) -> "Timeline":
-        """For the first rounds alone, in which even an endless table has finitely many states."""
+        """List the states of the first rounds, which are few even in an endless table."""
         if rounds > MAX_ROUNDS:
             raise TooLongError(f"{rounds:,} rounds are too many to take one by one")
         line = cls(table, late, None)
         # Without a clock, a node that wakes later can do the same later, so the layers only grow.
         growing = late and not table.clocked
-        layer, entries, finite = set(line.first), 0, False
+        layer, entries, finite = set(line.starts.first), 0, False
         for t in range(rounds):
             entries += len(layer)
             if not finite and len(line.origins) + 3 * len(layer) > MAX_ENDLESS_STATES:
@@ -107,10 +101,10 @@ class Timeline:
         return {state for state in states if self._earliest[state] <= t}
 
     def key(self, state: int, t: int) -> Hashable:
-        """Equal for the rounds in which the state surely acts alike."""
+        """Give a key that is equal for two rounds only if the state acts alike in them."""
         if state >= 0:
             return self.compiled.row(state, t)
-        return state, *(self.compiled.row(start, t) for start in self.wakes_in[state])
+        return state, *(self.compiled.row(start, t) for start in self.starts.states(state))
 
     def successors(self, state: int, t: int) -> Collection[int]:
         key = self.key(state, t)
@@ -130,7 +124,8 @@ class Timeline:
 
     def _explore(self, state: int, t: int) -> Collection[int]:
         if state < 0:
-            return {state}.union(*(self.successors(start, t) for start in self.wakes_in[state]))
+            asleep = {state} if self.late else set()
+            return asleep.union(*(self.successors(s, t) for s in self.starts.states(state)))
         for observation, outcomes in enumerate(self.table.row(state, t).outcomes):
             for position, (target, _) in enumerate(outcomes):
                 self.origins.setdefault(target, (state, t, observation, position))

@@ -60,5 +60,5 @@ def test_random_automata(storm, prepared, within, adversary):
 
 def test_a_large_game_is_refused(monkeypatch):
     monkeypatch.setattr("verify.export.game.MAX_POSITIONS", 100)
-    with pytest.raises(LimitError, match=r"--within \d+ would fit"):
+    with pytest.raises(LimitError, match=r"within=\d+ would fit"):
         game_to_prism(model("fastmis", {"N": 8}), within=400)

@@ -225,7 +225,7 @@ def test_luby_needs_its_common_start():
 def test_a_game_out_of_reach_says_what_would_fit(monkeypatch):
     monkeypatch.setattr("verify.risk.drift.MAX_WORK", 5_000)
     monkeypatch.setattr("verify.risk.engine.MAX_PAIRS", 50_000)
-    with pytest.raises(LimitError, match=r"5,000.*; --within \d+ would fit") as refusal:
+    with pytest.raises(LimitError, match=r"5,000.*; within=\d+ would fit") as refusal:
         risk(fastmis(256, 18), within=10**6)
-    fits = int(str(refusal.value).split("--within ")[1].split()[0])
+    fits = int(str(refusal.value).split("within=")[1].split()[0])
     assert risk(fastmis(256, 18), within=fits).method == "rounds"

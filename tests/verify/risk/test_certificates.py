@@ -95,7 +95,7 @@ def test_an_edit_that_leaves_the_claim_true_is_rejected_too(fields, tmp_path):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"format": "other"}, "not a certificate"),
         ({"upper": "1e999999999"}, "out of range"),
         ({"drift": [1, 10**12]}, "exponent"),
@@ -137,4 +137,7 @@ def test_the_checker_catches_a_search_in_which_the_outside_cannot_beep(monkeypat
 def test_the_checker_imports_nothing_of_the_search():
     tree = ast.parse((ROOT / "verify" / "risk" / "checker.py").read_text())
     modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert {m for m in modules if m.startswith("verify")} == {"verify.risk.certificate"}
+    assert {m for m in modules if m.startswith("verify")} == {
+        "verify.risk.certificate",
+        "verify.risk.starts",
+    }
