@@ -59,7 +59,8 @@ class Restarts:
         self.max_nodes = int(1 / (4 * self.chances[0]))
         self.intrusion = self._intrusion_chance(members)
         """It bounds the chance that a node is in the MIS and a given neighbour is not inactive."""
-        self.crowding = rounded_up((1 - CROWDED_HEARS) ** self._slow_rounds())
+        self.slow_rounds = self._slow_rounds()
+        self.crowding = rounded_up((1 - CROWDED_HEARS) ** self.slow_rounds)
         """It bounds the chance that a node competes among chances that add up to over 1."""
 
     def formula(self, edges: int, rounds: int) -> Formula:

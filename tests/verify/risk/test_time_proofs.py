@@ -1,0 +1,352 @@
+"""Each inequality of the written proofs holds on small graphs, and a better constant fails.
+
+The steps are numbered as in proofs_notes/time-bounds-*.md.
+"""
+
+from collections import Counter
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from math import exp, prod
+from random import Random
+
+import networkx as nx
+import pytest
+
+from beepcheck import Status, load_graph, model, risk
+from beepcheck.paper.lemma_on_k import conflict_at
+from models.algorithms.fastmis import FastState
+from models.algorithms.synch import SynchState
+from models.core.adversaries import Adversary
+from models.core.automaton import Setting
+from models.core.network import ASLEEP, Choices, play_round, possible_rounds
+from tests.verify.risk.networks import Network, connected_graphs
+from verify.risk.time_bounds.doubling import BLOCKS_IN_EPOCH, DECAY, tied_coins
+from verify.risk.time_bounds.phases import Phases
+from verify.risk.time_bounds.restarts import CROWDED_HEARS, LONE_SHARE, MOST_CHANCE, Restarts
+
+INACTIVE, COMPETING, MIS = Status
+
+
+def table_of(name, **params):
+    return model(name, params).table(Setting(lazy=True))
+
+
+# Phases. Decided nodes do not disturb, so the starts of a phase are the graphs themselves.
+
+
+@cache
+def one_phase(bits, most_nodes):
+    """For each graph: the expected share of edges that stay, and that of edges that tie."""
+    table = table_of("luby", N=2, c=bits)
+    found = []
+    for graph in connected_graphs(most_nodes):
+        network, stay, tie = Network(table, graph), 0, 0
+        for ended, chance in network.after({table.starts * graph.nodes: 1}, range(bits + 1)).items():
+            for status in COMPETING, MIS:
+                inside = network.having(status, ended)
+                share = chance * Fraction(sum({u, v} <= inside for u, v in graph.edges()))
+                stay += share / graph.edge_count if status is COMPETING else 0
+                tie += share / graph.edge_count if status is MIS else 0
+        found.append((stay, tie))
+    return found
+
+
+def test_phases_step_5_half_of_the_edges_go():
+    most = max(stay for stay, _ in one_phase(1, 5) + one_phase(3, 5))
+    assert most <= Fraction(1, 2)
+    assert most > Fraction(1, 20), "a constant that is too good must fail"
+
+
+def test_phases_step_5_the_share_of_one_edge_is_exact():
+    """On paths the counting step is nearly tight, so its 1 / (d(u) + d(v)) cannot be raised."""
+    tight = 0
+    for graph in connected_graphs(6):
+        near = graph.adjacency
+        for u, v in graph.edges():
+            highest = Fraction(1, len({u, v, *near[u], *near[v]}))
+            assert highest >= Fraction(1, len(near[u]) + len(near[v]))
+            tight += highest < Fraction(1, len(near[u]) + len(near[v]) - 1)
+    assert tight, "a constant that is too good must fail"
+
+
+def test_phases_step_7_an_edge_ties_with_the_computed_chance_at_most():
+    computed = Phases(table_of("luby", N=2, c=3), Adversary("simultaneous")).tie
+    assert max(tie for _, tie in one_phase(3, 5)) == computed == Fraction(1, 8)
+
+
+def test_phases_steps_3_and_4_from_every_reachable_configuration():
+    """Whoever is decided around it, a node whose coins are highest among its neighbours wins."""
+    table, bits, lower_won = table_of("luby", N=2, c=2), 2, False
+    for graph in connected_graphs(4):
+        network, starts = Network(table, graph), [table.starts * graph.nodes]
+        for start in starts:
+            undecided = sorted(network.having(COMPETING, start))
+            for words in product(product((0, 1), repeat=bits), repeat=len(undecided)):
+                word, now = dict(zip(undecided, words, strict=True)), start
+                for t in range(bits + 1):
+                    chances = {u: table.row(now[u], t).beep for u in range(graph.nodes)}
+                    beep = tuple(u for u, p in chances.items() if p == 1 or (p and word[u][t]))
+                    now = play_round(table, graph, t, now, Choices(beep=beep)).after
+                for u in undecided:
+                    rivals = [word[w] for w in network.neighbours(u) if w in word]
+                    won = u in network.having(MIS, now)
+                    assert won or word[u] < max(rivals)
+                    assert not (won and network.neighbours(u) & network.having(COMPETING, now))
+                    lower_won |= won and word[u] < max(rivals, default=())
+                if now not in starts:
+                    starts.append(now)
+    assert lower_won, "the converse is false, so the test tells the two apart"
+
+
+# Doubling.
+
+
+def settled(network, configuration):
+    members = network.having(MIS, configuration)
+    lone = {u for u in members if not network.neighbours(u) & members}
+    return lone.union(*map(network.neighbours, lone))
+
+
+def potential(network, configuration):
+    unsettled = set(range(network.graph.nodes)) - settled(network, configuration)
+    return sum(
+        Fraction(max(1, len(network.neighbours(v) & unsettled)), network.table.states[state].k)
+        for v, state in enumerate(configuration)
+        if v in unsettled
+    )
+
+
+@cache
+def worst_decay(blocks, limit, most_nodes):
+    """The largest expected share of the potential that an epoch of so many blocks leaves.
+
+    It starts from every configuration in which no competitor is beside the MIS, which includes all
+    that wake-ups and crashes can reach. Only a k above the limit ends a run, so a long tie excuses
+    less than in the proof.
+    """
+    table, worst = table_of("synch"), 0
+    levels = [k for k in (6, 12, 24, 48) if k <= limit]
+    states = [table.number_of(SynchState(status, k)) for status in Status for k in levels]
+    for graph in connected_graphs(most_nodes):
+        network = Network(table, graph, limit)
+
+        @cache
+        def block(configuration, network=network):
+            chances = {configuration: 1}
+            for t in range(limit):
+                chances = network.after(chances, [t])
+                chances = {c: p for c, p in chances.items() if set(c) <= set(states)}
+            return chances
+
+        @cache
+        def left(configuration, blocks, network=network, block=block):
+            if not blocks:
+                return potential(network, configuration)
+            return sum(p * left(c, blocks - 1) for c, p in block(configuration).items())
+
+        for start in product(states, repeat=graph.nodes):
+            members, rivals = network.having(MIS, start), network.having(COMPETING, start)
+            if not any(network.neighbours(u) & members for u in rivals):
+                if before := potential(network, start):
+                    worst = max(worst, left(start, blocks) / before)
+                else:
+                    assert not left(start, 1), "step 2: settled nodes stay settled"
+    return worst
+
+
+@pytest.mark.parametrize(("limit", "most_nodes"), [(12, 4), (24, 3)])
+def test_doubling_step_7_an_epoch_lowers_the_potential(limit, most_nodes):
+    assert worst_decay(BLOCKS_IN_EPOCH, limit, most_nodes) <= DECAY
+
+
+def test_doubling_step_7_fails_for_a_short_epoch():
+    assert worst_decay(1, 24, 3) > DECAY
+
+
+def local_lemma_failures(blocks, trials):
+    """Count the nodes that break step 6 in an epoch of so many blocks, on seeded random graphs."""
+    table, limit, failures, premises = table_of("synch"), 48, 0, 0
+    for rng in map(Random, range(trials)):
+        tree = nx.path_graph(7)
+        tree.add_edges_from(rng.sample(range(7), 2) for _ in range(rng.randrange(3)))
+        graph = load_graph(tree)
+        network = Network(table, graph)
+        usual = rng.choice([6, 6, 12, 24])
+        levels = [rng.choice([6, 12, 24, 48]) if rng.random() < 0.2 else usual for _ in tree]
+        statuses = [rng.choice([INACTIVE, MIS]) if rng.random() < 0.5 else MIS for _ in tree]
+        now = tuple(table.number_of(SynchState(*s)) for s in zip(statuses, levels, strict=True))
+        middle, ties, long_tie = (blocks - 1) // 2 * limit, Counter(), False
+        # Coins that mostly agree keep nodes unsettled. The lemma holds for any coins.
+        coins = [[rng.random() < 0.1 for _ in range(blocks * limit)] for _ in tree]
+        for t in range(blocks * limit):
+            chances = [table.row(state, t).beep for state in now]
+            beep = tuple(u for u, p in enumerate(chances) if p == 1 or (p and coins[u][t]))
+            if t % 3 == 2:
+                tied = ((u, v) for u, v in graph.edges() if coins[u][t] == coins[v][t])
+                ties = Counter({e: ties[e] + 1 for e in tied if chances[e[0]] and chances[e[1]]})
+                for u, v in ties:
+                    if ties[u, v] == tied_coins(limit) - 1 and t + 3 < blocks * limit:
+                        coins[u][t + 3] = not coins[v][t + 3]
+                long_tie |= tied_coins(limit) in ties.values()
+            now = play_round(table, graph, t, now, Choices(beep=beep)).after
+            if t == middle:
+                unsettled = set(tree) - settled(network, now)
+        if long_tie:
+            continue
+        assert all(table.states[state].k <= limit for state in now), "step 3"
+        priority = {u: coins[u][middle + 2 :: 3] for u in tree}
+        near = {u: network.neighbours(u) & unsettled | {u} for u in unsettled}
+        for v in unsettled:
+            leaders = (near[v] - {v}) or {v}
+            if any(all(priority[u] >= priority[w] for w in near[u] | near[v]) for u in leaders):
+                premises += 1
+                failures += v not in settled(network, now) and table.states[now[v]].k == levels[v]
+    assert premises >= trials // 10
+    return failures
+
+
+def test_doubling_step_6_the_local_lemma_holds_on_every_run():
+    assert local_lemma_failures(BLOCKS_IN_EPOCH, 150) == 0
+    assert local_lemma_failures(1, 150) > 0, "an epoch that is too short must fail"
+
+
+def test_doubling_step_4_k_spreads_one_hop_in_a_block():
+    table, limit = table_of("synch"), 48
+    network, slowest = Network(table, load_graph("complete:2"), limit), 0
+    for k, larger, mine, theirs in product((6, 12, 24), (12, 24, 48), Status, Status):
+        start = table.number_of(SynchState(mine, k)), table.number_of(SynchState(theirs, larger))
+        chances, t = {start: 1}, 0
+        while min(table.states[own].k for own, _ in chances) < larger:
+            chances, t = network.after(chances, [t]), t + 1
+        slowest = max(slowest, t)
+    assert limit // 2 < slowest <= limit
+
+
+def shortest_tie_to_pass(limit):
+    """The fewest equal coins in a row with which k passes the limit, whatever two nodes hear."""
+    table, graph = table_of("synch"), load_graph("complete:2")
+    start, least = table.starts[0], limit
+    queue = [((ASLEEP, ASLEEP), 0, 0)]
+    seen = set(queue)
+    for pair, t, tied in queue:
+        for woken in product(*([state, start] if state < 0 else [state] for state in pair)):
+            rows = [table.row(state, t) if state >= 0 else None for state in woken]
+            for step in possible_rounds(table, graph, t, woken, Choices()):
+                tosses = all(row and 0 < row.beep < 1 for row in rows)
+                equal = tosses and len(step.choices.beep) != 1
+                options = []
+                for row, seen_now, new in zip(rows, step.observations, step.after, strict=True):
+                    outside = row and not seen_now.beeped and (t % 3 or t % limit)
+                    options.append({new, row.outcomes[1][0][0]} if outside else {new})
+                if any(new >= 0 and table.states[new].k > limit for new in step.after):
+                    least = min(least, tied)
+                for new in product(*options):
+                    count = tied if t % 3 != 2 else tied + 1 if equal else 0
+                    entry = new, (t + 1) % limit, count
+                    within = all(state < 0 or table.states[state].k <= limit for state in new)
+                    if within and count <= limit // 3 and entry not in seen:
+                        seen.add(entry)
+                        queue.append(entry)
+    return least
+
+
+@pytest.mark.parametrize("limit", [12, 24, 48])
+def test_doubling_step_3_k_passes_its_limit_only_after_a_long_tie(limit):
+    """A constant that is larger by three fails, and so does the K / 3 of a whole phase."""
+    assert shortest_tie_to_pass(limit) == tied_coins(limit) + 2
+
+
+def test_doubling_step_9_the_game_agrees_on_the_chance_of_a_long_tie():
+    rounds, limit = 4 * 48, 48
+    game = risk("synch", within=rounds, property=conflict_at(limit)).bound
+    assert Fraction(1, 2 ** (limit // 3)) * rounds < game * 2
+    assert game <= Fraction(rounds, 3 * 2 ** tied_coins(limit))
+
+
+# Restarts.
+
+
+def fastmis_states(table, argument):
+    chain = product((INACTIVE, COMPETING), range(argument.listening))
+    return [table.number_of(FastState(*s)) for s in [*chain, *product([MIS], range(3))]]
+
+
+def test_restarts_step_3_an_intrusion_has_the_computed_chance_at_most():
+    """The rest of a network can only restart the two nodes, which rules the intrusion out."""
+    table = table_of("fastmis", N=4, c=2)
+    argument, network = Restarts(table, Adversary("wake")), Network(table, load_graph("path:2"))
+    worst = 0
+    for start in product(fastmis_states(table, argument), repeat=2):
+        ended = network.after({start: 1}, range(argument.listening)).items()
+        statuses = [([table.statuses[state] for state in c], p) for c, p in ended]
+        worst = max(worst, sum(p for (x, y), p in statuses if x is MIS and y is not INACTIVE))
+    assert argument.intrusion * Fraction(1, 2) < worst <= argument.intrusion
+
+
+def test_restarts_step_4_a_crowd_was_loud_for_the_slow_rounds():
+    """Take every crowd of competitors whose chances add up to over 1, by their phases."""
+    table = table_of("fastmis", N=32, c=1)
+    argument = Restarts(table, Adversary("wake"))
+    chances, slow = argument.chances, argument.slow_rounds
+
+    def least_hearing(back):
+        """Nodes at the start of a phase had the least chances so many rounds back."""
+        firsts = [i for i in range(len(chances)) if not i or chances[i] != chances[i - 1]]
+        least = 1
+        for counts in product(range(33), repeat=2):
+            for i, j in product(firsts, repeat=2):
+                crowd = [(i, counts[0]), (j, counts[1]), (0, 32 - sum(counts))]
+                if sum(counts) <= 32 and sum(n * chances[at] for at, n in crowd) > 1:
+                    quiet = prod((1 - chances[at - back]) ** n for at, n in crowd if at >= back)
+                    least = min(least, (1 - MOST_CHANCE) * (1 - quiet))
+        return least
+
+    assert CROWDED_HEARS <= least_hearing(slow) < Fraction(3, 8)
+    assert least_hearing(slow + 1) < CROWDED_HEARS, "a window that is too long must fail"
+    assert (1 - MOST_CHANCE) * (1 - exp(-3 / 8)) > CROWDED_HEARS
+
+
+def lone_share(neighbours, chances, v):
+    """Among the rounds in which v or a neighbour beeps, the share with a lone beep among them."""
+    near, lone, some = {v, *neighbours[v]}, 0, 0
+    for beeps in product((False, True), repeat=len(chances)):
+        chance = prod(p if beep else 1 - p for p, beep in zip(chances, beeps, strict=True))
+        some += chance * any(beeps[u] for u in near)
+        lone += chance * any(beeps[u] and not any(beeps[w] for w in neighbours[u]) for u in near)
+    return lone / some if some else 1
+
+
+def test_restarts_step_6_a_third_of_the_beeps_are_lone():
+    for graph in connected_graphs(4):
+        for chances in product((0, MOST_CHANCE / 2, MOST_CHANCE), repeat=graph.nodes):
+            assert all(lone_share(graph.adjacency, chances, v) >= LONE_SHARE for v in range(2))
+    # The worst case is a silent node, with one neighbour that has eight loud ones.
+    star = load_graph("star:10").adjacency
+    share = lone_share(star, [MOST_CHANCE, 0, *[MOST_CHANCE] * 8], 1)
+    assert LONE_SHARE <= share < 1 / exp(1), "the paper's 1/e is too good for this threshold"
+
+
+def test_restarts_steps_5_and_7_from_every_configuration():
+    """A lone beep wins within the competition, and an attempt has a beep or makes an MIS node."""
+    table = table_of("fastmis", N=4, c=1)
+    argument, slowest = Restarts(table, Adversary("wake")), 0
+    for graph in connected_graphs(3):
+        network = Network(table, graph)
+        for start in product(fastmis_states(table, argument), repeat=graph.nodes):
+            for step, _ in network.steps(start, 0):
+                beeped = set(step.choices.beep)
+                for u in beeped & network.having(COMPETING, start):
+                    if not beeped & network.neighbours(u):
+                        ends, rounds = {step.after: 1}, 1
+                        while any(u not in network.having(MIS, c) for c in ends):
+                            ends, rounds = network.after(ends, [0]), rounds + 1
+                            assert rounds <= len(argument.chances)
+                        slowest = max(slowest, rounds)
+    assert slowest == len(argument.chances)
+    alone = Network(table, load_graph("path:1"))
+    joined = [
+        all(alone.having(MIS, c) for c in alone.after({table.starts: 1}, range(rounds)))
+        for rounds in (argument.attempt - 1, argument.attempt)
+    ]
+    assert joined == [False, True]
