@@ -110,16 +110,18 @@ class RandomStarts:
 
     def start(self, id, bit):
         usual, rare = self._lots[id + bit]
-        return {rare: Fraction(1, 3), usual: Fraction(2, 3)}
+        return {(0, rare): Fraction(1, 3), (1, usual): Fraction(2, 3)}
 
     def status(self, state):
-        return self._inner.status(state)
+        return self._inner.status(state[1])
 
     def beep(self, state):
-        return self._inner.beep(state, 0)
+        return self._inner.beep(state[1], 0)
 
     def step(self, state, observation):
-        return self._inner.step(state, observation, 0)
+        following = self._inner.step(state[1], observation, 0)
+        lots = following.items() if isinstance(following, dict) else [(following, 1)]
+        return {(place, new): chance for place, (new, chance) in enumerate(lots)}
 
 
 @pytest.mark.parametrize("seed", range(12))
