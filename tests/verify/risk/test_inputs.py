@@ -40,12 +40,12 @@ class Duel:
         return Status.MIS if state == () else Status.COMPETING
 
     def beep(self, state):
-        return state[0] if state else 0
+        return state[0] if state and state != "out" else 0
 
     def step(self, state, observation):
-        if not state:
+        if state in ((), "out"):
             return state
-        return None if observation.heard else state[1:]
+        return "out" if observation.heard else state[1:]
 
 
 class ById(Duel):

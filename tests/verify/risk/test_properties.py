@@ -44,7 +44,7 @@ class Novel(Formula):
         ("lone-mis-stays", "no neighbour to blame"),
         ("stable-stays", "neighbours of a neighbour"),
         ("k-needs-conflict", "all nodes of the network"),
-        ("stabilizes", "whole runs"),
+        ("stabilizes-almost-surely", "whole runs"),
         (never(MEMBER), "no neighbour to blame"),
         (never(some_neighbour(MEMBER) | every_neighbour(COMPETING)), "no neighbour to blame"),
         (never(some_neighbour(MEMBER) & some_neighbour(COMPETING)), "several neighbours together"),

@@ -3,7 +3,6 @@
 The steps are numbered as in proofs_notes/time-bounds-*.md.
 """
 
-from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import permutations, product
@@ -168,50 +167,45 @@ def test_doubling_step_7_fails_for_a_short_epoch():
 
 
 def local_lemma_failures(blocks, trials):
-    """Count the nodes that break step 6 in an epoch of so many blocks, on seeded random graphs."""
+    """Count the nodes that break step 6 within so many blocks from round T, on random graphs.
+
+    By step 4, no node within 3 hops has a smaller k by then. Otherwise the start is arbitrary.
+    """
     table, limit, failures, premises = table_of("synch"), 48, 0, 0
     for rng in map(Random, range(trials)):
-        tree = nx.path_graph(7)
-        tree.add_edges_from(rng.sample(range(7), 2) for _ in range(rng.randrange(3)))
-        graph = load_graph(tree)
+        shape = nx.path_graph(7)
+        shape.add_edges_from(rng.sample(range(7), 2) for _ in range(rng.randrange(3)))
+        graph, usual = load_graph(shape), rng.choice([6, 6, 12, 24, 48])
         network = Network(table, graph)
-        usual = rng.choice([6, 6, 12, 24])
-        levels = [rng.choice([6, 12, 24, 48]) if rng.random() < 0.2 else usual for _ in tree]
-        statuses = [rng.choice([INACTIVE, MIS]) if rng.random() < 0.5 else MIS for _ in tree]
+        levels = [min(limit, usual * rng.choice([1] * 8 + [2, 4])) for _ in shape]
+        statuses = [rng.choice([INACTIVE, INACTIVE, INACTIVE, COMPETING]) for _ in shape]
         now = tuple(table.number_of(SynchState(*s)) for s in zip(statuses, levels, strict=True))
-        middle, ties, long_tie = (blocks - 1) // 2 * limit, Counter(), False
-        # Coins that mostly agree keep nodes unsettled. The lemma holds for any coins.
-        coins = [[rng.random() < 0.1 for _ in range(blocks * limit)] for _ in tree]
+        # The coins often agree, but never for so long that a long tie could excuse the run.
+        coins = [[rng.random() < 0.2 for _ in range(blocks * limit // 3)] for _ in shape]
+        for u, i in product(shape, range(blocks * limit // 3)):
+            if (place := i % 6) > 2:
+                coins[u][i] = bool(u >> (place - 3) & 1)
         for t in range(blocks * limit):
             chances = [table.row(state, t).beep for state in now]
-            beep = tuple(u for u, p in enumerate(chances) if p == 1 or (p and coins[u][t]))
-            if t % 3 == 2:
-                tied = ((u, v) for u, v in graph.edges() if coins[u][t] == coins[v][t])
-                ties = Counter({e: ties[e] + 1 for e in tied if chances[e[0]] and chances[e[1]]})
-                for u, v in ties:
-                    if ties[u, v] == tied_coins(limit) - 1 and t + 3 < blocks * limit:
-                        coins[u][t + 3] = not coins[v][t + 3]
-                long_tie |= tied_coins(limit) in ties.values()
+            beep = tuple(u for u, p in enumerate(chances) if p == 1 or (p and coins[u][t // 3]))
             now = play_round(table, graph, t, now, Choices(beep=beep)).after
-            if t == middle:
-                unsettled = set(tree) - settled(network, now)
-        # A conflict at the start stands for a tie that began earlier, and may be a long one.
-        if long_tie or any(table.states[state].k > limit for state in now):
-            continue
-        priority = {u: coins[u][middle + 2 :: 3] for u in tree}
+            if t == 0:
+                unsettled = set(shape) - settled(network, now)
+        if any(table.states[state].k > limit for state in now):
+            continue  # a conflict of round T stands for a tie that began earlier, and was long
         near = {u: network.neighbours(u) & unsettled | {u} for u in unsettled}
-        for v in unsettled:
+        for v in (v for v in unsettled if levels[v] == usual):
             leaders = (near[v] - {v}) or {v}
-            if any(all(priority[u] >= priority[w] for w in near[u] | near[v]) for u in leaders):
+            if any(all(coins[u] >= coins[w] for w in near[u] | near[v]) for u in leaders):
                 premises += 1
-                failures += v not in settled(network, now) and table.states[now[v]].k == levels[v]
-    assert premises >= trials // 10
+                failures += v not in settled(network, now) and table.states[now[v]].k == usual
+    assert premises >= trials
     return failures
 
 
 def test_doubling_step_6_the_local_lemma_holds_on_every_run():
-    assert local_lemma_failures(BLOCKS_IN_EPOCH, 150) == 0
-    assert local_lemma_failures(1, 150) > 0, "an epoch that is too short must fail"
+    assert local_lemma_failures(BLOCKS_IN_EPOCH - 3, 200) == 0
+    assert local_lemma_failures(1, 200) > 0, "an epoch that is too short must fail"
 
 
 def test_doubling_step_4_k_spreads_one_hop_in_a_block():
