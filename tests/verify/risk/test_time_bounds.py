@@ -64,14 +64,16 @@ def test_fastmis_on_graphs_that_respect_its_bound():
 @pytest.mark.parametrize("algorithm", [Luby(64, 3), Synch(), FastMIS(16, 60)], ids=str)
 def test_the_tolerated_chance_gives_the_least_rounds_that_meet_it(algorithm):
     found = time_bound(algorithm, np.int64(5), tolerate="1/1000")
-    assert found.bound <= Fraction(1, 1000) < time_bound(algorithm, 5, within=found.within - 1).bound
+    assert (
+        found.bound <= Fraction(1, 1000) < time_bound(algorithm, 5, within=found.within - 1).bound
+    )
     assert time_bound(algorithm, 5, within=10**30).bound <= found.bound
     assert time_bound(algorithm, 5, within=1).bound == 1
     assert pickle.loads(pickle.dumps(found)).to_json() == found.to_json()
 
 
 def test_a_chance_that_ties_alone_exceed_is_out_of_reach():
-    with pytest.raises(LimitError, match="never falls below 0.094.*two neighbours tie"):
+    with pytest.raises(LimitError, match="never falls below 0.0938.*two neighbours tie"):
         time_bound(Luby(4, 3), tolerate=0.01)
     with pytest.raises(LimitError, match="tie for long"):
         time_bound(Synch(k_max=48), tolerate=0.01)

@@ -41,7 +41,9 @@ def one_phase(bits, most_nodes):
     found = []
     for graph in connected_graphs(most_nodes):
         network, stay, tie = Network(table, graph), 0, 0
-        for ended, chance in network.after({table.starts * graph.nodes: 1}, range(bits + 1)).items():
+        for ended, chance in network.after(
+            {table.starts * graph.nodes: 1}, range(bits + 1)
+        ).items():
             for status in COMPETING, MIS:
                 inside = network.having(status, ended)
                 share = chance * Fraction(sum({u, v} <= inside for u, v in graph.edges()))
