@@ -94,7 +94,7 @@ def test_ids_with_no_bound_are_refused():
         def start(self, id):
             return (id,)
 
-    with pytest.raises(InputError, match="reads its id.*list the identifiers"):
+    with pytest.raises(InputError, match=r"reads its id.*list the identifiers"):
         risk(Endless, within=3)
 
 

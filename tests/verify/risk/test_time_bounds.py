@@ -73,7 +73,7 @@ def test_the_tolerated_chance_gives_the_least_rounds_that_meet_it(algorithm):
 
 
 def test_a_chance_that_ties_alone_exceed_is_out_of_reach():
-    with pytest.raises(LimitError, match="never falls below 0.0938.*two neighbours tie"):
+    with pytest.raises(LimitError, match=r"never falls below 0.0938.*two neighbours tie"):
         time_bound(Luby(4, 3), tolerate=0.01)
     with pytest.raises(LimitError, match="tie for long"):
         time_bound(Synch(k_max=48), tolerate=0.01)
