@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from models.base.errors import InputError, require_range, unknown_name
 from models.base.numbers import fraction, whole_number
+from models.base.options import option
 from models.base.text import PathLike
 from models.core.adversaries import DEFAULT_DELTA, Adversary
 from models.core.schedule import NEVER, Schedule
@@ -86,7 +87,9 @@ def require_legal(
     if common_start or made_for_it or (unrestricted and (adversary.crashes or not crashes)):
         return
     if objection := adversary.objection(graph, schedule):
-        raise InputError(f"{objection}; pass --allow-illegal-schedule to run it anyway")
+        raise InputError(
+            f"{objection}; pass {option('allow_illegal_schedule', True)} to run it anyway"
+        )
 
 
 def _generate(spec: str, graph: Graph, rng: np.random.Generator, delta: int) -> Schedule:

@@ -1,35 +1,42 @@
-"""A run's result as text, HTML and JSON."""
+"""A run's result as text, HTML, a table and JSON."""
 
+import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from html import escape
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from beepcheck.show.signs import output_text
-from beepcheck.show.tables import printable, render_table
+from beepcheck.show.tables import LATEX_FORMATS, printable, render_table
+from beepcheck.show.words import graph_words, table_words
 from models.base.numbers import counted
+from models.base.options import option
+from models.core.inputs import input_texts
 from models.core.schedule import MAX_ROUND
+from models.graphs.graph import plain_label
 from models.loading.start_states import start_states_text
-from simulate.run.experiment import Experiment
+from simulate.run.experiment import GOAL, HALTED, Experiment
 from simulate.run.result import NodeTimes, RunResult, per_trial
 from simulate.run.scope import has_own_goal
 from simulate.schedules import UNNAMED
 from simulate.statistics import Sample, mean_interval, number_text, quantile_interval
-from verify.pasting import shell_line
+from verify.pasting import SEEDED, shell_line
 
 QUANTILES = (0.5, 0.9, 0.99)
 _HEADERS = ("per trial", "mean", "median", "99%", "max")
+_ENDS = ("", "_lower", "_upper")
 _MOST_LISTED = 100
-"""The nodes up to which a schedule that has no name is printed."""
+"""Up to this many nodes, their inputs, start states and unnamed schedule are printed."""
 _MOST_OUTPUTS = 8
 _MOST_REPLAYED = 20_000_000
 """Nodes times rounds. The first trial may have to be played again for its outputs."""
 
 
 def describe(result: RunResult, experiment: Experiment) -> str:
-    table = render_table(_HEADERS, _rows(result, experiment))
+    table = summary_table(result, experiment, "text")
     parts = _scope(result, experiment), [table], _findings(result, experiment)
     return "\n\n".join("\n".join(lines) for lines in parts)
 
@@ -38,7 +45,7 @@ def describe_in_html(result: RunResult, experiment: Experiment) -> str:
     above, below = (
         "<br>".join(map(escape, lines(result, experiment))) for lines in (_scope, _findings)
     )
-    table = render_table(_HEADERS, _rows(result, experiment), "html")
+    table = summary_table(result, experiment, "html")
     return f"<p>{above}</p>{table}<p>{below}</p>"
 
 
@@ -50,26 +57,35 @@ def document(result: RunResult, experiment: Experiment) -> dict[str, Any]:
         "graph": result.graph.name,
         "nodes": result.graph.nodes,
         "edges": result.graph.edge_count,
-        "source": result.source,
+        "source": None if result.source is None else plain_label(result.source),
+        "inputs": _inputs(result, experiment),
         "start_states": _start_states(experiment),
         "schedule": experiment.schedule_name,
         "last_event": result.schedule.last_event,
         "seed": result.seed,
         "trials": result.trials,
         "max_rounds": result.max_rounds,
+        "event": result.event,
         "keep_running": experiment.keep_running,
         "crash_mis": experiment.crash_mis,
         "seconds": result.seconds,
         "unfinished": result.unfinished,
+        "failed": result.failed,
+        "failure_rate": result.failure_rate()._asdict(),
         "mean": result.mean()._asdict(),
         "quantiles": {str(share): result.quantile(share)._asdict() for share in QUANTILES},
         "conflict_rate": result.conflict_rate()._asdict() if experiment.table.has_status else None,
         **per_trial(result),
         "time_to_stable": _times_document(result.time_to_stable),
-        "mis": result.mis,
+        "mis": result.mis and list(map(plain_label, result.mis)),
         "outputs": _outputs(result, experiment),
         "notes": result.notes,
     }
+
+
+def _inputs(result: RunResult, experiment: Experiment) -> dict[str, str]:
+    """Give the first trial's further inputs, as text that the command takes back."""
+    return input_texts(result._graph_of(0), experiment.table.domains)
 
 
 def _start_states(experiment: Experiment) -> str | None:
@@ -78,7 +94,7 @@ def _start_states(experiment: Experiment) -> str | None:
 
 
 def _outputs(result: RunResult, experiment: Experiment) -> dict[str, str] | None:
-    """The first trial's, as text, unless they would only repeat its MIS."""
+    """Give the first trial's outputs as text, unless they would only repeat its MIS."""
     table, work = experiment.table, (result.rounds[0] or 0) * result.graph.nodes
     if not (table.has_output or has_own_goal(table)) or not 0 < work <= _MOST_REPLAYED:
         return None
@@ -97,13 +113,14 @@ def _times_document(times: NodeTimes) -> dict[str, Any]:
 
 
 def node_table(result: RunResult) -> str:
-    """CSV, with a row for each node."""
+    """Give each node's times as CSV."""
     times = result.time_to_stable
     wake, crash = (_where(r <= MAX_ROUND, r) for r in (result.schedule.wake, result.schedule.crash))
     mean, longest = (
         _where(times.count_by_node, x) for x in (times.mean_by_node, times.max_by_node)
     )
-    columns = result.graph.labels, wake, crash, times.count_by_node.tolist(), mean, longest
+    labels = list(map(plain_label, result.graph.labels))
+    columns = labels, wake, crash, times.count_by_node.tolist(), mean, longest
     headers = "node", "wake", "crash", "trials_stable", "mean_time_to_stable", "max_time_to_stable"
     return render_table(headers, list(zip(*columns, strict=True)), "csv") + "\n"
 
@@ -118,17 +135,27 @@ def _scope(result: RunResult, experiment: Experiment) -> list[str]:
     lines = [
         f"{experiment.table} on {graph.name} ({graph.nodes:,} nodes, {graph.edge_count:,} edges)"
         + source,
-        f"Schedule: {_schedule(experiment)}" + (f" (last event in round {last:,})" * bool(last)),
+        f"Schedule: {_schedule(experiment)}" + (f" (last event in round {last:,})" if last else ""),
         f"Trials: {result.trials:,}, with seed {result.seed}, in {result.seconds:.2f} s",
     ]
     if starts := _start_states(experiment):
         shown = shell_line(["--start-states", starts]) if graph.nodes <= _MOST_LISTED else UNNAMED
         lines.insert(2, f"Start: {shown}")
+    elif experiment.table.any_start:
+        lines.insert(2, f"Start: drawn uniformly from {experiment.table.start_scope}")
+    elif experiment.table.has_random_start:
+        lines.insert(2, "Start: drawn with the chances that start() gives")
+    for name, values in reversed(_inputs(result, experiment).items()):
+        is_short = graph.nodes <= _MOST_LISTED
+        shown = shell_line(["--input", f"{name}={values}"]) if is_short else UNNAMED
+        if name not in graph.inputs:
+            shown = "drawn uniformly for each trial" + (f"; first {shown}" if is_short else "")
+        lines.insert(2, f"Input {name}: {shown}")
     return list(map(printable, lines))
 
 
 def _schedule(experiment: Experiment) -> str:
-    """In a form that the command takes back."""
+    """Name the schedule in a form that the command takes back."""
     name, schedule, adversary = experiment.schedule_name, experiment.schedule, experiment.adversary
     if name == UNNAMED and len(schedule.wake) <= _MOST_LISTED:
         name = " ".join(schedule.options)
@@ -137,49 +164,132 @@ def _schedule(experiment: Experiment) -> str:
     return name
 
 
-def _rows(result: RunResult, experiment: Experiment) -> list[Sequence[str]]:
+def summary_table(result: RunResult, experiment: Experiment, format: str) -> str:
+    """Give a row for each quantity. For a paper, only the means keep their intervals."""
+    rows: list[list[Any]] = []
+    for name, sample in _samples(result, experiment).items():
+        largest = (
+            None if None in sample else max((v for v in sample if v is not None), default=None)
+        )
+        if largest is not None and any(_float(value) is None for value in sample):
+            sample = [None]  # a float cannot hold their mean
+        estimates = mean_interval(sample), *(quantile_interval(sample, q) for q in (0.5, 0.99))
+        rows.append([name, *estimates, largest])
+    if result.failed:
+        rows.append(["share of failed trials", result.failure_rate(), None, None, None])
+    if format == "csv":
+        ends = [f"{name}{end}" for name in ("mean", "median", "q99") for end in _ENDS]
+        cells = [[n, *(x for e in row for x in e or [None] * 3), most] for n, *row, most in rows]
+        return render_table(["quantity", *ends, "max"], cells, format)
+    if format in LATEX_FORMATS:
+        cells = [
+            [name, mean, *([None, None] if median is None else [_text(median.value), _text(most)])]
+            for name, mean, median, _, most in rows
+        ]
+        headers, caption = ("per trial", "mean", "median", "maximum"), _caption(result, experiment)
+        return render_table(headers, cells, format, caption=caption, label="run")
+    cells = [[*row[:-1], row[2] and _text(row[-1])] for row in rows]
+    return render_table(_HEADERS, cells, format)
+
+
+def _text(value: float | None) -> str:
+    """Show a number briefly, but a whole number with all its digits."""
+    return str(value) if isinstance(value, int) and value < 10**40 else number_text(_float(value))
+
+
+def _float(value: float | None) -> float | None:
+    return value if value is None or abs(value) <= sys.float_info.max else None
+
+
+def _caption(result: RunResult, experiment: Experiment) -> str:
+    table, schedule = experiment.table, result.schedule
+    waking = "All nodes wake together."
+    if schedule.last_event or schedule.wake.any():
+        waking = f"The last wake-up or crash is in round {schedule.last_event:,}."
+    sentences = [
+        f"{table_words(table)} on {graph_words(result.graph.name.partition(SEEDED)[0])}, in "
+        f"{counted(result.trials, 'trial')} with seed {result.seed}.",
+        waking,
+    ]
+    if drawn := [name for name in table.domains if name not in result.graph.inputs]:
+        sentences.append(f"Each trial draws {' and '.join(drawn)} uniformly.")
+    if table.any_start and experiment.start_positions is None:
+        sentences.append("Each node wakes in a state that is drawn uniformly.")
+    if experiment.keep_running:
+        sentences.append(f"Each trial plays {counted(experiment.keep_running, 'more round')}.")
+    if experiment.crash_mis:
+        sentences.append(f"A share of {experiment.crash_mis:g} of the stable MIS then crashes.")
+    if result.failed:
+        sentences.append(f"A trial fails if all nodes halt {_without(experiment)}.")
+    if result.unfinished:
+        sentences.append(
+            f"After {result.max_rounds:,} rounds, {result.unfinished:,} of the trials had not "
+            "ended, and a question mark is a figure that they leave unknown."
+        )
+    return " ".join([*sentences, "Brackets are 95% confidence intervals."])
+
+
+def _words(experiment: Experiment) -> tuple[str, str, str]:
+    """Say what ends a trial, what a node comes to meet, and what it may lose again."""
+    if experiment.event == HALTED:
+        return "all have halted", "halting", "halting"
+    if experiment.event != GOAL:
+        return f"the event {experiment.event}", "the event", "the event"
+    if has_own_goal(experiment.table):
+        return "the goal is reached", "the goal", "the goal"
+    return "all are stable", "stable", "stability"
+
+
+def _without(experiment: Experiment) -> str:
+    event = experiment.event
+    return "without reaching the goal" if event in (GOAL, HALTED) else f"before the event {event}"
+
+
+def _samples(result: RunResult, experiment: Experiment) -> dict[str, Sample]:
+    """List each quantity's values. One that a failed trial lacks is given for the others."""
     last, has_mis = result.schedule.last_event, experiment.table.has_status
-    reached, met, lost = (
-        ("the goal is reached", "the goal", "the goal")
-        if has_own_goal(experiment.table)
-        else ("all are stable", "stable", "stability")
-    )
-    samples: dict[str, Sample] = {f"rounds until {reached}": result.rounds}
-    if last:
-        samples["rounds after the last event"] = [r and r - last for r in result.rounds]
-    if result.recovery is not None:
-        samples["rounds to recover"] = result.recovery
+    reached, met, lost = _words(experiment)
     finished = np.array([rounds is not None for rounds in result.rounds])
-    for what, times, ended in (
+    times: dict[str, Sample] = {f"rounds until {reached}": result.rounds}
+    if last:
+        times["rounds after the last event"] = [r and r - last for r in result.rounds]
+    if result.recovery is not None:
+        times["rounds to recover"] = result.recovery
+    for what, by_node, ended in (
         (met, result.time_to_stable, finished),
         ("the predicate", result.time_until, np.array(result.played) < result.max_rounds),
     ):
-        if times is not None:
+        if by_node is not None and experiment.event != "conflict":
             # A trial that is cut off leaves out exactly the nodes that take longest.
-            whole = ended & (times.count_by_trial > 0)
-            samples[f"waking to {what}, mean node"] = _where(whole, times.mean_by_trial)
-            samples[f"waking to {what}, slowest node"] = _where(whole, times.max_by_trial)
-            for label, column in times.watched.items():
-                samples[f"waking to {what}, node {label}"] = column
-    if has_mis:
-        samples["conflicts"] = result.conflicts
-    samples[f"nodes that lost {lost}"] = result.relapses
+            whole = ended & (by_node.count_by_trial > 0)
+            times[f"waking to {what}, mean node"] = _where(whole, by_node.mean_by_trial)
+            times[f"waking to {what}, slowest node"] = _where(whole, by_node.max_by_trial)
+            for label, column in by_node.watched.items():
+                times[f"waking to {what}, node {label}"] = column
+    counts: dict[str, Sample] = {"conflicts": result.conflicts} if has_mis else {}
+    # A zero would say that the goal lasts, which trials that end at the goal cannot show.
+    if any(result.relapses) or experiment.keep_running:
+        counts[f"nodes that lost {lost}"] = result.relapses
     if has_mis and experiment.keep_running:
-        samples["MIS changes once stable"] = result.mis_changes
-    samples |= {f"largest {name}": peaks for name, peaks in result.measures.items()}
-    samples["beeps per node"] = result.beeps_per_node
-    if has_mis:
-        samples["MIS size"] = result.mis_sizes
-    rows: list[Sequence[str]] = []
-    for name, sample in samples.items():
-        largest = None if None in sample else max(v for v in sample if v is not None)
-        estimates = mean_interval(sample), *(quantile_interval(sample, q) for q in (0.5, 0.99))
-        rows.append([name, *map(str, estimates), number_text(largest)])
-    return rows
+        counts["MIS changes once stable"] = result.mis_changes
+    counts |= {f"largest {name}": peaks for name, peaks in result.measures.items()}
+    counts["beeps per node"] = result.beeps_per_node
+    for name, paid in result.costs.items():
+        counts[f"cost {name}, mean node"] = paid["mean"]
+        counts[f"cost {name}, dearest node"] = paid["largest"]
+    sizes = {"MIS size": result.mis_sizes} if has_mis and experiment.event == GOAL else {}
+    kept = finished | ~np.array(result.failures)
+
+    def of_the_others(samples: Mapping[str, Sample]) -> dict[str, Sample]:
+        label = "" if kept.all() else " (not failed)"
+        return {name + label: list(compress(sample, kept)) for name, sample in samples.items()}
+
+    return of_the_others(times) | counts | of_the_others(sizes)
 
 
 def _findings(result: RunResult, experiment: Experiment) -> list[str]:
-    finished, own_goal = result.trials - result.unfinished, has_own_goal(experiment.table)
+    finished = [rounds for rounds in result.rounds if rounds is not None]
+    seeks_mis = experiment.event == GOAL and not has_own_goal(experiment.table)
     lines = ["Brackets are 95% confidence intervals; ? is what these trials cannot tell."]
     if experiment.table.has_status:
         lines.append(
@@ -187,23 +297,32 @@ def _findings(result: RunResult, experiment: Experiment) -> list[str]:
             f"a share of {result.conflict_rate()}."
         )
     if finished:
-        checked = "" if own_goal else ", each with a checked MIS"
-        lines.append(f"Finished trials: {finished:,}{checked}.")
+        checked = ", each with a checked MIS" if seeks_mis else ""
+        lines.append(f"Finished trials: {len(finished):,}{checked}.")
+    if result.failed:
+        lines.append(
+            f"Failed trials: {result.failed:,}, an error rate of {result.failure_rate()}. All "
+            f"their nodes halted {_without(experiment)}; the first is trial "
+            f"{result.failures.index(True)}."
+        )
     if result.unfinished:
-        short = "short of the goal" if own_goal else "not stable"
+        short = "not stable" if seeks_mis else f"short of {_words(experiment)[1]}"
+        first = list(zip(result.rounds, result.failures, strict=True)).index((None, False))
         lines.append(
             f"Unfinished trials: {result.unfinished:,}, {short} after {result.max_rounds:,} "
-            f"rounds; the first is trial {result.rounds.index(None)}."
+            f"rounds; the first is trial {first}."
         )
     if finished and result.unfinished:
-        mean = mean_interval([r for r in result.rounds if r is not None]).value
+        mean = mean_interval(finished).value
         lines.append(f"The finished ones alone took {number_text(mean)} rounds on average.")
-    if result.recovery is not None and None in result.recovery:
-        lines.append(f"Trials that did not recover in time: {result.recovery.count(None):,}.")
+    if finished and experiment.event == GOAL and not experiment.keep_running:
+        lines.append(f"Trials end at the goal. To see if it lasts, give {option('keep_running')}.")
+    if result.recovery is not None and (late := result.recovery.count(None) - result.failed):
+        lines.append(f"Trials that did not recover in time: {late:,}.")
     if counts := Counter((_outputs(result, experiment) or {}).values()):
         listed = [
             f"{text} at {counted(n, 'node')}" for text, n in counts.most_common(_MOST_OUTPUTS)
         ]
-        rest = f", and {len(counts) - len(listed):,} more" * (len(counts) > len(listed))
+        rest = f", and {len(counts) - len(listed):,} more" if len(counts) > len(listed) else ""
         lines.append(printable(f"Outputs of the first trial: {', '.join(listed)}{rest}."))
     return lines + [printable(f"Note: {note}.") for note in result.notes]

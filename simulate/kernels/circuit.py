@@ -1,6 +1,9 @@
 """A goal as a circuit, which the kernels take as data, so that no goal needs a compilation.
 
-A gate has a truth value at every node. A literal is twice a gate's number, plus one if negated.
+A gate has a truth value at every node. An atom is a predicate on a node's own state, and gives a
+gate its value directly. A literal names a gate or its negation: it is twice the gate's number, plus
+one if negated. A counter is a gate that asks whether enough neighbours meet some other gate.
+
 `with_value` becomes a choice among the values that the table's states have so far, so the circuit
 is built again when a new value appears.
 """
@@ -15,29 +18,29 @@ import numpy as np
 from models.arrays.compiled import enlarged
 from models.base.errors import DefinitionError
 from models.core.automaton import Measure
-from models.core.network import Choices, Step
 from models.core.table import Table
-from models.graphs.graph import Adjacency
-from models.logic.formulas import Atom, Formula, Junction, OverNodes, OverValues, Quantifier
+from models.logic.formulas import Atom, Formula, Junction, OverNeighbours, OverNodes, OverValues
 from simulate.kernels.jit import Array
 
 GIVEN, AND, AMONG_NEIGHBOURS, AMONG_NODES = range(4)
-"""A gate is given from outside, joins two literals, or asks for a number of witnesses."""
+"""The kinds of gates: an atom, a conjunction, and a count among the neighbours or all nodes."""
 KIND, FIRST, SECOND, COUNTER, LAZY = range(5)
-"""A gate's columns. One that counts has the gate of its witnesses first, and the number second.
+"""The columns of `GoalCircuit.gates`.
 
-A gate is LAZY if it counts neighbours, or depends on one that does.
+A conjunction has its two literals in FIRST and SECOND. A count has the gate that it counts in
+FIRST, and the number that is enough in SECOND. COUNTER numbers the counters. A gate is LAZY if it
+is a counter, or depends on one.
 """
 EVERYONE, AWAKE, MEMBER = range(3)
-"""The first gates. The last is true at the awake nodes that meet the goal."""
-IS_AWAKE, IS_MEMBER, IS_YIELDING = range(3)
-"""The first atoms. The last two are `Problem.member` and, if there is one, `Problem.yielding`."""
+"""Every circuit begins with these gates. It ends with the gate of the nodes that meet the goal."""
+IS_AWAKE, IS_MEMBER = range(2)
+"""The first two atoms: the node is awake, and it meets `Problem.member`."""
 FEW_STATES = 32
-"""Up to so many, a set of states is a word, and vector instructions look nodes up in it."""
+"""With at most this many states, a set of them fits in a word, which is quick to look up."""
 
 MAX_GATES = 4096
 MAX_COUNTS = 1 << 28
-"""Nodes times the gates that count neighbours. Past either limit, Python evaluates the goal."""
+"""The most nodes times counters. Past either limit, NumPy evaluates the goal between rounds."""
 
 _TRUE = 2 * EVERYONE
 _FIRST_GATES = (GIVEN, -1, 0), (GIVEN, IS_AWAKE, 0), (GIVEN, IS_MEMBER, 0)
@@ -48,6 +51,7 @@ class GoalCircuit(NamedTuple):
 
     gates: Array
     atom_gates: Array
+    """By atom, its gate."""
     atoms: Array
     """By state, a bit for each predicate that it meets."""
     atom_states: Array
@@ -67,13 +71,13 @@ class _NoCircuitError(Exception):
 
 
 class GrowingCircuit:
-    """Follows the table as it grows. A new `arrays.gates` tells that it was built again."""
+    """Keeps a goal's circuit right as the table grows. A rebuild replaces `arrays.gates`."""
 
-    def __init__(self, table: Table, nodes: int) -> None:
-        self._table, self._nodes = table, nodes
+    def __init__(self, table: Table, goal: Formula, nodes: int) -> None:
+        self._table, self._goal, self._nodes = table, goal, nodes
         self._masks: list[int] = []
-        first = _is_awake, table.problem.member or _never, table.problem.yielding
-        self._atoms: dict[Measure, int] = {p: bit for bit, p in enumerate(first) if p}
+        first = _is_awake, table.problem.member or _never
+        self._atoms: dict[Measure, int] = {p: bit for bit, p in enumerate(first)}
         self._values: dict[Measure, dict[Hashable, None]] = {}
         self._gates: dict[tuple[int, int, int], int] = {}
         self._literals: dict[Formula, int] = {}
@@ -81,11 +85,11 @@ class GrowingCircuit:
         self._publish_none()
 
     def looks(self, first: int) -> Sequence[int]:
-        """For the table's states from `first` on. The goal cannot tell two of one look apart."""
+        """Give the states from `first` on equal numbers if the goal cannot tell them apart."""
         return range(first, len(self._masks)) if self.arrays.needs_python else self._masks[first:]
 
     def catch_up(self) -> bool:
-        """Take in the table's new states. Returns whether the circuit was built again."""
+        """Take in the table's new states, and say whether the circuit was built again."""
         known, gates = len(self._masks), self.arrays.gates
         try:
             self._add_states()
@@ -109,6 +113,7 @@ class GrowingCircuit:
         return rebuilt
 
     def _masks_from(self, first: int) -> list[int]:
+        """For each state from `first` on, give a bit for each atom that it meets."""
         masks = [0] * (len(self._table.states) - first)
         for bit, truths in enumerate(self._table.measure_from(self._atoms, first)):
             masks = [mask | bool(true) << bit for mask, true in zip(masks, truths, strict=True)]
@@ -123,7 +128,7 @@ class GrowingCircuit:
             values |= found
         if stale:
             self._gates, self._literals = {gate: i for i, gate in enumerate(_FIRST_GATES)}, {}
-            goal = self._literal(self._table.problem.goal)
+            goal = self._literal(self._goal)
             self._publish([*self._gates, (AND, 2 * AWAKE, goal)])
             if self.arrays.counters * self._nodes > MAX_COUNTS:
                 raise _NoCircuitError
@@ -151,27 +156,27 @@ class GrowingCircuit:
         return self._literals[formula]
 
     def _translate(self, formula: Formula) -> int:
-        if isinstance(formula, Atom):
+        if type(formula) is Atom:
             return self._gate(GIVEN, self._atom(formula.predicate), 0) ^ (not formula.positive)
-        if isinstance(formula, Junction):
+        if type(formula) is Junction:
             return self._join(formula.exists, formula.parts)
-        if isinstance(formula, OverValues):
+        if type(formula) is OverValues:
             if formula.measure not in self._values:
                 found = self._table.measure_from([formula.measure], 0)[0]
                 self._values[formula.measure] = dict.fromkeys(found)
             if len(self._values[formula.measure]) > MAX_GATES // 2:
                 raise _NoCircuitError
             return self._join(True, map(formula.case, self._values[formula.measure]))
-        if not isinstance(formula, Quantifier):
+        if type(formula) is not OverNodes and type(formula) is not OverNeighbours:
             raise _NoCircuitError  # a user's own kind of formula
         universal = not formula.exists
         witnesses = self._gate(AND, 2 * AWAKE, self._literal(formula.body) ^ universal) // 2
         kind = AMONG_NODES if isinstance(formula, OverNodes) else AMONG_NEIGHBOURS
         return self._gate(kind, witnesses, min(formula.count, self._nodes + 1)) ^ universal
 
-    def _join(self, exists: bool, parts: Iterable[Formula]) -> int:
-        literals = [self._literal(part) ^ exists for part in parts] or [_TRUE]
-        return reduce(lambda a, b: self._gate(AND, min(a, b), max(a, b)), literals) ^ exists
+    def _join(self, is_or: bool, parts: Iterable[Formula]) -> int:
+        literals = [self._literal(part) ^ is_or for part in parts] or [_TRUE]
+        return reduce(lambda a, b: self._gate(AND, min(a, b), max(a, b)), literals) ^ is_or
 
     def _gate(self, kind: int, first: int, second: int) -> int:
         if len(self._gates) >= MAX_GATES:
@@ -192,16 +197,3 @@ def _is_awake(_: object) -> bool:
 
 def _never(_: object) -> bool:
     return False
-
-
-class Ending(Step):
-    """The end of a round, for a goal that has no circuit."""
-
-    def __init__(self, table: Table, adjacency: Adjacency, states: Array) -> None:
-        after = tuple((states.astype(np.int64) - 1).tolist())
-        super().__init__(table, adjacency, 0, Choices(), after, (), after)
-
-    def value(self, formula: Formula, node: int) -> bool:
-        if isinstance(formula, OverValues):  # only the case of the node's own value can hold
-            formula = formula.case(self.table.measure(formula.measure, self.after[node]))
-        return super().value(formula, node)

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from models.arrays.compiled import CERTAIN as CERTAIN
-from models.arrays.compiled import threshold as threshold
 from simulate.kernels.jit import inlined
 from simulate.kernels.keys import BIASED_BEEP as BIASED_BEEP
 from simulate.kernels.keys import FAIR as FAIR
@@ -17,13 +16,12 @@ from simulate.kernels.keys import FAIR_BEEP as FAIR_BEEP
 from simulate.kernels.keys import FIRST_FACTOR, SECOND_FACTOR, STRIDE
 from simulate.kernels.keys import LANES as LANES
 from simulate.kernels.keys import OUTCOME as OUTCOME
-from simulate.kernels.keys import START as START
 from simulate.kernels.keys import VICTIM as VICTIM
-from simulate.kernels.keys import seed_key as seed_key
 
 
 @inlined
 def word(key: Any, index: Any) -> Any:
+    """Hash a key and an index into 64 random bits."""
     z = np.uint64(key) + (np.uint64(index) + np.uint64(1)) * np.uint64(STRIDE)
     z = (z ^ z >> np.uint64(30)) * np.uint64(FIRST_FACTOR)
     z = (z ^ z >> np.uint64(27)) * np.uint64(SECOND_FACTOR)
@@ -37,4 +35,5 @@ def round_key(seed: Any, purpose: Any, trial: Any, t: Any) -> Any:
 
 @inlined
 def draw(key: Any, node: Any) -> Any:
+    """Give the node a number that is uniform below CERTAIN."""
     return word(key, node) & (CERTAIN - 1)

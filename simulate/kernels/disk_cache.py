@@ -27,7 +27,7 @@ class DiskCache(FunctionCache):  # type: ignore[misc]
         self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, source)
 
     def load_overload(self, *arguments: Any) -> Any:
-        """The stored code, or None if it must be compiled."""
+        """Give the stored code, or None if it must be compiled."""
         with suppress(Exception):  # damaged pickles raise errors of every kind
             return super().load_overload(*arguments)
         return None

@@ -1,6 +1,5 @@
 """How the kernels are compiled."""
 
-import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,11 +9,13 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy.ma  # noqa: F401  Numba would import it in the first kernel call, as time of the trials
 from llvmlite import ir
+from numba.core import event
 from numba.extending import intrinsic, register_jitable
 from numpy.typing import NDArray
 
 from models.arrays import compiled as layout
 from models.base.errors import InputError
+from models.base.progress import announce
 
 Array = NDArray[Any]
 Record = Any
@@ -33,8 +34,25 @@ if numba.config.DISABLE_JIT:
     raise InputError("the simulator cannot run without Numba's compiler: unset NUMBA_DISABLE_JIT")
 
 
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Tells the user of a command that it is waiting for the compiler."""
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__qualname__.endswith(f"_{_SOURCES:08x}"):
+            announce("waiting for Numba to compile a kernel, which later runs will find on disk")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
 def compiled(function: _Function) -> _Function:
-    """A function that Python calls. It must raise nothing, so that any error is the compiler's."""
+    """Compile a function that Python calls. It must raise nothing itself.
+
+    Any error is then the compiler's, and the function is compiled again with plainer options.
+    """
     # Numba's cache would miss a change to a helper in another file, so the name covers them all.
     function.__qualname__ += f"_{_SOURCES:08x}"
     plain = _dispatcher(function)
@@ -65,12 +83,12 @@ def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
 
 
 def helper(function: _Function) -> _Function:
-    """A function that only compiled code calls."""
+    """Mark a function that only compiled code calls."""
     return cast(_Function, register_jitable(forceinline=False, error_model="numpy")(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """A helper for inner loops, where a call would cost more than the work."""
+    """Mark a helper for inner loops, where a call would cost more than the work."""
     return cast(_Function, register_jitable(forceinline=True, error_model="numpy")(function))
 
 
@@ -113,39 +131,9 @@ def _read_singly(typing_context: Any, array: Any, index: Any) -> Any:
     return array.dtype(array, index), generate
 
 
-def _add_atomically(typing_context: Any, array: Any, index: Any, amount: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, arguments)
-        return builder.atomic_rmw("add", address, arguments[2], "seq_cst")
-
-    return numba.int64(array, numba.int64, numba.int64), generate
-
-
-def _replace_atomically(typing_context: Any, array: Any, index: Any, old: Any, new: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address = _address(context, builder, array, arguments)
-        return builder.extract_value(builder.cmpxchg(address, *arguments[2:], "seq_cst"), 0)
-
-    return numba.int64(array, numba.int64, numba.int64, numba.int64), generate
-
-
-def _give_way(typing_context: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        if sys.platform != "win32":
-            kind = ir.FunctionType(ir.IntType(32), [])
-            builder.call(builder.module.declare_intrinsic("sched_yield", fnty=kind), [])
-
-    return numba.void(), generate
-
-
 lowest_bit: Callable[[int], int] = intrinsic(_lowest_bit)
 count_ones: Callable[[int], int] = intrinsic(_count_ones)
 read_singly: Callable[[Array, Any], Any] = intrinsic(_read_singly)
 """`array[index]`, in a way that keeps the loop around it from being vectorized."""
 prefetch: Callable[[Array, Any], None] = intrinsic(_prefetch)
 """Tells the processor that `array[index]` will soon be read."""
-add_atomically: Callable[[Array, int, int], int] = intrinsic(_add_atomically)
-replace_atomically: Callable[[Array, int, int, int], int] = intrinsic(_replace_atomically)
-"""If `array[index]` has the first value, it gets the second. Both return the value they found."""
-give_way: Callable[[], None] = intrinsic(_give_way)
-"""Offers the core to another thread, which may be the one that this one waits for."""

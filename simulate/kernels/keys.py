@@ -1,18 +1,21 @@
-"""The constants of `coins`, and the key of a seed. This file needs no Numba."""
+"""The constants of the hash that decides every coin. Importing this file does not load Numba."""
 
 import numpy as np
 
 from models.arrays.compiled import CERTAIN
 
 LANES = 64
+"""The trials in a batch. A trial's lane is its number modulo this: its bit in a machine word."""
 FAIR = CERTAIN // 2
-"""Draws are uniform below CERTAIN, and a probability is a threshold for them."""
+"""The threshold of a fair coin. Heads is a draw, out of CERTAIN, that is under the threshold."""
 
-FAIR_BEEP, BIASED_BEEP, OUTCOME, START, VICTIM = range(5)
+FAIR_BEEP, BIASED_BEEP, OUTCOME, START, VICTIM, INPUT = range(6)
+"""The purposes of random numbers. Each is hashed in, so that no two purposes share a number."""
 
 STRIDE, FIRST_FACTOR, SECOND_FACTOR = 0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB
 """The constants of SplitMix64 (Steele, Lea and Flood, 2014)."""
 
 
 def seed_key(seed: int) -> int:
+    """Reduce a seed of any size to the 64 bits from which all other keys are hashed."""
     return int(np.random.SeedSequence(seed).generate_state(1, np.uint64).view(np.int64)[0])

@@ -1,6 +1,6 @@
-"""A check of what the kernels report for a problem with leaders. It shares no code with them.
+"""A check that the set which a kernel reports is a maximal independent set.
 
-By `Problem.yielding`, its goal implies that every node is a member or beside one, and not both.
+It shares no code with the kernels. Every node must be a member or beside one, and not both.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ _MANY_NODES = 100_000
 
 
 def faulty_lanes(network: Network, present: Array, members: Array, lanes: range) -> list[int]:
-    """Those of the lanes in which it fails. A node has a word in each array, with a bit a lane."""
+    """List the lanes in which the check fails. The arrays have a word of lanes for each node."""
     narrow = len(members) > _MANY_NODES and lanes.stop <= 8  # then bytes suit the cache better
     kind = np.uint8 if narrow else np.int64
     present, members = present.astype(kind, copy=False), members.astype(kind, copy=False)

@@ -1,4 +1,4 @@
-"""The course of a single trial: stable, perhaps crashed and recovered, over."""
+"""The table walk's record of a trial: its conflicts, its goal, a crash of members, and its end."""
 
 import numpy as np
 
@@ -6,32 +6,32 @@ from simulate.kernels import words
 from simulate.kernels.coins import draw
 from simulate.kernels.jit import Array, Record, count_ones, helper
 from simulate.kernels.plan import NOT_YET, Network, Times, TrialPlan, add_times
-from simulate.kernels.reach import has, keep_near
-from simulate.kernels.team import Team
+from simulate.kernels.reach import Query, count_arcs, has, keep_near
 
 
 @helper
 def note_members(
-    network: Network, team: Team, trial: Record, members: Array, apart: Array, now: Array
+    network: Network, query: Query, trial: Record, members: Array, apart: Array, now: Array
 ) -> None:
-    """Counts changes and new conflicts, and keeps in `apart` members of which no two are adjacent.
+    """Count the changes of the members and their new conflicts, and set `members` to `now`.
 
-    Of two adjacent members, the one that entered later is not among them.
+    `apart` is kept as a set of members of which no two are adjacent. Only the other members need
+    to look for a conflict.
     """
-    clashing, moves, ends = team.asking, 0, 0
+    clashing, moves, ends = query.asking, 0, 0
     for index in range(len(now)):
         moves += count_ones(members[index] ^ now[index])
         clashing[index] = now[index] & ~apart[index]
-    words.assign(team.sources, now)
-    keep_near(network, team, np.int64(1))
+    words.assign(query.sources, now)
+    keep_near(network, query, np.int64(1))
     for index in range(len(now)):
         apart[index] = now[index] & ~clashing[index]
         clashing[index] &= ~members[index]
         members[index] &= now[index]
-    if words.lanes_of(clashing):  # now the entrants among them; two of these see each other
-        ends = keep_near(network, team, np.int64(0))
-        words.assign(team.sources, members)
-        ends += keep_near(network, team, np.int64(0))
+    if words.lanes_of(clashing):  # these are new members; each new conflict is counted twice
+        ends = count_arcs(network, query)
+        words.assign(query.sources, members)
+        ends += count_arcs(network, query)
     words.assign(members, now)
     trial["conflicts"] += ends // 2
     if ends and trial["first_conflict"] == NOT_YET:
@@ -49,7 +49,7 @@ def awaits_goal(rules: Record, trial: Record) -> bool:
 
 @helper
 def note_stable(trial: Record, members: Array, first: Array, recovered: Array, lane: int) -> None:
-    """The goal was awaited, and has been reached."""
+    """Record that the goal is reached, for the first time or after the crash of some members."""
     if trial["rounds"] == NOT_YET:
         trial["rounds"], trial["mis_size"] = trial["played"], words.count_marks(members)
         noted = first
@@ -62,7 +62,7 @@ def note_stable(trial: Record, members: Array, first: Array, recovered: Array, l
 
 @helper
 def note_until(states: Array, meets_until: Array, until_met: Array, rounds: int) -> bool:
-    """Whether an awake node has yet to meet the predicate `until`."""
+    """Note who meets the predicate `until`, and say whether an awake node has yet to."""
     short = False
     for u in range(len(until_met)):
         if states[u] and not until_met[u]:
@@ -85,7 +85,7 @@ def crash_is_due(rules: Record, trial: Record) -> bool:
 def crash_members(
     rules: Record, trial: Record, key: int, members: Array, states: Array, victims: Array, lane: int
 ) -> None:
-    """Crashes a uniform sample of the members."""
+    """Crash a uniform sample of the members."""
     trial["crash_round"] = trial["played"]
     left, crashed = words.count_marks(members), 0
     wanted = max(1, int(rules["crash_share"] * left + 0.5))
@@ -100,7 +100,7 @@ def crash_members(
 
 @helper
 def is_over(rules: Record, trial: Record, short_of_until: bool) -> bool:
-    if trial["played"] >= rules["max_rounds"]:
+    if trial["failed"] or trial["played"] >= rules["max_rounds"]:
         return True
     if trial["rounds"] == NOT_YET or short_of_until:
         return False
@@ -111,7 +111,7 @@ def is_over(rules: Record, trial: Record, short_of_until: bool) -> bool:
 
 @helper
 def collect_times(plan: TrialPlan, first: Array, times: Times, lane: int) -> None:
-    """Adds up the first rounds that a trial noted, and clears them for the next."""
+    """Add a trial's times, node by node, to the sums, and clear them for the next trial."""
     wake, watched = plan.wake, plan.watched
     for column in range(len(watched) if len(first) else 0):
         u = watched[column]
@@ -121,3 +121,23 @@ def collect_times(plan: TrialPlan, first: Array, times: Times, lane: int) -> Non
             add_times(times.by_node, u, 1, first[u] - wake[u])
             add_times(times.by_lane, lane, 1, first[u] - wake[u])
             first[u] = 0
+
+
+@helper
+def all_halted(halted: Array, states: Array) -> bool:
+    for state in states:  # noqa: SIM110  Numba compiles no generator expression
+        if not halted[state]:
+            return False
+    return True
+
+
+@helper
+def collect_costs(paid: Array, costs: Array) -> None:
+    """Note each cost's sum and largest value over the nodes, and clear them for the next trial."""
+    for cost in range(len(costs)):
+        total = largest = 0.0
+        for u in range(paid.shape[1]):
+            total += paid[cost, u]
+            largest = max(largest, paid[cost, u])
+            paid[cost, u] = 0
+        costs[cost, 0], costs[cost, 1] = total, largest

@@ -1,11 +1,13 @@
-"""Who meets the goal in a single trial. A gate of the goal's circuit is a row with a bit per node.
+"""Evaluating the goal's circuit in the table walk, where a gate is a row with a bit for each node.
 
-Only two things are recorded of a node: when it first meets the goal, and whether it relapses.
-So one that has relapsed is asked again only if no other node can be found that fails the goal.
+Only two things are recorded of a node: when it first meets the goal, and whether it relapses. So a
+node that has relapsed matters only to the question whether all nodes meet the goal, and it is not
+evaluated as long as some other node is seen to fail.
 
-The gates that do not depend on neighbours are always right. The others are LAZY, and are put right
-where they are needed. A gate that counts neighbours keeps the witnesses that it last saw, and its
-value is true to those at every node that is not marked as stale.
+The gates that do not depend on neighbours are always up to date. The others are LAZY: they are
+computed only at the nodes that need them. For this, a counter remembers which nodes it last saw as
+witnesses, and marks a node as stale when a neighbour becomes a witness or ceases to be one.
+Evaluating every gate at every node instead makes a trial of `synch` about 1.7 times as slow.
 """
 
 from typing import NamedTuple
@@ -29,26 +31,26 @@ from simulate.kernels.circuit import (
 )
 from simulate.kernels.jit import Array, helper, inlined, lowest_bit
 from simulate.kernels.plan import Network
-from simulate.kernels.reach import are_few, keep_near
-from simulate.kernels.team import Team
+from simulate.kernels.reach import Query, are_few, keep_near
 
 _NOT_RELAPSED, _SUSPECTS, _ALL = range(3)
-"""Whom to ask, in turn."""
+"""The sets of nodes that are evaluated in turn, until one that fails the goal is found."""
 _FEW_WORDS = 8
-"""So few nodes are all asked at once."""
+"""A graph of at most this many words of nodes is evaluated whole."""
 
 
 class NodeGates(NamedTuple):
     values: Array
+    """By gate, the nodes at which it is true."""
     needs: Array
-    """Zeros, except within `judge`."""
+    """By gate, the nodes at which its value is needed. They are empty outside `judge`."""
     changed: Array
-    """By gate."""
+    """By gate, whether its values have changed since the last evaluation."""
     shown: Array
-    """By node, the state that its atoms show, if there are many states."""
+    """By node, the state for which its atoms were last set. It is used if there are many states."""
     seen: Array
     stale: Array
-    """These two are by counter."""
+    """By counter, the witnesses that it last saw, and the nodes at which it must count again."""
 
     @classmethod
     def blank(cls, circuit: GoalCircuit, nodes: int) -> "NodeGates":
@@ -63,7 +65,7 @@ class NodeGates(NamedTuple):
 def show(
     circuit: GoalCircuit, view: NodeGates, states: Array, changed: Array, indices: range
 ) -> None:
-    """Brings the atoms of the nodes that have changed up to date."""
+    """Bring the atoms of the nodes that have changed up to date."""
     if len(circuit.atoms) <= FEW_STATES:  # then a set of states is a word
         for atom, gate in enumerate(circuit.atom_gates):
             row, meeting, flips = view.values[gate], circuit.atom_states[atom], 0
@@ -88,14 +90,13 @@ def show(
                     gate = circuit.atom_gates[64 * part + lowest_bit(flips)]
                     flips &= flips - 1
                     view.values[gate, index] ^= bit
-                    if not view.changed[gate]:  # a write would take the line from other threads
-                        view.changed[gate] = 1
+                    view.changed[gate] = 1
 
 
 @helper
 def judge(
     network: Network,
-    team: Team,
+    query: Query,
     gates: Array,
     view: NodeGates,
     changed: Array,
@@ -105,7 +106,7 @@ def judge(
     rounds: int,
     awaited: bool,
 ) -> bool:
-    """Notes who meets the goal or relapses. Returns whether all meet it, if that is awaited."""
+    """Note who meets the goal or relapses. If the goal is `awaited`, say whether all meet it."""
     awake, meeting, asked = view.values[AWAKE], view.values[-1], view.needs[-1]
     for gate in range(len(gates)):
         if not gates[gate, LAZY]:
@@ -115,13 +116,13 @@ def judge(
             chosen = ~relapsed[index] if whom == _NOT_RELAPSED else ~meeting[index]
             asked[index] = awake[index] & (-1 if whom == _ALL else chosen)
         for index in range(len(asked) if whom == _SUSPECTS else 0):
-            if changed[index]:  # beside those that failed when last asked, a few that have changed
+            if changed[index]:  # suspects failed when last asked, or share a word with a change
                 asked[index] = awake[index]
                 break
-        _pass_needs_down(network, team, gates, view)
+        _pass_needs_down(network, query, gates, view)
         for gate in range(len(gates)):
             if gates[gate, KIND] == AMONG_NEIGHBOURS:
-                _recount(network, team, gates, view, gate)
+                _recount(network, query, gates, view, gate)
             elif gates[gate, LAZY]:
                 _evaluate(gates, view.values, view.changed, gate)
         failing = _note(asked, meeting, was_stable, relapsed, first_stable, rounds)
@@ -135,7 +136,8 @@ def judge(
 
 
 @helper
-def _pass_needs_down(network: Network, team: Team, gates: Array, view: NodeGates) -> None:
+def _pass_needs_down(network: Network, query: Query, gates: Array, view: NodeGates) -> None:
+    """From the nodes at which the last gate is needed, find those at which each lazy gate is."""
     values, needs = view.values, view.needs
     for gate in range(len(gates) - 1, -1, -1):
         kind, first, second = gates[gate, KIND], gates[gate, FIRST], gates[gate, SECOND]
@@ -147,11 +149,11 @@ def _pass_needs_down(network: Network, team: Team, gates: Array, view: NodeGates
                     for index in range(len(need)):
                         need[index] |= above[index] & (beside[index] ^ -(known & 1))
         elif gates[gate, LAZY] and gates[first, LAZY]:
-            words.assign(team.asking, values[EVERYONE])
+            words.assign(query.asking, values[EVERYONE])
             if kind == AMONG_NEIGHBOURS and are_few(network, needs[gate]):
-                words.assign(team.sources, needs[gate])
-                keep_near(network, team, np.int64(1))
-            words.include(needs[first], team.asking, np.int64(-1))
+                words.assign(query.sources, needs[gate])
+                keep_near(network, query, np.int64(1))
+            words.include(needs[first], query.asking, np.int64(-1))
 
 
 @helper
@@ -164,24 +166,25 @@ def _evaluate(gates: Array, values: Array, changed: Array, gate: int) -> None:
 
 
 @helper
-def _recount(network: Network, team: Team, gates: Array, view: NodeGates, gate: int) -> None:
+def _recount(network: Network, query: Query, gates: Array, view: NodeGates, gate: int) -> None:
+    """Bring a counter up to date at the nodes where it is both stale and needed."""
     counter, first = gates[gate, COUNTER], gates[gate, FIRST]
     witnesses, seen, stale = view.values[first], view.seen[counter], view.stale[counter]
     row, need, everyone = view.values[gate], view.needs[gate], view.values[EVERYONE]
-    sources, asking = team.sources, team.asking
+    sources, asking = query.sources, query.asking
     if view.changed[first]:
         for index in range(len(row)):
             sources[index] = witnesses[index] ^ seen[index]
             asking[index] = everyone[index] & ~stale[index]
         words.assign(seen, witnesses)
         if are_few(network, sources):
-            keep_near(network, team, np.int64(1))
+            keep_near(network, query, np.int64(1))
         words.include(stale, asking, np.int64(-1))
     for index in range(len(row)):
         asking[index] = stale[index] & need[index]
     if words.lanes_of(asking):
         words.assign(sources, witnesses)
-        keep_near(network, team, gates[gate, SECOND])
+        keep_near(network, query, gates[gate, SECOND])
         for index in range(len(row)):
             row[index] = row[index] & ~(stale[index] & need[index]) | asking[index]
             stale[index] &= ~need[index]
@@ -192,7 +195,7 @@ def _recount(network: Network, team: Team, gates: Array, view: NodeGates, gate: 
 def _note(
     asked: Array, meeting: Array, was_stable: Array, relapsed: Array, first: Array, rounds: int
 ) -> bool:
-    """Whether a node that was asked fails the goal."""
+    """Record the first successes and the relapses of the asked nodes, and say whether any fails."""
     failing = 0
     for index in range(len(asked)):
         stable, unstable = asked[index] & meeting[index], asked[index] & ~meeting[index]

@@ -1,4 +1,4 @@
-"""The two passes over the nodes in a round of a single trial: who beeps, and who moves."""
+"""The table walk's passes over all nodes in a round: who beeps, who pays, and who moves."""
 
 from typing import Any
 
@@ -9,24 +9,29 @@ from simulate.kernels import vectors
 from simulate.kernels.circuit import FEW_STATES
 from simulate.kernels.coins import LANES, draw, word
 from simulate.kernels.jit import Array, Record, count_ones, helper, inlined, lowest_bit, read_singly
+from simulate.kernels.reach import has
 from simulate.kernels.rows import draw_target
 
 BEEPING, TOSSING, HEEDING, RESTLESS, LOADED = range(5)
-"""Rows of marks, and the bits of a state's kind, which says what its nodes do in this round.
+"""What a state does in this round. Each is a bit of the state's *kind*, and a row of `marks`.
 
-TOSSING alone stands for a fair coin, and with BEEPING for a biased one. A node is HEEDING if its
-step depends on what it hears, and RESTLESS if it may move without hearing anything.
+A row of `marks` has a bit for each node. BEEPING alone is a certain beep, TOSSING alone a fair
+coin, and both together a biased coin. A node is HEEDING if what it hears matters, and RESTLESS if
+it may move without hearing anything. It is LOADED if its state's row is in the `RowCache`.
 """
 HEARD, HEARD_TWICE, CHANGED, MARK_ROWS = range(LOADED + 1, LOADED + 5)
-"""More rows of marks. A node has CHANGED if the goal may see it differently."""
+"""Further rows of `marks`. A node has CHANGED if its `Rows.look` may differ from before."""
 
 NOTABLE, MOVES, RANDOM, FLAG_BITS = 1, 2, 4, 3
-"""A move is its target, above three flags. A notable one changes the look or is random."""
+"""A move is one number: the next state, shifted left to make room for these three flags.
+
+It is NOTABLE if it may change the look, it MOVES if it may change the state, and it may be RANDOM.
+"""
 LOTTERY = 1 << 28
-"""A random move's target is this plus the place of its lottery."""
+"""In place of a next state, a random move has this plus the place of its outcomes."""
 
 _FEW_COINS, _FEW_MOVERS = 5, 20
-"""For more among 64 nodes, it is quicker to treat all of them alike."""
+"""With more coins or movers than this in a word, it is quicker to treat all 64 nodes alike."""
 
 
 @helper
@@ -37,11 +42,11 @@ def beep(
     thresholds: Array,
     marks: Array,
     kind_of: Array,
-    indices: range,
 ) -> None:
-    """Marks the nodes by kind and tosses their coins, in each word that is not yet all LOADED."""
+    """Mark the nodes by kind and toss their coins, in each word that is not yet all LOADED."""
     few = len(thresholds) <= FEW_STATES  # then a set of states is a word
     sets, loaded = _by_kind(kinds, np.uint64(0)), marks[LOADED]
+    indices = range(np.uint64(len(loaded)))
     for index in indices:
         if not few and loaded[index] != -1:
             for place in range(64):
@@ -77,6 +82,7 @@ def _by_kind(kinds: Array, index: Any) -> tuple[int, ...]:
 def _toss(
     at: Record, states: Array, thresholds: Array, first: Any, tossing: Any, biased: Any
 ) -> Any:
+    """Toss the coins of the 64 nodes from `first` on, and give those that show heads."""
     fair_key, biased_key, lane = at["fair_key"], at["biased_key"], at["trial"] % LANES
     even, uneven, heads = tossing & ~biased, tossing & biased, np.int64(0)
     if count_ones(even) > _FEW_COINS:
@@ -102,6 +108,19 @@ def _toss(
 
 
 @helper
+def pay(states: Array, costs: Array, marks: Array, paid: Array) -> bool:
+    """Add each node's costs for this round to what it has paid. Say whether any node paid."""
+    anything = False
+    for cost in range(len(paid)):
+        for u in range(paid.shape[1]):
+            signal = has(marks[HEARD], u) + has(marks[HEARD_TWICE], u)
+            price = costs[states[u], signal + BEEPED * has(marks[BEEPING], u), cost]
+            paid[cost, u] += price
+            anything |= price != 0
+    return anything
+
+
+@helper
 def step(
     at: Record,
     states: Array,
@@ -110,7 +129,7 @@ def step(
     marks: Array,
     indices: range,
 ) -> bool:
-    """Marks the nodes whose move is notable as CHANGED. Returns whether any node moved at all."""
+    """Move the nodes of these words, mark notable moves as CHANGED, and say if any node moved."""
     moved = count = 0
     width = len(moves) // SIGNALS
     beeping, heard, twice = marks[BEEPING], marks[HEARD], marks[HEARD_TWICE]

@@ -19,14 +19,16 @@ WORK_PER_CALL = 1 << 24
 RULES = np.dtype(
     [(name, np.int64) for name in ("seed", "last_event", "max_rounds", "keep_running")]
     + [("earliest_crash", np.int64), ("crash_share", np.float64)]
-    + [(name, np.bool_) for name in ("has_until", "has_leaders")]
-    + [(name, np.bool_) for name in ("beepers_detect", "listeners_detect")],
+    + [(name, np.bool_) for name in ("has_until", "beepers_detect", "listeners_detect")],
     align=True,
 )
 
 
 class Network(NamedTuple):
-    """Indices are unsigned, which spares Numba the test for negative ones."""
+    """The neighbours of node u are `targets[offsets[u]:offsets[u + 1]]`. Each entry is an arc.
+
+    The numbers are unsigned, which spares Numba the test for a negative index.
+    """
 
     offsets: Array
     targets: Array
@@ -38,34 +40,41 @@ class TrialPlan(NamedTuple):
     network: Network
     wake: Array
     events: Array
-    """Pairs of a round and u for a wake-up or ~u for a crash, in order, closed by NEVER."""
+    """The schedule in order of time: (round, u) wakes node u, and (round, ~u) crashes it.
+
+    A last entry for the round NEVER spares the test for the end.
+    """
     watched: Array
-    starts: Array
-    start_spans: Array
-    """For each list of start states, its first place in `starts` and its length."""
-    start_lists: Array
-    """By node, the number of its list."""
 
 
 class Batch(NamedTuple):
-    """A trial's lane is its number modulo 64."""
+    """The start states and the figures of up to 64 trials, each in its own lane."""
 
+    starts: Array
+    """By lane, each node's first state. A single row serves all lanes."""
     trials: Array
     peaks: Array
+    """By lane, the largest value of each measure."""
+    costs: Array
+    """By lane and cost, what all nodes have paid together, and the most that one has paid."""
     members: Array
     """Per node, the lanes in which it was a member when the goal was first reached."""
     recovered_members: Array
+    """The same when the goal was reached again, after the crash of some members."""
     victims: Array
+    """Per node, the lanes in which that crash hit it."""
     stable: Times
-    goal: Times
+    until: Times
 
     @classmethod
-    def blank(cls, plan: TrialPlan, measures: int) -> "Batch":
+    def blank(cls, plan: TrialPlan, measures: int, costs: int) -> "Batch":
         nodes = len(plan.wake)
         crashing = nodes if plan.rules[0]["crash_share"] else 0
         return cls(
+            np.zeros((1, 0), np.uint32),
             np.zeros(LANES, TRIAL),
             np.zeros((LANES, measures)),
+            np.zeros((LANES, costs, 2)),
             np.zeros(nodes, np.int64),
             np.zeros(crashing, np.int64),
             np.zeros(crashing, np.int64),
@@ -76,7 +85,13 @@ class Batch(NamedTuple):
     def clear(self) -> None:
         self.trials.fill(BLANK_TRIAL)
         self.peaks.fill(-np.inf)
-        for array in (self.members, self.recovered_members, self.victims, *self.stable, *self.goal):
+        for array in (
+            self.members,
+            self.recovered_members,
+            self.victims,
+            *self.stable,
+            *self.until,
+        ):
             array.fill(0)
 
 
@@ -93,7 +108,7 @@ def neighbour(network: Network, arc: Any) -> Any:
 
 @inlined
 def look_ahead(network: Network, nodes: Array, position: int, distance: int = 8) -> None:
-    """Starts fetching the arcs of a node that comes a little later in the list."""
+    """Have the processor fetch the arcs of a node that comes a little later in the list."""
     coming = nodes[np.uint64(min(position + distance, len(nodes) - 1))]
     prefetch(network.targets, network.offsets[coming])
     prefetch(network.targets, network.offsets[np.uint64(coming) + np.uint64(1)])
@@ -101,6 +116,7 @@ def look_ahead(network: Network, nodes: Array, position: int, distance: int = 8)
 
 @inlined
 def add_times(sums: Array, index: Any, count: Any, elapsed: Any) -> None:
+    """Add `count` times of `elapsed` rounds each to one row of a `Times` array."""
     sums[index, COUNT] += count
     sums[index, TOTAL] += count * elapsed
     sums[index, LONGEST] = max(sums[index, LONGEST], elapsed)

@@ -1,4 +1,8 @@
-"""The sliced kernel's planes, with a directory that says which state each one holds."""
+"""The sliced kernel's planes, and the step that moves nodes between them.
+
+A plane belongs to one state. For each node, it has the lanes in which the node is in that state.
+The `stack` holds all planes, and the `directory` has a row for each that says whose it is.
+"""
 
 from typing import Any
 
@@ -7,18 +11,22 @@ import numpy as np
 from models.arrays.compiled import BEEPED, CERTAIN, FIRST_TARGET, SIGNALS
 from simulate.kernels import words
 from simulate.kernels.circuit import GoalCircuit
-from simulate.kernels.gates import LaneGates
 from simulate.kernels.jit import Array, count_ones, helper, inlined, lowest_bit
+from simulate.kernels.lane_gates import LaneGates
 from simulate.kernels.rows import raise_peaks
 
 STATE, ROW, _LANES_IN_USE, _LANES_MEASURED, _LEAVING, COLUMNS = range(6)
-"""A free plane has state 0. One that is leaving must move before others may move into it."""
+"""The directory's columns. A free plane has state 0.
+
+During a step, a plane is LEAVING while its nodes have yet to move, and no node may move into it.
+"""
 NO_ROOM = -1
 _WORDS_PER_LOOK = 512
 
 
 @helper
 def plane_for(stack: Array, directory: Array, state: int) -> int:
+    """Find the plane of a state, or give it an empty one. Return NO_ROOM if all are taken."""
     free = NO_ROOM
     for plane in range(len(stack) - 1, -1, -1):
         if directory[plane, STATE] == state and not directory[plane, _LEAVING]:
@@ -34,6 +42,7 @@ def plane_for(stack: Array, directory: Array, state: int) -> int:
 
 @helper
 def survey(stack: Array, directory: Array) -> None:
+    """Note, for each plane, the lanes in which it holds any node."""
     for plane in range(len(stack)):
         if directory[plane, STATE]:
             directory[plane, _LANES_IN_USE] = words.lanes_of(stack[plane])
@@ -45,6 +54,16 @@ def drop_unused(directory: Array, running: int) -> None:
         entry[_LANES_IN_USE] &= running
         if not entry[_LANES_IN_USE]:
             entry[STATE] = 0
+
+
+@helper
+def lanes_not_halted(directory: Array, halted: Array) -> int:
+    """Find the lanes in which some awake node has not halted."""
+    lanes = 0
+    for entry in directory:
+        if not halted[entry[STATE]]:
+            lanes |= entry[_LANES_IN_USE]
+    return lanes
 
 
 @helper
@@ -61,9 +80,10 @@ def raise_lane_peaks(directory: Array, measures: Array, peaks: Array) -> None:
 def unite(
     stack: Array, directory: Array, chosen: Any, awake: Array, lanes: int, out: Array
 ) -> None:
-    """In these lanes, the nodes in the planes whose bits are set in `chosen`.
+    """Write to `out` the union of the planes whose bits are set in `chosen`, within these lanes.
 
-    Every awake node is in one plane, so the other planes tell as much, and may be fewer.
+    Every awake node is in just one plane. So if the other planes are fewer, their union is taken
+    and inverted.
     """
     others = 0
     for plane in range(len(stack)):
@@ -87,7 +107,7 @@ def unite(
 
 @helper
 def meeting(directory: Array, atoms: Array, atom: Any) -> int:
-    """A bit for each plane whose state meets this predicate of the circuit."""
+    """Give a bit for each plane whose state meets this atom of the circuit."""
     chosen = 0
     for plane in range(len(directory)):
         chosen |= (atoms[directory[plane, STATE], atom >> 6] >> (atom & 63) & 1) << plane
@@ -103,7 +123,7 @@ def show_lanes(
     circuit: GoalCircuit,
     view: LaneGates,
 ) -> None:
-    """Brings the circuit's atoms up to date."""
+    """Bring the circuit's atoms up to date."""
     for atom, gate in enumerate(circuit.atom_gates):
         chosen = meeting(directory, circuit.atoms, atom)
         unite(stack, directory, chosen, awake, running, view.scratch)
@@ -129,7 +149,10 @@ def step(
     left: Array,
     drawn: Array,
 ) -> tuple[int, bool]:
-    """Returns whether any state changed (or NO_ROOM), and whether any look did."""
+    """Move every node to the plane of its next state.
+
+    Return whether any state changed, or NO_ROOM, and whether any node changed its `Rows.look`.
+    """
     for plane in range(len(stack)):
         state, row = directory[plane, STATE], directory[plane, ROW]
         for target in rows[row, FIRST_TARGET:]:
@@ -138,7 +161,7 @@ def step(
                 if _any_has(stack[plane], beeps, heard, heard_twice, moving, running):
                     directory[plane, _LEAVING] = 1
                 break
-    moved, recoloured = 0, False
+    moved, looks_changed = 0, False
     for plane in range(len(stack)):
         if not directory[plane, _LEAVING]:
             continue
@@ -162,14 +185,14 @@ def step(
                 else:
                     lanes = _draw(left, drawn, stack[into], running, keys, lotteries[entry, 0])
                 directory[into, _LANES_IN_USE] |= lanes & running
-                recoloured |= lanes & running != 0 and look_of[reached] != look_of[state]
+                looks_changed |= lanes & running != 0 and look_of[reached] != look_of[state]
         directory[plane, :] = 0
-    return moved, recoloured
+    return moved, looks_changed
 
 
 @helper
 def _draw(left: Array, drawn: Array, target: Array, running: int, keys: Array, limit: int) -> int:
-    """Moves the lanes that draw below the limit from `left` to the target, and returns them."""
+    """Move the nodes that draw below the limit from `left` to the target, and give their lanes."""
     drawn[:] = 0
     if limit == CERTAIN:
         words.include(drawn, left, running)
@@ -183,6 +206,7 @@ def _draw(left: Array, drawn: Array, target: Array, running: int, keys: Array, l
 
 @helper
 def _signals_to(row: Array, target: Any) -> int:
+    """Give a bit for each signal on which the row leads to the target."""
     signals = 0
     for signal in range(SIGNALS):
         signals |= (row[FIRST_TARGET + signal] == target) << signal
@@ -191,13 +215,14 @@ def _signals_to(row: Array, target: Any) -> int:
 
 @inlined
 def _having(signals: int, beeps: int, heard: int, heard_twice: int) -> int:
-    """The lanes whose signal is among the bits of `signals`."""
+    """Give the lanes in which one node's signal is among the bits of `signals`."""
     listening = _by_count(signals, heard, heard_twice)
     return listening ^ (listening ^ _by_count(signals >> BEEPED, heard, heard_twice)) & beeps
 
 
 @inlined
 def _by_count(counts: int, heard: int, heard_twice: int) -> int:
+    """Give the lanes in which the number of beeps heard, up to 2, is among the bits of `counts`."""
     none, one, two = -(counts & 1), -(counts >> 1 & 1), -(counts >> 2 & 1)
     return none ^ (none ^ one) & heard ^ (one ^ two) & heard_twice
 
@@ -220,6 +245,7 @@ def _any_has(
 def _move(
     source: Array, target: Array, beeps: Array, heard: Array, heard_twice: Array, signals: int
 ) -> int:
+    """Add to the target the source's nodes that have one of the signals, and give their lanes."""
     lanes = 0
     for u in range(len(source)):
         moving = source[u] & _having(signals, beeps[u], heard[u], heard_twice[u])

@@ -1,7 +1,9 @@
-"""What is recorded of trials, whoever plays them. This file needs no Numba."""
+"""What the players record of trials. Importing this file does not load Numba."""
 
+import sys
+from collections.abc import Mapping, Sequence
 from math import isfinite
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +12,17 @@ from numpy.typing import NDArray
 from models.base.errors import DefinitionError
 from models.base.faults import place_of
 from models.base.values import quote
-from models.core.automaton import Measure
+from models.core.automaton import Measure, State
+from models.core.quantities import Cost
 from models.core.table import Table
+from models.logic.formulas import Formula
 from simulate.kernels.keys import LANES
 
 Array = NDArray[Any]
 
-_HUGE = 1 << 1023
-
 NOT_YET = -1
 ROUND_FIELDS = ("rounds", "first_conflict", "crash_round", "recovery")
-COUNT_FIELDS = ("played", "conflicts", "relapses", "mis_changes", "beeps", "mis_size")
+COUNT_FIELDS = ("played", "conflicts", "relapses", "mis_changes", "beeps", "mis_size", "failed")
 TRIAL = np.dtype([(name, np.int64) for name in ROUND_FIELDS + COUNT_FIELDS])
 BLANK_TRIAL = np.array((NOT_YET,) * len(ROUND_FIELDS) + (0,) * len(COUNT_FIELDS), TRIAL)
 
@@ -28,11 +30,15 @@ COUNT, TOTAL, LONGEST = range(3)
 
 
 class Times(NamedTuple):
-    """Times from waking to an event: COUNT, TOTAL and LONGEST by node and by lane."""
+    """Sums of the rounds from a node's waking until something first holds of it.
+
+    The first two arrays have a row of COUNT, TOTAL and LONGEST for each node, or for each trial.
+    """
 
     by_node: Array
     by_lane: Array
     watched: Array
+    """For each trial, the time of each watched node, or 0 if it never came."""
 
     @classmethod
     def blank(cls, nodes: int, watched: int, lanes: int = LANES) -> "Times":
@@ -45,14 +51,47 @@ class Times(NamedTuple):
         self.by_node[:, LONGEST] = longest
 
 
-def measured(table: Table, name: str, measure: Measure, state: int) -> float:
-    """The value of one of the algorithm's `measures`, as a peak records it."""
-    value = table.measure(measure, state)
-    if isinstance(value, int):
-        return float(max(-_HUGE, min(value, _HUGE)))
+class Questions(NamedTuple):
+    """What a player asks about the states of the nodes."""
+
+    goal: Formula
+    """The formula that ends a trial once every awake node meets it."""
+    until: Measure | None
+    measures: Mapping[str, Measure]
+    costs: Sequence[Cost]
+
+
+class InexactError(Exception):
+    """A measure is a whole number that a float would round, so the job needs another player."""
+
+
+def measured(name: str, measure: Measure, state: State, value: Any) -> int | float:
+    """Check the value of one of the algorithm's `measures`. A whole number stays exact."""
+    if type(value) is int:
+        return value
+    if isinstance(value, Rational) and value.denominator == 1:
+        return int(value)
     if isinstance(value, Real) and isfinite(value):
         return float(value)
     raise DefinitionError(
-        f"{place_of(measure)}: the measure {name} of the state "
-        f"{quote(table.states[state])} is {quote(value)}, which is no finite number"
+        f"{place_of(measure)}: the measure {name} of the state {quote(state)} is {quote(value)}, "
+        "which is no finite number"
     )
+
+
+def measured_as_float(table: Table, name: str, measure: Measure, state: int) -> float:
+    """Give a measure of one of the table's states, or raise InexactError."""
+    value = measured(name, measure, table.states[state], table.measure(measure, state))
+    if abs(value) > sys.float_info.max or float(value) != value:
+        raise InexactError
+    return float(value)
+
+
+def has_halted(table: Table, state: State) -> bool:
+    """Say whether a node in this state never beeps or changes again."""
+    halted = table.halts_in(state)
+    if halted:  # its rows check the declared period, and record what the trials relied on
+        number = table.number_of(state)
+        for t in range(table.periods[number] or 0):
+            table.row(number, t)
+    return halted

@@ -25,23 +25,24 @@ _MOST_FOLLOWED = 64
 
 
 class RowCache(NamedTuple):
-    """By state, the row for this round. It lasts the whole trial if it ignores the clock."""
+    """By state, its row for this round, in the form that `node_passes` reads."""
 
     kinds: Array
-    """0 for a state that is not loaded."""
+    """What the state does, as bits such as BEEPING, or 0 if its row is not loaded."""
     thresholds: Array
     moves: Array
-    """By signal, then by state."""
+    """The move for each signal and state."""
     lasting: Array
     passing: Array
     missing: Array
+    """Lists of states, whose rows hold for ever, hold for this round, or are not built yet."""
     following: Array
     followed: Array
-    """These two are for `skip_silence`, outside of which the first has only zeros."""
+    """Work space for `skip_silence`: where each state has led, and a list of those states."""
 
     @classmethod
     def blank(cls, states: int) -> "RowCache":
-        """Only state 0 is loaded, which stands for a node that is not awake."""
+        """Make a cache that holds only state 0, which stands for a node that is not awake."""
         kinds, moves = np.zeros(max(states, 64), np.uint8), np.zeros(SIGNALS * states, np.uint32)
         kinds[0] = 1 << LOADED
         return cls._make([kinds, np.zeros(states, np.int64), moves, *np.zeros((5, states), "u4")])
@@ -49,7 +50,7 @@ class RowCache(NamedTuple):
 
 @inlined
 def load_row(at: Record, table: Rows, cache: RowCache, peaks: Array, state: Any, t: Any) -> None:
-    """For a state that some node is in. If Python has yet to build its row, it is `missing`."""
+    """Load the row of a state that some node is in, or list the state as `missing`."""
     raise_peaks(peaks, table.measures, state)
     row = find_row(table.rows, table.places, state, table.period[state], t)
     chance = cache.thresholds[state] = table.rows[row, THRESHOLD]
@@ -65,8 +66,13 @@ def load_row(at: Record, table: Rows, cache: RowCache, peaks: Array, state: Any,
             move = target << FLAG_BITS | notable * NOTABLE | (target != state) * MOVES
         cache.moves[signal * len(cache.thresholds) + state] = move
         restless |= signal % BEEPED == 0 and target != 0 and target != state
+    heeds = heeds_neighbours(table.rows, row)
+    for cost in range(table.costs.shape[2]):
+        for signal in range(SIGNALS):
+            unheard = signal // BEEPED * BEEPED
+            heeds |= table.costs[state, signal, cost] != table.costs[state, unheard, cost]
     kind = 1 << LOADED | (chance != 0 and not is_fair) << BEEPING | tosses << TOSSING
-    cache.kinds[state] = kind | heeds_neighbours(table.rows, row) << HEEDING | restless << RESTLESS
+    cache.kinds[state] = kind | heeds << HEEDING | restless << RESTLESS
     if not row:
         cache.missing[at["missing"]] = state
         at["missing"] += 1
@@ -82,7 +88,7 @@ def load_row(at: Record, table: Rows, cache: RowCache, peaks: Array, state: Any,
 def skip_silence(
     at: Record, table: Rows, cache: RowCache, states: Array, peaks: Array, most: int
 ) -> Any:
-    """Plays up to `most` rounds in which no node may beep or change its look, and counts them.
+    """Play up to `most` rounds in which no node may beep or change its look, and count them.
 
     In such a round all nodes in one state act alike, so only the states in use are followed.
     """

@@ -1,10 +1,12 @@
-"""The compiled table as the kernels read it: with a hash table of its rows, and facts by state.
+"""The transition table in the form that the kernels read, and the Python that extends it.
 
-As in `models.arrays.compiled`, a state's number is its number in the table plus one.
+A kernel that meets a state without a row returns to Python, which builds the row and calls it
+again. As in `models.arrays.compiled`, a state's number here is its number in the table plus one,
+and 0 stands for a node that is not awake.
 """
 
 import threading
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from contextlib import suppress
 from itertools import product
 from typing import Any, NamedTuple
@@ -20,32 +22,39 @@ from models.arrays.compiled import (
     CompiledTable,
     enlarged,
 )
+from models.arrays.formulas import ArrayWorld
+from models.arrays.neighbours import Neighbours
 from models.base.errors import DefinitionError
-from models.core.automaton import Measure
 from models.core.table import Table
 from models.graphs import Graph
-from simulate.kernels.circuit import FEW_STATES, Ending, GrowingCircuit
+from simulate.kernels.circuit import FEW_STATES, GrowingCircuit
 from simulate.kernels.coins import word
 from simulate.kernels.jit import Array, compiled, inlined
-from simulate.kernels.records import measured
+from simulate.kernels.records import Questions, has_halted, measured_as_float
 
 _ALL_OF_TIME = 1 << 62
 _ROWS_AHEAD, _MOST_AHEAD = 64, 1024
-"""Between these, a quarter as many as have been built, so that few are wasted."""
+"""A quarter as many rows as exist are built before they are needed, but within these limits."""
 _MANY_NODES, _ROUNDS_AHEAD = 100_000, 12
 """On so many nodes, finding a row missing costs more than building those of the next rounds."""
 
 
 class Rows(NamedTuple):
+    """The arrays up to `costs` have an entry for each state."""
+
     look: Array
-    """The problem cannot tell states with one look apart."""
+    """States with the same look give the same answers to the goal, and halt or do not alike."""
     period: Array
+    halted: Array
     meets_until: Array
     measures: Array
+    costs: Array
+    """By state, signal and cost, what a node pays for a round."""
     places: Array
     """A hash table from state and phase to a row; 0 marks a free place."""
     rows: Array
     lotteries: Array
+    """These two are those of `CompiledTable`."""
 
 
 @inlined
@@ -61,7 +70,7 @@ def _place(rows: Array, index: Array, state: Any, phase: Any) -> Any:
 
 @inlined
 def find_row(rows: Array, index: Array, state: Any, period: Any, t: Any) -> Any:
-    """0 if Python has yet to build it."""
+    """Find the state's row for round t, or 0 if Python has yet to build it."""
     phase = t % period if period > 1 else 0
     return index[_place(rows, index, np.int64(state), phase)]
 
@@ -97,33 +106,34 @@ def _enter(rows: Array, index: Array, first: int, end: int) -> None:
 
 
 class GrowingRows:
-    """One thread's arrays. They double when full, so that a new row costs constant time."""
+    """Keeps one thread's `Rows` up to date with the table, which all threads share under a lock."""
 
     def __init__(
-        self,
-        table: Table,
-        graph: Graph,
-        lock: threading.Lock,
-        measures: Mapping[str, Measure],
-        until: Measure | None,
+        self, table: Table, graph: Graph, questions: Questions, lock: threading.Lock
     ) -> None:
-        self._table, self._lock, self._measures, self._until = table, lock, measures, until
-        self._states = self._rows = 1
+        self._table, self._graph, self._questions, self._lock = table, graph, questions, lock
+        self._states = self.count = 1
         self._built: set[int] = set()
         self._compiled = CompiledTable(table)
-        self._graph = graph
+        self._neighbours = Neighbours(graph)
+        self._predicates: dict[Any, Any] = {}
         self._looks: dict[Hashable, int] = {}
-        self._circuit = GrowingCircuit(table, graph.nodes)
-        with lock:
-            self.arrays = Rows(
-                look=np.zeros(FEW_STATES, np.uint32),
-                period=np.ones(FEW_STATES, np.int64),
-                meets_until=np.zeros(FEW_STATES, np.uint8),
-                measures=np.full((FEW_STATES, len(measures)), -np.inf),
-                places=np.zeros(4, np.uint32),
-                rows=self._compiled.rows,
-                lotteries=self._compiled.lotteries,
-            )
+        self._circuit = GrowingCircuit(table, questions.goal, graph.nodes)
+        self.arrays = Rows(
+            look=np.zeros(FEW_STATES, np.uint32),
+            period=np.ones(FEW_STATES, np.int64),
+            halted=np.ones(FEW_STATES, np.uint8),
+            meets_until=np.zeros(FEW_STATES, np.uint8),
+            measures=np.full((FEW_STATES, len(questions.measures)), -np.inf),
+            costs=np.zeros((FEW_STATES, SIGNALS, len(questions.costs))),
+            places=np.zeros(4, np.uint32),
+            rows=self._compiled.rows,
+            lotteries=self._compiled.lotteries,
+        )
+
+    def catch_up(self) -> None:
+        """Take in the states that the table has gained, such as the start states of a batch."""
+        with self._lock:
             self._copy_states()
 
     def add(self, states: list[int], t: int) -> None:
@@ -135,28 +145,30 @@ class GrowingRows:
             if not self._table.clocked:
                 self._built.update(state - 1 for state in states)
                 self._build_following(states[-1] - 1)
-            elif self._graph.nodes >= _MANY_NODES and not self._table.watched:
+            elif self._graph.nodes >= _MANY_NODES:
                 for state, later in product(states, range(t + 1, t + _ROUNDS_AHEAD)):
-                    compiled.row(state - 1, later)
-            first, self._rows = self._rows, len(compiled)
+                    with suppress(DefinitionError):  # a run that does get there will raise it
+                        compiled.row(state - 1, later)
+            first, self.count = self.count, len(compiled)
             if self.arrays.rows is not compiled.rows or (
                 self.arrays.lotteries is not compiled.lotteries
             ):
                 self.arrays = self.arrays._replace(rows=compiled.rows, lotteries=compiled.lotteries)
             self._copy_states()
-        if 2 * self._rows > len(self.arrays.places):
-            index = np.zeros(2 << self._rows.bit_length(), np.uint32)
+        if 2 * self.count > len(self.arrays.places):
+            index = np.zeros(2 << self.count.bit_length(), np.uint32)
             self.arrays, first = self.arrays._replace(places=index), 1
-        _enter(self.arrays.rows, self.arrays.places, first, self._rows)
+        _enter(self.arrays.rows, self.arrays.places, first, self.count)
 
-    def meeting_goal(self, states: Array) -> list[int]:
-        """The awake nodes that meet the goal, by its definition."""
+    def meeting_goal(self, states: Array) -> Array:
+        """Say which nodes meet a goal that has no circuit."""
+        column = states.astype(np.int64)[:, None] - 1
         with self._lock:
-            ending = Ending(self._table, self._graph.adjacency, states)
-            return ending.where(self._table.problem.goal)
+            world = ArrayWorld(self._table, self._neighbours, column, predicates=self._predicates)
+            return world.where(self._questions.goal, world.awake)[:, 0]
 
     def _build_following(self, state: int) -> None:
-        """The rows of the clockless states that follow in single file, as a counter's do.
+        """Build the rows of the states that follow one by one from this one, as a counter's do.
 
         Coming back from the kernel for each of them would cost more than building it.
         """
@@ -171,28 +183,42 @@ class GrowingRows:
                 built.add(state)
 
     def _copy_states(self) -> None:
-        table, known = self._table, self._states - 1
+        table, questions, known = self._table, self._questions, self._states - 1
+        if known == len(table.states):
+            return
         self._states = len(table.states) + 1
-        self._reserve(self._states, "look", "period", "meets_until", "measures")
+        self._reserve(self._states, "look", "period", "halted", "meets_until", "measures", "costs")
         arrays, new = self.arrays, slice(known + 1, self._states)
         states = range(known, len(table.states))
+        arrays.halted[new] = list(map(self._is_halted, states))
         first = known
         if self._circuit.catch_up():
             self._looks, first = {}, 0
         self.circuit = self._circuit.arrays
+        halted = arrays.halted[first + 1 : self._states].tolist()
         arrays.look[first + 1 : self._states] = [
             self._looks.setdefault(look, 1 + len(self._looks))
-            for look in self._circuit.looks(first)
+            for look in zip(self._circuit.looks(first), halted, strict=True)
         ]
         arrays.period[new] = [min(p or _ALL_OF_TIME, _ALL_OF_TIME) for p in table.periods[known:]]
-        if self._until is not None:
-            arrays.meets_until[new] = [bool(table.measure(self._until, state)) for state in states]
-        for column, (name, measure) in enumerate(self._measures.items()):
-            arrays.measures[new, column] = [
-                measured(table, name, measure, state) for state in states
-            ]
+        if (until := questions.until) is not None:
+            arrays.meets_until[new] = [bool(table.measure(until, state)) for state in states]
+        for column, (name, measure) in enumerate(questions.measures.items()):
+            values = [measured_as_float(table, name, measure, state) for state in states]
+            arrays.measures[new, column] = values
+        for (column, cost), signal in product(enumerate(questions.costs), range(SIGNALS)):
+            observation = table.channel.observe(signal >= BEEPED, signal % BEEPED)
+            arrays.costs[new, signal, column] = [cost(state, observation) for state in states]
+
+    def _is_halted(self, state: int) -> bool:
+        if state in self._built:  # then its row nearly always shows that it is not
+            row = self._table.row(state, 0)
+            if row.beep or row.outcomes[0][0][0] != state:
+                return False
+        return has_halted(self._table, self._table.states[state])
 
     def _reserve(self, size: int, *names: str) -> None:
+        """Double these arrays if they are full, so that a new state costs constant time."""
         if size > len(getattr(self.arrays, names[0])):
             room = 1 << (size - 1).bit_length()
             larger = {name: enlarged(getattr(self.arrays, name), room) for name in names}

@@ -1,4 +1,4 @@
-"""64 trials at once, a bit each. It suits algorithms with few states in use in any one round.
+"""The sliced kernel, which plays 64 trials at once. It needs few states to be in use in a round.
 
 Each state in use has a plane: for every node, a word with the lanes in which it is in that state.
 """
@@ -10,10 +10,11 @@ import numpy as np
 
 from models.arrays.compiled import THRESHOLD
 from simulate.kernels import coins, planes, words
-from simulate.kernels.circuit import IS_AWAKE, IS_MEMBER, IS_YIELDING, GoalCircuit
+from simulate.kernels.circuit import MEMBER, GoalCircuit
 from simulate.kernels.coins import CERTAIN, FAIR, LANES, round_key
-from simulate.kernels.gates import LaneGates, evaluate_lanes
 from simulate.kernels.jit import Array, Record, compiled, helper, inlined, lowest_bit
+from simulate.kernels.lane_figures import LaneHistory, judge_lanes, note_members
+from simulate.kernels.lane_gates import LaneGates, evaluate_lanes
 from simulate.kernels.plan import (
     CROWDED,
     DONE,
@@ -28,28 +29,39 @@ from simulate.kernels.plan import (
 from simulate.kernels.planes import ROW, STATE
 from simulate.kernels.rows import GrowingRows, Rows, find_row, heeds_neighbours
 from simulate.kernels.spreading import Blocks, spread_to
-from simulate.kernels.word_stability import WordStability, find_stable, judge_lanes, note_members
 
 MAX_PLANES = 64
 MAX_GATES = 256
 MAX_PLANE_BYTES = 1 << 30
 
 _CURSOR = np.dtype(
-    [(name, np.int64) for name in ("block", "running", "t", "event", "stale", "unstable")]
+    [
+        (name, np.int64)
+        for name in (
+            "block",  # the number of the batch of 64 trials
+            "running",  # the lanes whose trials have not ended
+            *("t", "event"),  # the round, and the place of the schedule's next event
+            "stale",  # a node has woken or crashed since the goal was last evaluated
+            "unstable",  # the lanes in which some node did not meet the goal at that time
+        )
+    ]
 )
+"""Where the kernel has got to, so that it can return to Python and go on later."""
 
 
 class CrowdedError(Exception):
     """More states are in use than there are planes, or the goal needs too many gates."""
 
 
-class _Air(NamedTuple):
+class _Signals(NamedTuple):
+    """By node, the lanes in which it beeps, hears a beep, hears several, and is awake."""
+
     beeps: Array
     heard: Array
     heard_twice: Array
     awake: Array
     keys: Array
-    """By lane, for this round's biased coins or random steps."""
+    """By lane, the key of this round's biased coins or random steps."""
 
 
 class Sliced:
@@ -60,10 +72,10 @@ class Sliced:
         self._cursor = np.zeros(1, _CURSOR)
         self._planes = words.blank(count, nodes)
         self._directory = np.zeros((count, planes.COLUMNS), np.int64)
-        self._air = _Air._make([*words.blank(4, nodes), np.zeros(LANES, np.int64)])
+        self._signals = _Signals._make([*words.blank(4, nodes), np.zeros(LANES, np.int64)])
         if not plan.rules[0]["listeners_detect"]:  # no row asks, so it need not fill the cache
-            self._air = self._air._replace(heard_twice=self._air.heard)
-        self._stability = WordStability(*words.blank(len(WordStability._fields), nodes))
+            self._signals = self._signals._replace(heard_twice=self._signals.heard)
+        self._history = LaneHistory(*words.blank(len(LaneHistory._fields), nodes))
         self._blocks = Blocks.of(plan.network)
 
     def play(self, trials: range, batch: Batch) -> Iterator[int]:
@@ -71,7 +83,7 @@ class Sliced:
         at = self._cursor[0]
         running = np.uint64(((1 << len(trials)) - 1) << trials.start % LANES).view(np.int64)
         self._cursor[0] = trials.start // LANES, running, 0, 0, 0, 0
-        for array in (self._directory, self._air.awake, *self._stability):
+        for array in (self._directory, self._signals.awake, *self._history):
             array.fill(0)
         gates = None
         while True:
@@ -83,7 +95,7 @@ class Sliced:
                 gates, goal = circuit.gates, LaneGates.blank(circuit, nodes)
             outcome = _advance(
                 self._plan, self._rows.arrays, circuit, self._blocks, self._cursor, self._planes,
-                self._directory, self._air, self._stability, goal, batch,
+                self._directory, self._signals, self._history, goal, batch,
             )  # fmt: skip
             if outcome == DONE:
                 return
@@ -95,7 +107,7 @@ class Sliced:
             yield int(at["t"])
 
     def states(self, lane: int) -> list[int]:
-        """Where a trial ended, if no other went on for longer."""
+        """Give the states in which a trial ended, provided that no other went on for longer."""
         states: list[int] = (self._directory[:, STATE] @ (self._planes >> lane & 1)).tolist()
         return states[: len(self._plan.wake)]
 
@@ -109,15 +121,16 @@ def _advance(
     cursor: Array,
     stack: Array,
     directory: Array,
-    air: _Air,
-    view: WordStability,
+    signals: _Signals,
+    view: LaneHistory,
     goal: LaneGates,
     batch: Batch,
 ) -> int:
+    """Play rounds until the batch is done or Python is needed, and say which."""
     at, rules, network = cursor[0], plan.rules[0], plan.network
     for _ in range(1 + WORK_PER_CALL // (4 * len(plan.wake) + len(network.targets) + 256)):
         t, running = at["t"], at["running"]
-        if not _wake_and_crash(at, rules, plan, stack, directory, air.awake):
+        if not _wake_and_crash(at, plan.events, batch.starts, stack, directory, signals.awake):
             return CROWDED
         planes.drop_unused(directory, running)
         missing = clocked = False
@@ -131,62 +144,39 @@ def _advance(
             return NEEDS_ROWS
         planes.raise_lane_peaks(directory, table.measures, batch.peaks)
 
-        willing = _beep(at, rules["seed"], table.rows, stack, directory, air)
-        if willing:
-            words.count_by_lane(air.beeps, batch.trials["beeps"])
-        sheltered = 0 if at["stale"] or _yielding_beep(directory, table.rows, circuit.atoms) else -1
-        _listen(
-            network, blocks, rules, table.rows, stack, directory, air, running,
-            view.leaders, sheltered,
-        )  # fmt: skip
+        may_beep = _beep(at, rules["seed"], table.rows, stack, directory, signals)
+        if may_beep:
+            words.count_by_lane(signals.beeps, batch.trials["beeps"])
+        _listen(network, blocks, rules, table.rows, stack, directory, signals, running)
         for lane in range(LANES if table.lotteries[0, 2] else 0):
-            air.keys[lane] = round_key(rules["seed"], coins.OUTCOME, at["block"] * LANES + lane, t)
-        moved, recoloured = planes.step(
-            stack, directory, table.rows, table.look, table.lotteries,
-            air.beeps, air.heard, air.heard_twice, running, air.keys, view.scratch, view.spare,
+            signals.keys[lane] = round_key(
+                rules["seed"], coins.OUTCOME, at["block"] * LANES + lane, t
+            )
+        moved, looks_changed = planes.step(
+            stack, directory, table.rows, table.look, table.lotteries, signals.beeps,
+            signals.heard, signals.heard_twice, running, signals.keys, view.scratch, view.spare,
         )  # fmt: skip
         if moved == planes.NO_ROOM:
             return CROWDED
         planes.raise_lane_peaks(directory, table.measures, batch.peaks)
         at["t"] += 1
 
-        if recoloured or at["stale"]:
+        if looks_changed or at["stale"]:
             at["stale"] = 0
-            chosen = planes.meeting(directory, circuit.atoms, np.int64(IS_MEMBER))
-            planes.unite(stack, directory, chosen, air.awake, running, view.new_members)
-            note_members(
-                network,
-                blocks,
-                view.members,
-                view.new_members,
-                view.scratch,
-                batch.trials,
-                running,
-                t + 1,
-            )
-            if not rules["has_leaders"]:
-                planes.show_lanes(stack, directory, air.awake, running, circuit, goal)
-                evaluate_lanes(network, blocks, circuit.gates, goal)
-                at["unstable"], meeting = 0, goal.values[len(circuit.gates) - 1]
-            else:
-                chosen = planes.meeting(directory, circuit.atoms, np.int64(IS_AWAKE))
-                chosen &= ~planes.meeting(directory, circuit.atoms, np.int64(IS_YIELDING))
-                planes.unite(stack, directory, chosen, air.awake, running, view.active)
-                at["unstable"] = find_stable(network, blocks, view, air.awake, running)
-                meeting = view.scratch
-            at["unstable"] |= judge_lanes(
-                view,
-                meeting,
-                air.awake,
-                plan.wake,
-                plan.watched,
-                batch.stable,
-                goal.sums,
-                running,
-                t + 1,
-            )
-        frozen = not (willing or moved or clocked)
-        _end_round(at, rules, plan.events, view, batch.trials, batch.members, frozen)
+            planes.show_lanes(stack, directory, signals.awake, running, circuit, goal)
+            if goal.changed[MEMBER]:
+                now = goal.values[MEMBER]
+                note_members(
+                    network, blocks, view.members, now, view.scratch, batch.trials, running, t + 1
+                )
+            evaluate_lanes(network, blocks, circuit.gates, goal)
+            at["unstable"] = judge_lanes(
+                view, goal.values[-1], signals.awake, plan.wake, plan.watched, batch.stable,
+                goal.sums, running, t + 1,
+            )  # fmt: skip
+        frozen = not (may_beep or moved or clocked)
+        halted = ~planes.lanes_not_halted(directory, table.halted)
+        _end_round(at, rules, plan.events, view, batch.trials, batch.members, frozen, halted)
         if not at["running"]:
             words.count_by_lane(view.relapsed, batch.trials["relapses"])
             words.count_by_lane(batch.members, batch.trials["mis_size"])
@@ -196,15 +186,10 @@ def _advance(
 
 @inlined
 def _wake_and_crash(
-    at: Record,
-    rules: Record,
-    plan: TrialPlan,
-    stack: Array,
-    directory: Array,
-    awake: Array,
+    at: Record, events: Array, starts: Array, stack: Array, directory: Array, awake: Array
 ) -> bool:
-    """False if there is no room."""
-    plane, events = NOT_YET, plan.events
+    """Apply this round's events of the schedule. Return False if that needs too many planes."""
+    plane = NOT_YET
     while events[at["event"], 0] == at["t"]:
         u = events[at["event"], 1]
         at["event"] += 1
@@ -216,14 +201,10 @@ def _wake_and_crash(
                     stack[other, ~u] = 0
             continue
         awake[u] = -1
-        lanes, span = at["running"], plan.start_spans[plan.start_lists[u]]
+        lanes = at["running"]
         while lanes:
-            start, part = plan.starts[span[0]], lanes
-            if span[1] > 1:
-                part = lanes & -lanes
-                trial = at["block"] * LANES + lowest_bit(part)
-                drawn = coins.draw(round_key(rules["seed"], coins.START, trial, 0), u)
-                start = plan.starts[span[0] + drawn % span[1]]
+            part = lanes if len(starts) == 1 else lanes & -lanes
+            start = np.int64(starts[lowest_bit(part) % len(starts), u])
             if plane == NOT_YET or directory[plane, STATE] != start:
                 plane = planes.plane_for(stack, directory, start)
                 if plane == planes.NO_ROOM:
@@ -236,36 +217,29 @@ def _wake_and_crash(
 
 
 @helper
-def _beep(at: Record, seed: int, rows: Array, stack: Array, directory: Array, air: _Air) -> bool:
-    """Whether any node may have beeped."""
-    running, t, beeps = at["running"], at["t"], air.beeps
+def _beep(
+    at: Record, seed: int, rows: Array, stack: Array, directory: Array, signals: _Signals
+) -> bool:
+    """Decide who beeps, and say whether any node had a chance to."""
+    running, t, beeps = at["running"], at["t"], signals.beeps
     fair = certain = biased = 0
     for plane in range(len(stack)):
         chance = rows[directory[plane, ROW], THRESHOLD] if directory[plane, STATE] else 0
         fair |= (chance == FAIR) << plane
         certain |= (chance == CERTAIN) << plane
         biased |= (chance not in (0, FAIR, CERTAIN)) << plane
-    planes.unite(stack, directory, fair or certain, air.awake, running, beeps)
+    planes.unite(stack, directory, fair or certain, signals.awake, running, beeps)
     if fair:
         words.toss_fair(beeps, round_key(seed, coins.FAIR_BEEP, at["block"], t))
     for lane in range(LANES if biased else 0):
-        air.keys[lane] = round_key(seed, coins.BIASED_BEEP, at["block"] * LANES + lane, t)
+        signals.keys[lane] = round_key(seed, coins.BIASED_BEEP, at["block"] * LANES + lane, t)
     for plane in range(len(stack)):
         if fair and certain >> plane & 1:
             words.include(beeps, stack[plane], running)
         elif biased >> plane & 1:
             chance = rows[directory[plane, ROW], THRESHOLD]
-            words.toss_biased(beeps, stack[plane], running, air.keys, chance)
+            words.toss_biased(beeps, stack[plane], running, signals.keys, chance)
     return fair | certain | biased != 0
-
-
-@inlined
-def _yielding_beep(directory: Array, rows: Array, atoms: Array) -> bool:
-    """Whether a yielding node may beep. If not, a leader has nothing to hear."""
-    beep = False
-    for entry in directory:
-        beep |= atoms[entry[STATE], 0] >> IS_YIELDING & 1 != 0 and rows[entry[ROW], THRESHOLD] != 0
-    return beep
 
 
 @helper
@@ -276,26 +250,24 @@ def _listen(
     rows: Array,
     stack: Array,
     directory: Array,
-    air: _Air,
+    signals: _Signals,
     running: int,
-    leaders: Array,
-    sheltered: int,
 ) -> None:
-    """Only nodes whose step depends on it, in some lane, find out what there is to hear."""
-    heeding, chosen = air.heard, 0
+    """Find out what the nodes hear, but only for those whose step depends on it in some lane."""
+    heeding, chosen = signals.heard, 0
     for plane in range(len(stack)):
         if directory[plane, STATE] and heeds_neighbours(rows, directory[plane, ROW]):
             chosen |= 1 << plane
-    planes.unite(stack, directory, chosen, air.awake, running, heeding)
+    planes.unite(stack, directory, chosen, signals.awake, running, heeding)
     deaf = 0 if rules["beepers_detect"] else -1
     for u in range(len(heeding)):
-        heeding[u] &= ~(air.beeps[u] & deaf | leaders[u] & sheltered)
+        heeding[u] &= ~(signals.beeps[u] & deaf)
     if rules["listeners_detect"]:
-        air.heard_twice[:] = 0
+        signals.heard_twice[:] = 0
         nodes = blocks.chosen[: words.select(blocks.order, heeding, running, blocks.chosen)]
-        words.spread_counting(network, nodes, air.beeps, air.heard, air.heard_twice)
+        words.spread_counting(network, nodes, signals.beeps, signals.heard, signals.heard_twice)
     else:
-        spread_to(network, blocks, heeding, running, air.beeps, air.heard)
+        spread_to(network, blocks, heeding, running, signals.beeps, signals.heard)
 
 
 @helper
@@ -303,11 +275,13 @@ def _end_round(
     at: Record,
     rules: Record,
     events: Array,
-    view: WordStability,
+    view: LaneHistory,
     trials: Array,
     members: Array,
     frozen: bool,
+    halted: int,
 ) -> None:
+    """Note the trials that have reached the goal or failed, and stop those that are over."""
     rounds, lanes, newly_stable = at["t"], at["running"], 0
     waiting = False
     while lanes:
@@ -322,6 +296,9 @@ def _end_round(
             waiting = True
             if rounds >= trial["rounds"] + rules["keep_running"]:
                 at["running"] ^= bit
+        elif halted & bit and rounds > rules["last_event"]:
+            trial["failed"] = 1
+            at["running"] ^= bit
     if newly_stable:
         words.include(members, view.members, newly_stable)
     if frozen and not waiting:  # nothing will change until the next event

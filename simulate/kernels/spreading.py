@@ -17,12 +17,17 @@ _NEARBY_BITS = 10
 
 
 class Blocks(NamedTuple):
-    """Nearby nodes of like degree in blocks of eight. A short list repeats its last neighbour."""
+    """The graph, with its nodes sorted into blocks of eight that are nearby and of similar degree.
+
+    A node with fewer neighbours than the others in its block repeats its last one.
+    """
 
     order: Array
-    """Every node once. In this order, loops over neighbours are easy to foresee."""
+    """All nodes, in an order in which the processor can predict the loops over their neighbours."""
     nodes: Array
+    """The nodes that have a neighbour, block by block."""
     starts: Array
+    """Where each block begins in `targets`."""
     targets: Array
     """From a block's start on: the first neighbours of its nodes, then the second, and so on."""
     isolated: Array
@@ -49,7 +54,7 @@ class Blocks(NamedTuple):
 
 @helper
 def spread_all(blocks: Blocks, source: Array, near: Array) -> None:
-    """For each node, the lanes in which some neighbour has a one."""
+    """For each node, write to `near` the lanes in which some neighbour has a one in `source`."""
     nodes, targets = blocks.nodes, blocks.targets
     for block in range(len(blocks.starts) - 1):
         a = b = c = d = e = f = g = h = 0
@@ -73,7 +78,7 @@ def spread_all(blocks: Blocks, source: Array, near: Array) -> None:
 def spread_to(
     network: Network, blocks: Blocks, asking: Array, lanes: Any, source: Array, near: Array
 ) -> None:
-    """As `spread_all`, at least in these lanes, and for the nodes that ask in one of them."""
+    """Do as `spread_all`, but perhaps only in these lanes and for the nodes that are `asking`."""
     askers, senders = words.count_nonzero(asking, lanes), words.count_nonzero(source, lanes)
     if 4 * min(askers, senders) > len(asking):
         spread_all(blocks, source, near)

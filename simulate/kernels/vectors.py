@@ -1,6 +1,7 @@
 """Operations on 64 nodes at once, which Numba's loops do not express.
 
-They are written in LLVM's portable vectors. An array must be filled up to a multiple of 64.
+They are written in LLVM's portable vectors. An array's length must be a multiple of 64, and
+an `index` picks one such group of 64 numbers.
 """
 
 from collections.abc import Callable
@@ -76,10 +77,13 @@ def _copy(typing_context: Any, source: Any, start: Any, target: Any, place: Any)
 
 
 flagged: Callable[[Array, Any, int], int] = intrinsic(_flagged)
-"""A bit for each of the index-th 64 numbers: whether it has any of the flags."""
+"""`flagged(array, index, flags)` gives a bit for each number of the group that has such a flag."""
 add_where: Callable[[Array, Any, int, int], None] = intrinsic(_add_where)
-"""Adds an amount to those of the index-th 64 numbers whose bit is set."""
+"""`add_where(array, index, bits, amount)` adds to each number of the group whose bit is set."""
 among: Callable[[Array, Any, Any], int] = intrinsic(_among)
-"""A bit for each of the index-th 64 numbers, all below 32: whether a word has that bit set."""
+"""`among(array, index, chosen)` gives a bit for each number of the group that is in `chosen`.
+
+The numbers must be below 32, and `chosen` has a bit for each possible number.
+"""
 copy: Callable[[Array, Any, Array, Any], None] = intrinsic(_copy)
-"""Copies COPIED numbers from a place in one array to a place in another."""
+"""`copy(source, start, target, place)` copies COPIED numbers from one array to another."""

@@ -13,20 +13,20 @@ from simulate.kernels.plan import Network, arcs, look_ahead, neighbour
 
 _BYTE_ONES = 0x0101010101010101
 _BYTE_LIMIT = 224
-"""So many ones fit in a byte, and so many words fill whole vectors."""
+"""A byte can count this far, and this many words fill whole vectors."""
 _FEW_LANES = 6
-"""For more, it is quicker to draw for all lanes with vector instructions."""
+"""With more lanes than this tossing, it is quicker to draw for all 64 with vector instructions."""
 
 
 def blank(rows: int, length: int) -> Array:
-    """Rows of zeros that fill whole cache lines. A vector across two lines takes twice as long."""
+    """Make rows of zeros that are aligned to cache lines, which vector instructions read faster."""
     length += -length % 8
     room = np.zeros(rows * length + 8, np.int64)
     return room[-room.ctypes.data // 8 % 8 :][: rows * length].reshape(rows, length)
 
 
 def packed(marked: Array) -> Array:
-    """A row with a bit for each node."""
+    """Turn an array of booleans into a row with a bit for each node."""
     whole = np.append(marked, np.zeros(-len(marked) % 64, np.bool_))
     return np.packbits(whole, bitorder="little").view("<i8")
 
@@ -39,7 +39,7 @@ def assign(target: Array, source: Array) -> None:
 
 @helper
 def conjoin(values: Array, gate: int, first: int, second: int) -> bool:
-    """Sets a gate's row to the conjunction of two literals. Returns whether that changed it."""
+    """Set a gate's row to the conjunction of two literals, and say whether that changed it."""
     row, left, right = values[gate], values[first >> 1], values[second >> 1]
     differences = 0
     for i in range(len(row)):
@@ -51,7 +51,7 @@ def conjoin(values: Array, gate: int, first: int, second: int) -> bool:
 
 @inlined
 def fill(row: Array, word: Any) -> Any:
-    """For a row whose words are all alike. Returns whether that changed it."""
+    """Set every word of a row whose words are all alike, and say whether that changed it."""
     differs = row[0] != word
     for i in range(len(row) if differs else 0):
         row[i] = word
@@ -66,6 +66,7 @@ def include(target: Array, source: Array, lanes: Any) -> None:
 
 @helper
 def lanes_of(words: Array) -> int:
+    """Give the union of all the words, which is 0 only for an empty row."""
     lanes = 0
     for u in range(len(words)):
         lanes |= words[u]
@@ -96,7 +97,7 @@ def count_nonzero(words: Array, lanes: int) -> int:
 
 @helper
 def toss_biased(heads: Array, tossing: Array, running: int, keys: Array, chance: int) -> None:
-    """Adds to `heads` the tossing lanes that draw below the chance."""
+    """Add to `heads` the tossing lanes that draw below the chance."""
     for u in range(len(heads)):
         lanes = tossing[u] & running
         if lanes:
@@ -120,7 +121,7 @@ def _drawing_below(keys: Array, u: int, lanes: int, chance: int) -> Any:
 
 @helper
 def select(order: Array, words: Array, lanes: int, chosen: Array) -> Any:
-    """Lists the nodes that have a one in any of the lanes, and returns their number."""
+    """List the nodes that have a one in any of the lanes, and return their number."""
     count = np.uint64(0)
     for u in order:
         chosen[count] = u
@@ -130,6 +131,7 @@ def select(order: Array, words: Array, lanes: int, chosen: Array) -> Any:
 
 @helper
 def spread(network: Network, nodes: Array, words: Array, near: Array) -> None:
+    """For each of these nodes, write to `near` the union of its neighbours' words."""
     for i, u in enumerate(nodes):
         look_ahead(network, nodes, i)
         once = 0
@@ -140,7 +142,7 @@ def spread(network: Network, nodes: Array, words: Array, near: Array) -> None:
 
 @helper
 def push(network: Network, nodes: Array, words: Array, near: Array) -> None:
-    """As `spread` for all nodes, if only these have a one."""
+    """Do as `spread` for every node, given that only these nodes have a word that is not 0."""
     near[:] = 0
     for u in nodes:
         lanes = words[u]
@@ -152,6 +154,7 @@ def push(network: Network, nodes: Array, words: Array, near: Array) -> None:
 def spread_counting(
     network: Network, nodes: Array, words: Array, near: Array, twice_near: Array
 ) -> None:
+    """Do as `spread`, and also find the lanes in which two or more neighbours have a one."""
     for u in nodes:
         once = twice = 0
         for arc in arcs(network, u):
@@ -163,7 +166,7 @@ def spread_counting(
 
 @helper
 def count_by_lane(words: Array, counts: Array) -> None:
-    """Adds each lane's number of ones. A word of sums holds eight counters of a byte each."""
+    """Add each lane's number of ones to `counts`. Each sum, a to h, is eight byte counters."""
     for first in range(0, len(words), _BYTE_LIMIT):
         part = words[first : first + _BYTE_LIMIT]
         a = b = c = d = e = f = g = h = 0

@@ -1,4 +1,4 @@
-"""All that decides a run's trials, checked and ready for the kernels."""
+"""Everything that decides the trials of a run, checked and ready to be played."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,15 +11,22 @@ from models.base.errors import DefinitionError
 from models.core.adversaries import Adversary
 from models.core.automaton import Measure
 from models.core.declarations import declared
+from models.core.quantities import cost_of, event_of
 from models.core.schedule import NEVER, Schedule
 from models.core.table import Table
 from models.graphs import Graph
+from models.logic.formulas import Formula, OverNodes
+from simulate.kernels.records import Questions
+
+GOAL, HALTED = "stable", "halted"
+"""The names of two built-in events: the goal is reached, and every awake node has halted."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Experiment:
     table: Table
     graph: Graph
+    """It carries the source and the given inputs. Other inputs are drawn for each trial."""
     schedule: Schedule
     schedule_name: str
     adversary: Adversary
@@ -31,6 +38,19 @@ class Experiment:
     until: Measure | None
     start_positions: tuple[int, ...] | None = None
     """For each node, the place of its given state in `Table.starts_at`. None draws them."""
+    event: str = GOAL
+    cost_names: tuple[str, ...] = ()
+
+    @cached_property
+    def goal(self) -> Formula:
+        """The formula that every awake node meets when the event happens."""
+        event = event_of(self.table, self.event)
+        return event.body if isinstance(event, OverNodes) and not event.exists else event
+
+    @property
+    def questions(self) -> Questions:
+        costs = [cost_of(self.table, name) for name in self.cost_names]
+        return Questions(self.goal, self.until, self.measures, costs)
 
     @cached_property
     def measures(self) -> Mapping[str, Measure]:
@@ -38,22 +58,6 @@ class Experiment:
         if not isinstance(measures, Mapping) or not all(map(callable, measures.values())):
             raise DefinitionError(f"{self.table.name}: measures must map names to functions")
         return {str(name): measure for name, measure in measures.items()}
-
-    def start_options(self) -> tuple[list[tuple[int, ...]], NDArray[np.intp]]:
-        """Lists of states to wake in, and for each node that wakes the number of its list."""
-        table, graph = self.table, self.graph
-        waking = np.flatnonzero(self.schedule.wake != NEVER)
-        numbers = np.zeros(graph.nodes, np.intp)
-        if (given := self.start_positions) is not None:
-            chosen = [table.starts_at(graph, u)[given[u]] for u in waking.tolist()]
-            states, numbers[waking] = np.unique(chosen, return_inverse=True)
-            return [(state,) for state in states.tolist()], numbers
-        examples = waking[:1]
-        if table.inputs:
-            inputs = 2 * graph.degrees[waking].astype(np.int64) + (waking == graph.source)
-            _, firsts, numbers[waking] = np.unique(inputs, return_index=True, return_inverse=True)
-            examples = waking[firsts]
-        return [table.starts_at(graph, u) for u in examples.tolist()], numbers
 
     @cached_property
     def woken(self) -> int:

@@ -1,7 +1,8 @@
 """A trial played again in plain Python, on the reference round with the kernels' coins."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from itertools import accumulate
 
 from models.arrays.compiled import CERTAIN, threshold
@@ -17,6 +18,7 @@ from models.core.network import (
 from simulate.kernels import keys
 from simulate.kernels.keys import FAIR, LANES
 from simulate.run.experiment import Experiment
+from simulate.run.starts import Starts
 
 _WORD = 2**64 - 1
 
@@ -24,7 +26,7 @@ _WORD = 2**64 - 1
 def reference_steps(
     experiment: Experiment, trial: int, rounds: int, crash_round: int | None = None
 ) -> Iterator[Step]:
-    table, graph = experiment.table, experiment.graph
+    table, graph = experiment.table, Starts(experiment).graph_of(trial)
     seed = keys.seed_key(experiment.seed)
     start_key = _hash(seed, keys.START, trial, 0)
     configuration = all_asleep(experiment.graph.nodes)
@@ -33,9 +35,14 @@ def reference_steps(
         if t == crash_round:
             key = _hash(seed, keys.VICTIM, trial, 0)
             moves = Choices(crash=tuple(_victims(experiment, configuration, key)))
-        starts = {u: _draw(start_key, u) % len(table.starts_at(graph, u)) for u in moves.wake}
-        if experiment.start_positions is not None:
-            starts = {u: experiment.start_positions[u] for u in moves.wake}
+        starts = {}
+        for u in moves.wake:
+            if experiment.start_positions is not None:
+                starts[u] = experiment.start_positions[u]
+            elif chances := table.start_chances(graph, u):
+                starts[u] = _pick(chances, _draw(start_key, u))
+            else:
+                starts[u] = _draw(start_key, u) % len(table.starts_at(graph, u))
         moves = replace(moves, starts={u: start for u, start in starts.items() if start})
         before = move(table, graph, configuration, t, moves)
         rows = {u: table.row(state, t) for u, state in enumerate(before) if state >= 0}
@@ -53,12 +60,15 @@ def reference_steps(
         picks = {}
         for u, observation in enumerate(observe(table, graph.adjacency, before, beep)):
             if observation is not None and len(outcomes := rows[u].outcomes[observation]) > 1:
-                totals = accumulate(weight for _, weight in outcomes)
-                picks[u] = sum(threshold(total) <= _draw(key, u) for total in totals)
+                picks[u] = _pick((chance for _, chance in outcomes), _draw(key, u))
         choices = replace(moves, beep=beep, picks=picks)
         step = play_round(table, graph, t, configuration, choices)
         configuration = step.after
         yield step
+
+
+def _pick(chances: Iterable[Fraction], drawn: int) -> int:
+    return sum(threshold(total) <= drawn for total in accumulate(chances))
 
 
 def _victims(experiment: Experiment, configuration: Configuration, key: int) -> Iterator[int]:

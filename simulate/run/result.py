@@ -10,22 +10,26 @@ from numpy.typing import NDArray
 
 from models.base.errors import InputError, require_range
 from models.base.numbers import counted
+from models.base.options import option
+from models.base.portable import Portable
 from models.core.schedule import Schedule
 from models.core.trace import Trace
 from models.graphs import Graph
 from models.graphs.graph import Label
+from models.logic.formulas import every_node
 from simulate.kernels.records import COUNT, LONGEST, NOT_YET, TOTAL, Times
 from simulate.run.experiment import Experiment
 from simulate.run.players import first_trial_after
 from simulate.run.reference import reference_steps
 from simulate.run.scope import scope_notes, source_label
+from simulate.run.starts import Starts
 from simulate.run.tally import Tally
 from simulate.statistics import Estimate, mean_interval, proportion_interval, quantile_interval
 
 MAX_TRACE_NODE_ROUNDS = 20_000_000
 _PER_TRIAL = (
     *("rounds", "played", "conflicts", "first_conflict", "relapses", "mis_changes"),
-    *("beeps_per_node", "mis_sizes", "measures", "recovery"),
+    *("beeps_per_node", "mis_sizes", "measures", "recovery", "failures", "costs"),
 )
 MIS_FIGURES = ("conflicts", "first_conflict", "mis_changes", "mis_sizes")
 
@@ -48,8 +52,8 @@ class NodeTimes:
         return f"<NodeTimes: {self.count_by_trial.sum()} times, up to {self.max_by_trial.max()}>"
 
 
-class RunResult:
-    """Lists have an entry per trial. Counts cover all the rounds that the trial played.
+class RunResult(Portable):
+    """The trials of a run. Each list has an entry per trial, and counts cover all its rounds.
 
     A node is called stable when it meets the algorithm's goal. For an algorithm without `status`
     there is no MIS, and asking for conflicts or for the MIS's size or changes raises InputError.
@@ -62,6 +66,7 @@ class RunResult:
         self.graph: Graph = experiment.graph
         self.schedule: Schedule = experiment.schedule
         self.source: Label | None = source_label(experiment.table, experiment.graph)
+        self.event: str = experiment.event
         self.seed: int = experiment.seed
         self.max_rounds: int = experiment.max_rounds
         self.trials: int = len(tally.trials)
@@ -75,20 +80,41 @@ class RunResult:
         pairs = zip(self.rounds, self.played, strict=True) if wanted else ()
         if short := [end - goal for goal, end in pairs if goal and end - goal < wanted]:
             notes.append(
-                f"--max-rounds {self.max_rounds} cut --keep-running {wanted} short in "
-                f"{len(short):,} of {counted(self.trials, 'trial')}, at worst to "
+                f"{option('max_rounds', self.max_rounds)} cut {option('keep_running', wanted)} "
+                f"short in {len(short):,} of {counted(self.trials, 'trial')}, at worst to "
                 f"{counted(min(short), 'round')}; the counts cover only the rounds that were played"
             )
+        if self._tally.trusts_period:
+            notes.append("these trials trust the declared period, which could not be fully checked")
         return notes
 
     @cached_property
     def rounds(self) -> list[int | None]:
-        """The stabilization time, from round 0; None for a trial that `max_rounds` cut off."""
+        """The time of the goal or event, from round 0. None if the trial was cut off or failed."""
         return self._optional("rounds")
+
+    @cached_property
+    def failures(self) -> list[bool]:
+        """Whether every node halted without the goal, or the chosen event, ever being reached.
+
+        With the event `halted` this is still about the goal, and a failed trial has a time.
+        """
+        return list(map(bool, self._counts("failed")))
+
+    @property
+    def failed(self) -> int:
+        return sum(self.failures)
+
+    @cached_property
+    def times(self) -> list[int | None]:
+        """The `rounds`, without the failed trials that have none. None is a trial cut off."""
+        pairs = zip(self.rounds, self.failures, strict=True)
+        return [rounds for rounds, failed in pairs if rounds or not failed]
 
     @property
     def unfinished(self) -> int:
-        return self.rounds.count(None)
+        """The number of trials that `max_rounds` cut off."""
+        return self.times.count(None)
 
     @cached_property
     def played(self) -> list[int]:
@@ -120,6 +146,16 @@ class RunResult:
         return [beeps / self._experiment.woken for beeps in self._counts("beeps")]
 
     @cached_property
+    def costs(self) -> dict[str, dict[str, list[float]]]:
+        """For each cost asked for, the `mean` over the nodes that wake, and the `largest`."""
+        columns = zip(self._experiment.cost_names, self._tally.costs.swapaxes(0, 1), strict=True)
+        woken = self._experiment.woken
+        return {
+            name: {"mean": (paid[:, 0] / woken).tolist(), "largest": paid[:, 1].tolist()}
+            for name, paid in columns
+        }
+
+    @cached_property
     def mis_sizes(self) -> list[int | None]:
         pairs = zip(self.rounds, self._counts("mis_size"), strict=True)
         return [None if rounds is None else size for rounds, size in pairs]
@@ -145,7 +181,7 @@ class RunResult:
         if states is None:
             states = first_trial_after(self._experiment, self.rounds[0])
         pairs = zip(self.graph.labels, states.tolist(), strict=True)
-        return {label: state - 1 for label, state in pairs if state}
+        return {label: state for label, state in pairs if state >= 0}
 
     @cached_property
     def measures(self) -> dict[str, list[float | None]]:
@@ -165,14 +201,31 @@ class RunResult:
     @cached_property
     def time_until(self) -> NodeTimes | None:
         """With `until`: the times until the nodes' states met that predicate."""
-        return self._tally.goal and self._node_times(self._tally.goal)
+        return self._tally.until and self._node_times(self._tally.until)
 
     def mean(self, *, confidence: float = 0.95) -> Estimate:
-        """Of the stabilization time. It is unknown if any trial is unfinished."""
-        return mean_interval(self.rounds, confidence=confidence)
+        """Estimate the mean of `times`. It is unknown if any trial was cut off."""
+        return mean_interval(self.times, confidence=confidence)
 
     def quantile(self, share: float, *, confidence: float = 0.95) -> Estimate:
-        return quantile_interval(self.rounds, share, confidence=confidence)
+        """Estimate a quantile of `times`."""
+        return quantile_interval(self.times, share, confidence=confidence)
+
+    def failure_rate(self, *, confidence: float = 0.95) -> Estimate:
+        """Estimate the chance of failure. The upper end allows for the trials that were cut off."""
+        known, possible = (
+            proportion_interval(hits, self.trials, confidence=confidence)
+            for hits in (self.failed, self.failed + self.unfinished)
+        )
+        return known._replace(upper=possible.upper)
+
+    def inputs(self, trial: int = 0) -> dict[str, list[Any]]:
+        """Give each node's further inputs in a trial, in the form that `run` takes."""
+        return {name: list(values) for name, values in self._graph_of(trial).inputs.items()}
+
+    def _graph_of(self, trial: int) -> Graph:
+        trial = require_range("the trial", trial, 0, self.trials - 1)
+        return Starts(self._experiment).graph_of(trial)
 
     def conflict_rate(self, *, confidence: float = 0.95) -> Estimate:
         """The share of trials that had a conflict at some time."""
@@ -181,7 +234,7 @@ class RunResult:
 
     def trace(self, trial: int = 0) -> Trace:
         """Play a trial again on the reference round, which must bear its outcome out."""
-        require_range("the trial", trial, 0, self.trials - 1)
+        graph, trial = self._graph_of(trial), int(trial)
         record, experiment = self._tally.trials[trial], self._experiment
         played, crash_round = int(record["played"]), int(record["crash_round"])
         if played * self.graph.nodes > MAX_TRACE_NODE_ROUNDS:
@@ -189,18 +242,15 @@ class RunResult:
                 f"trial {trial} has {played:,} rounds of {self.graph.nodes:,} nodes, and a trace "
                 f"is limited to {MAX_TRACE_NODE_ROUNDS:,} node-rounds"
             )
-        rounds, stable_after = [], None
+        rounds, stable_after, reached = [], None, every_node(experiment.goal)
         for step in reference_steps(experiment, trial, played, crash_round):
             rounds.append(step.choices)
-            if (
-                not stable_after
-                and step.t >= self.schedule.last_event
-                and step.shows(step.table.problem.reached)
-            ):
+            if not stable_after and step.t >= self.schedule.last_event and step.shows(reached):
                 stable_after = step.t + 1
-        if stable_after != self.rounds[trial]:
+        has_halted = all(experiment.table.is_halted(state) for state in step.after if state >= 0)
+        if stable_after != self.rounds[trial] or (self.failures[trial] and not has_halted):
             raise AssertionError(f"the reference round does not confirm trial {trial}")
-        return Trace(experiment.table, self.graph, tuple(rounds))
+        return Trace(experiment.table, graph, tuple(rounds))
 
     def __str__(self) -> str:
         from beepcheck.show.run import describe
@@ -211,6 +261,12 @@ class RunResult:
         from beepcheck.show.run import describe_in_html
 
         return describe_in_html(self, self._experiment)
+
+    def table(self, format: str = "text") -> str:
+        """Give the summary as text, markdown, latex, latex-float, csv or html."""
+        from beepcheck.show.run import summary_table
+
+        return summary_table(self, self._experiment, format)
 
     def as_json(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -249,4 +305,4 @@ def per_trial(result: RunResult) -> dict[str, Any]:
 
 def _plain(peak: float) -> float | None:
     """A trial that is cut off before any node wakes has no peak."""
-    return None if peak == -np.inf else int(peak) if peak.is_integer() else peak
+    return None if peak == -np.inf else int(peak) if peak == int(peak) else peak

@@ -17,18 +17,20 @@ def has_own_goal(table: Table) -> bool:
 
 
 def source_label(table: Table, graph: Graph) -> Label | None:
-    """None for an algorithm that does not ask for a source."""
+    """Give the source's label, or None for an algorithm that does not ask for a source."""
     return graph.labels[graph.source] if "source" in table.inputs else None
 
 
 def sources_for(models: Sequence[Model], source: Label | None) -> list[Label | None]:
-    """Those that ask for a source get it. If none asks, all get it, and will refuse it."""
+    """Give the source to the algorithms that ask for one. If none does, all get it to refuse."""
     asking = ["source" in inputs_of(model.algorithm) for model in models]
     return [source if asks or not any(asking) else None for asks in asking]
 
 
 def scope_notes(table: Table, graph: Graph) -> list[str]:
-    """Why the trials may say little about the algorithm."""
+    """Warn of a graph that the algorithm is not meant for."""
+    if table.single_hop and not graph.is_complete:
+        return [f"{table.name} is meant for one hop, and {graph.name} is not a complete graph"]
     if table.connected and not graph.is_connected:
         return [f"{table.name} is meant for connected graphs, and {graph.name} is not connected"]
     return []

@@ -1,10 +1,8 @@
-"""Playing an experiment's trials in batches, on as many threads as there are jobs."""
+"""Playing trials on the kernels, in batches, with one thread for each job."""
 
-import gc
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import cache, partial
 from typing import Literal
 
@@ -14,28 +12,30 @@ from numba.core import event
 from models.base.budget import poll, under_budget
 from models.core.automaton import Observation
 from models.core.schedule import NEVER
-from simulate.kernels.coins import LANES, seed_key
+from simulate.kernels.keys import LANES, seed_key
 from simulate.kernels.member_check import faulty_lanes
-from simulate.kernels.plan import NOT_YET, RULES, Batch, Network, TrialPlan
+from simulate.kernels.plan import RULES, Batch, Network, TrialPlan
+from simulate.kernels.records import NOT_YET, Array
 from simulate.kernels.rows import GrowingRows
 from simulate.kernels.sliced import CrowdedError, Sliced
 from simulate.kernels.walk import Walk
-from simulate.run.experiment import Experiment
-from simulate.run.reference import reference_steps
+from simulate.run.experiment import GOAL, Experiment
+from simulate.run.starts import Starts
 from simulate.run.tally import Tally
+from simulate.run.waste import WasteCheck
 
 Kernel = Literal["auto", "walk", "sliced"]
 Report = Callable[[str, int, int], None]
 
 _REPORT_SECONDS = 0.1
-_REHEARSED_NODES, _REHEARSED_ROUNDS = 200, 8
-_OBJECTS_PER_COLLECTION = 100_000
 _FEWEST_LANES = 12
 """With fewer trials to a word, the table walk is quicker."""
 _LEAST_SLICED_WORK = 50_000
 """Nodes times trials. Less is not worth compiling a second kernel for."""
 _USUAL_ROUNDS = 50
 """A trial that keeps running counts as one more for every so many rounds."""
+_MOST_STARTS = 1 << 24
+"""The table walk is given at most this many drawn start states at a time."""
 
 
 def plan_of(experiment: Experiment) -> TrialPlan:
@@ -51,22 +51,16 @@ def plan_of(experiment: Experiment) -> TrialPlan:
         "earliest_crash": experiment.earliest_crash,
         "crash_share": experiment.crash_mis,
         "has_until": experiment.until is not None,
-        "has_leaders": experiment.table.problem.yielding is not None,
         "beepers_detect": channel.observe(True, 1) is Observation.SENT_AND_HEARD,
         "listeners_detect": channel.observe(False, 2) is Observation.COLLISION,
     }
     offsets, targets = map(np.ascontiguousarray, (graph.offsets, graph.targets))
-    lists, numbers = experiment.start_options()
-    lengths = np.array([len(states) for states in lists], np.int64)
     return TrialPlan(
         rules=np.array([tuple(rules[name] for name in RULES.names or ())], RULES),
         network=Network(offsets.view(np.uint64), targets.view(np.uint32)),
         wake=np.ascontiguousarray(schedule.wake, np.int64),
         events=np.column_stack([rounds, np.concatenate([waking, ~crashing, [0]])])[order],
         watched=np.array(experiment.watch, np.int64),
-        starts=np.array([state + 1 for states in lists for state in states], np.int64),
-        start_spans=np.column_stack([np.cumsum(lengths) - lengths, lengths]),
-        start_lists=numbers.astype(np.uint32),
     )
 
 
@@ -78,10 +72,10 @@ def play_trials(
     kernel: Kernel = "auto",
     report: Report | None = None,
     stop: threading.Event | None = None,
+    waste: WasteCheck | None = None,
 ) -> Tally:
-    """Setting `stop` from another thread ends the work with KeyboardInterrupt."""
-    _rehearse(experiment)
-    crew = _Crew(experiment, trials, jobs, kernel)
+    """Play the trials. Setting `stop` from another thread raises KeyboardInterrupt here."""
+    crew = _Crew(experiment, trials, jobs, kernel, waste)
     # Daemons, so that Ctrl-C need not wait for the compiler.
     workers = [
         threading.Thread(target=under_budget(crew.work), name="beepcheck trials", daemon=True)
@@ -90,7 +84,7 @@ def play_trials(
     started = time.perf_counter()
     try:
         compiling = _CompilerTime()
-        with event.install_listener("numba:compiler_lock", compiling), _collecting_seldom():
+        with event.install_listener("numba:compiler_lock", compiling):
             for worker in workers:
                 worker.start()
             for worker in workers:
@@ -99,7 +93,8 @@ def play_trials(
                         raise KeyboardInterrupt
                     poll()
                     if report is not None:
-                        report(crew.doing, crew.tally.done, trials)
+                        doing = "waiting for the compiler" if compiling.depth else crew.doing
+                        report(doing, crew.tally.done, trials)
                     worker.join(_REPORT_SECONDS)
     finally:
         crew.stop.set()
@@ -109,27 +104,15 @@ def play_trials(
     return crew.tally
 
 
-@contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """Rows are many small objects that last. Searching them for garbage took 40% of their time."""
-    young, *older = gc.get_threshold()
-    if not 0 < young < _OBJECTS_PER_COLLECTION:  # as when another thread is playing trials
-        yield
-        return
-    gc.set_threshold(_OBJECTS_PER_COLLECTION, *older)
-    try:
-        yield
-    finally:
-        gc.set_threshold(young, *older)
-
-
-def _rehearse(experiment: Experiment) -> None:
-    """Begin trial 0 in plain Python, so that a user's slip need not wait for the compiler."""
-    table = experiment.table
-    if table.watched and not table.states and experiment.graph.nodes <= _REHEARSED_NODES:
-        for step in reference_steps(experiment, 0, min(_REHEARSED_ROUNDS, experiment.max_rounds)):
-            if step.shows(table.problem.reached):
-                return
+def states_at_the_end(experiment: Experiment) -> Array:
+    """Play trial 0, and give the table's number of each node's last state, or -1 if it has none."""
+    crew = _Crew(experiment, 1, 1, "walk", None)
+    rows = crew.new_rows()
+    batch = crew.ready(crew.new_batch(), range(1), rows)
+    walk = Walk(crew.plan, rows)
+    for _ in walk.play(range(1), batch):
+        poll()
+    return np.array(walk.states(0)) - 1
 
 
 class _CompilerTime(event.Listener):  # type: ignore[misc]
@@ -137,34 +120,40 @@ class _CompilerTime(event.Listener):  # type: ignore[misc]
 
     def __init__(self) -> None:
         self.seconds = self._since = 0.0
-        self._depth = 0
+        self.depth = 0
         self._lock = threading.RLock()  # Numba calls from every thread, outside its own lock
 
     def on_start(self, _: object) -> None:
         with self._lock:
-            self._since = self._since if self._depth else time.perf_counter()
-            self._depth += 1
+            self._since = self._since if self.depth else time.perf_counter()
+            self.depth += 1
 
     def on_end(self, _: object) -> None:
         with self._lock:
-            if self._depth == 1:
-                if not self.seconds:  # the first load leaves garbage, which is no work of a trial
-                    gc.collect(1)
+            if self.depth == 1:
                 self.seconds += time.perf_counter() - self._since
-            self._depth = max(self._depth - 1, 0)
+            self.depth = max(self.depth - 1, 0)
 
 
 class _Crew:
-    def __init__(self, experiment: Experiment, trials: int, jobs: int, kernel: Kernel) -> None:
+    """The threads of a job. Each takes a batch of trials at a time, and plays it on a kernel."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        trials: int,
+        jobs: int,
+        kernel: Kernel,
+        waste: WasteCheck | None,
+    ) -> None:
         self.experiment, self.plan = experiment, plan_of(experiment)
         self.tally = Tally(experiment, trials)
         self.size = min(jobs, trials)
-        self._threads_per_trial = jobs // self.size
         self.stop = threading.Event()
-        self.doing = "starting (the first run compiles the simulator)"
+        self.doing = "playing trials"
         self.errors: list[BaseException] = []
         self._trials, self._next = trials, 0
-        suits_slices = experiment.until is None and not experiment.crash_mis
+        suits_slices = not (experiment.until or experiment.crash_mis or experiment.cost_names)
         extra_rounds = min(experiment.keep_running, experiment.max_rounds)
         work = trials * experiment.graph.nodes * (1 + extra_rounds // _USUAL_ROUNDS)
         enough = trials >= _FEWEST_LANES and work >= _LEAST_SLICED_WORK
@@ -172,32 +161,45 @@ class _Crew:
         self._returned: list[range] = []
         self._table_lock, self._lock = threading.Lock(), threading.Lock()
         self._present = -experiment.survivors.astype(np.int64)
+        self._starts, self._waste = Starts(experiment), waste
+
+    def new_rows(self) -> GrowingRows:
+        experiment = self.experiment
+        return GrowingRows(
+            experiment.table, experiment.graph, experiment.questions, self._table_lock
+        )
+
+    def new_batch(self) -> Batch:
+        experiment = self.experiment
+        return Batch.blank(self.plan, len(experiment.measures), len(experiment.cost_names))
+
+    def ready(self, batch: Batch, trials: range, rows: GrowingRows) -> Batch:
+        """Clear the batch, and give it the start states of these trials."""
+        with self._table_lock:
+            states = self._starts.states(trials)
+        rows.catch_up()
+        batch.clear()
+        first = trials.start % LANES if len(states) > 1 else 0
+        starts = np.zeros((first + len(states), states.shape[1]), np.uint32)
+        starts[first:] = states + 1
+        return batch._replace(starts=starts)
 
     def work(self) -> None:
         try:
-            experiment = self.experiment
-            rows = GrowingRows(
-                experiment.table,
-                experiment.graph,
-                self._table_lock,
-                experiment.measures,
-                experiment.until,
-            )
-            batch = Batch.blank(self.plan, len(experiment.measures))
-            walk = cache(partial(Walk, self.plan, rows, self._threads_per_trial))
+            rows, batch = self.new_rows(), self.new_batch()
+            walk = cache(partial(Walk, self.plan, rows))
             sliced = cache(partial(Sliced, self.plan, rows))
             while trials := self._take():
-                batch.clear()
+                batch = self.ready(batch, trials, rows)
                 try:
                     kernel = sliced() if self._slicing else walk()
-                    if not self._finish(kernel.play(trials, batch)):
+                    if not self._finish(kernel.play(trials, batch), batch, rows):
                         return
                 except CrowdedError:
                     with self._lock:
                         self._slicing = False
                         self._returned.append(trials)
                     continue
-                self.doing = "playing trials"
                 self._check(trials, batch)
                 with self._lock:
                     self.tally.add(trials, batch)
@@ -217,20 +219,31 @@ class _Crew:
                 return trials
             left = len(trials) + max(self._trials - self._next, 0)
             share = -(-left // (2 * self.size))  # smaller towards the end, so that all end together
+            if self._starts.may_differ:
+                share = min(share, 1 + _MOST_STARTS // self.experiment.graph.nodes)
             if trials[share:]:
                 self._returned.append(trials[share:])
             return trials[:share]
 
-    def _finish(self, rounds: Iterator[int]) -> bool:
+    def _finish(self, rounds: Iterator[int], batch: Batch, rows: GrowingRows) -> bool:
+        """Let a kernel play its batch, and say whether it got to the end."""
+        noted = 0
         for t in rounds:
+            if self._waste is not None:
+                played = int(batch.trials["played"].sum())
+                with self._lock:  # at worst, each node takes a step of its own
+                    steps = (played - noted) * self.experiment.graph.nodes
+                    self._waste.note(rows.count, played - noted, steps)
+                noted = played
             self.doing = f"playing trials, now in round {t:,}"
             if self.stop.is_set():
                 break
         return not self.stop.is_set()
 
     def _check(self, trials: range, batch: Batch) -> None:
-        if self.experiment.table.problem.yielding is None:
-            return  # only that goal implies a maximal independent set
+        """Where the goal implies a maximal independent set, make sure that the members are one."""
+        if not self.experiment.table.problem.settles or self.experiment.event != GOAL:
+            return
         lanes = range(trials.start % LANES, trials.start % LANES + len(trials))
         claims = [("rounds", self._present, batch.members)]
         if self.experiment.crash_mis:

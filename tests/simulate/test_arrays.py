@@ -1,7 +1,6 @@
-"""The array player against the table walk: whole results, and when each of them is chosen."""
+"""The array player, with and without a table, against the table walk, and when each is chosen."""
 
 import os
-import random
 import subprocess
 import sys
 from dataclasses import replace
@@ -14,30 +13,31 @@ from hypothesis import strategies as st
 from beepcheck import after
 from models.algorithms import SHIPPED
 from models.base.errors import DefinitionError
-from models.core.network import Choices, Step
 from models.loading.model import model
 from models.logic.mis import in_mis
 from simulate.run import players, run
-from simulate.run.arrays.network import ArrayNetwork
 from simulate.run.arrays.player import ArrayPlayer
+from simulate.run.players import Way
 from simulate.run.simulator import prepare
 from simulate.run.trials import play_trials
 from tests.automata import automata
-from tests.simulate.test_kernel_goals import STATES, Colours, random_algorithm, random_goal
-from tests.simulate.test_kernels import random_experiment
+from tests.simulate.test_kernel_goals import Colours, random_algorithm
+from tests.simulate.test_kernels import figures, played, random_experiment, reference_figures
 from tests.support import ROOT
 
 
 def contents(tally):
-    times = [list(times) for times in (tally.stable, tally.goal) if times]
-    return [tally.trials.tolist(), tally.peaks, tally.first_mis, tally.done, times]
+    times = [list(times) for times in (tally.stable, tally.until) if times]
+    figures = tally.trials.tolist(), tally.peaks.tolist(), tally.costs
+    return [*figures, tally.first_mis, tally.done, times]
 
 
 def assert_same_as_the_walk(experiment, trials):
-    player = ArrayPlayer(experiment, trials, lambda work: None)
-    list(player.play())
     walked = play_trials(experiment, trials, jobs=1, kernel="walk")
-    np.testing.assert_equal(contents(player.tally), contents(walked))
+    for way in (Way.ARRAYS, Way.DIRECT):
+        tally = players._Job(experiment, trials, 1, lambda *_: None, None).play(way)
+        assert tally.in_table == (way is Way.ARRAYS)
+        np.testing.assert_equal(contents(tally), contents(walked))
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -49,7 +49,9 @@ def test_shipped_algorithms(name, noise):
 
 
 @settings(max_examples=50)
-@given(automata(), st.integers(0, 10**6), st.sampled_from([0, 0, 0.3, 1]), st.booleans())
+@given(
+    automata(lookalikes=True), st.integers(0, 10**6), st.sampled_from([0, 0, 0.3, 1]), st.booleans()
+)
 def test_random_automata(automaton, seed, share, until):
     options = {"crash_mis": share, "until": in_mis if until else None}
     assert_same_as_the_walk(random_experiment(automaton, seed, **options), 67)
@@ -62,18 +64,18 @@ def test_random_goals_inputs_and_noise(seed):
     assert_same_as_the_walk(replace(experiment, crash_mis=share), 9)
 
 
-def test_random_formulas_node_by_node():
-    experiment, rng = prepare(Colours(), graph="gnp:12:d=4"), random.Random(1)
-    table, graph = experiment.table, experiment.graph
-    for state in range(table.starts[0], STATES):
-        table.row(state, 0)
-    network = ArrayNetwork(table, graph, lambda work: None)
-    for _ in range(300):
-        goal = random_goal(rng, rng.randint(1, 3))
-        states = tuple(rng.randrange(-1, STATES) for _ in range(graph.nodes))
-        step = Step(table, graph.adjacency, 0, Choices(), states, (), states)
-        found = network.where(goal, np.array(states)[:, None] + 1)
-        assert np.flatnonzero(found).tolist() == step.where(goal)
+@pytest.mark.parametrize("seed", range(20))
+def test_events_and_costs(seed):
+    event = "halted" if seed % 2 else "stable"
+    experiment = random_experiment(random_algorithm(seed), seed, event=event, cost=["odd", "beeps"])
+    assert_same_as_the_walk(experiment, 5)
+    assert figures(played(experiment, 5, "walk"), 4) == reference_figures(experiment, 4)
+
+
+def test_a_job_in_several_batches(monkeypatch):
+    monkeypatch.setattr(players, "_MOST_NODE_TRIALS", 7 * 50)
+    chosen = model("synch", {"k_max": 12}, start="any")
+    assert_same_as_the_walk(prepare(chosen, graph="cycle:7", seed=1, max_rounds=40), 140)
 
 
 def test_idle_rounds_are_skipped():
@@ -112,10 +114,11 @@ def test_a_long_job_is_handed_over_and_so_is_every_later_one(kernel_jobs):
     assert kernel_jobs == [3, 2]
 
 
-def test_a_job_that_uses_up_the_allowance_is_handed_over(kernel_jobs):
-    run("wakeup", graph="gnp:100:d=10", trials=100, seed=1)
+def test_a_job_that_uses_up_the_allowance_is_handed_over(kernel_jobs, monkeypatch):
+    run("wakeup", graph="path:5", trials=2, seed=1)
     assert kernel_jobs == []
-    players._allowance.left = 10**6
+    players._allowance.seconds = 0.001
+    monkeypatch.setattr(players, "_likely_rounds", lambda experiment: 0)
     assert run(Colours, graph="complete:9", trials=2, seed=1).unfinished == 0
     assert kernel_jobs == [2]
 
@@ -126,7 +129,7 @@ def test_a_large_job_goes_straight_to_the_kernels(kernel_jobs, monkeypatch):
     assert kernel_jobs == [1]
 
 
-def test_a_faulty_step_needs_no_kernel_and_a_guarded_predicate_gets_one(kernel_jobs):
+def test_a_faulty_step_and_a_guarded_predicate_need_no_kernel(kernel_jobs):
     class Faulty(Colours):
         def step(self, state, observation):
             return 1 // state
@@ -136,9 +139,9 @@ def test_a_faulty_step_needs_no_kernel_and_a_guarded_predicate_gets_one(kernel_j
 
     with pytest.raises(DefinitionError, match="ZeroDivisionError"):
         run(Faulty, graph="path:3")
-    assert kernel_jobs == []
     assert run(Guarded, graph="path:3", trials=2).unfinished == 0
-    assert kernel_jobs == [2]
+    assert kernel_jobs == []
+    assert_same_as_the_walk(prepare(Guarded, graph="path:3", seed=1), 3)
 
 
 def test_a_first_small_run_does_not_import_numba(tmp_path):

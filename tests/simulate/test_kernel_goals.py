@@ -6,7 +6,6 @@ from fractions import Fraction
 import pytest
 
 from models.core.automaton import Status
-from models.core.goals import problem_of
 from models.loading.model import model
 from models.logic.formulas import (
     ALWAYS,
@@ -19,10 +18,8 @@ from models.logic.formulas import (
     some_node,
     with_value,
 )
-from models.logic.mis import MIS, inactive
-from simulate.kernels import circuit, sliced, team, walk
+from simulate.kernels import circuit, sliced, walk
 from simulate.run.simulator import prepare
-from simulate.run.trials import plan_of
 from tests.simulate.test_kernels import (
     assert_kernels_agree,
     figures,
@@ -65,6 +62,7 @@ def random_algorithm(seed):
 
     class Random:
         goal = random_goal(rng, 3)
+        costs = {"odd": lambda node, observation: Fraction(node.state * observation % 5, 4)}  # noqa: RUF012
 
         def start(self, degree, source):
             return 3 if source else degree % 2
@@ -158,29 +156,21 @@ def test_members_crash_under_an_own_goal():
         assert figures(result, trial) == reference_figures(experiment, trial, rounds)
 
 
-@pytest.fixture
-def three_threads(monkeypatch):
-    """Plays on graphs too large to be asked all at once, in parts of two words."""
-    monkeypatch.setattr(team, "WORDS_PER_PART", 2)
-
-    def play(experiment):
-        assert len(team.Team.of(plan_of(experiment).network, 3).reached) == 3
-        return played(experiment, 1, "walk", jobs=3)
-
-    return play
+def walked(experiment):
+    return played(experiment, 1, "walk")
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_threads_and_lazy_gates_on_random_goals(three_threads, seed):
+def test_lazy_gates_on_random_goals(seed):
     graph = ("gnp:800:d=3", "gnp:800:d=40", "grid:20x40", "star:800")[seed % 4]
     schedule = ("simultaneous", "churn:0.02:30", "uniform:20")[seed % 3]
     options = {"max_rounds": 45, "keep_running": 5, "watch": range(800), "seed": seed}
     experiment = prepare(random_algorithm(200 + seed), graph=graph, schedule=schedule, **options)
-    assert figures(three_threads(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
+    assert figures(walked(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
 
 
 @pytest.mark.parametrize("chance", [Fraction(1, 3), Fraction(1, 60)])
-def test_the_last_nodes_to_relapse_are_asked_through_their_neighbours(three_threads, chance):
+def test_the_last_nodes_to_relapse_are_asked_through_their_neighbours(chance):
     class Flickers(Colours):
         goal = some_neighbour(every_neighbour(after(lambda node: node.state == 0)))
 
@@ -188,15 +178,10 @@ def test_the_last_nodes_to_relapse_are_asked_through_their_neighbours(three_thre
             return {1 - state: chance, state: 1 - chance}
 
     experiment = prepare(Flickers(), graph="cycle:900", seed=1, max_rounds=200, watch=range(900))
-    assert figures(three_threads(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
+    assert figures(walked(experiment), 0) == figures(played(experiment, 1, "sliced"), 0)
 
 
-def test_threads_and_lazy_gates_against_the_reference(three_threads):
+def test_lazy_gates_against_the_reference():
     experiment = prepare("synch", graph="gnp:720:d=2", seed=1, crash_mis=0.01, watch=range(720))
-    result = three_threads(experiment)
+    result = walked(experiment)
     assert figures(result, 0) == reference_figures(experiment, 0, result.rounds[0])
-
-
-def test_only_the_goal_of_the_mis_has_its_own_tracker():
-    assert MIS.yielding is inactive
-    assert problem_of(Colours()).yielding is None

@@ -1,9 +1,9 @@
 """Both kernels against the reference round, on the same coins: states and every statistic."""
 
 import random
-import threading
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,26 +11,25 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from models.algorithms import SHIPPED
+from models.arrays.compiled import CERTAIN, threshold
 from models.core.automaton import Status
+from models.core.quantities import cost_of
 from models.core.schedule import Schedule
 from models.graphs import load_graph
 from models.loading.model import model
 from models.logic.mis import in_mis
-from simulate.kernels import coins, jit
+from simulate.kernels import jit
 from simulate.kernels.member_check import faulty_lanes
-from simulate.kernels.plan import Batch
-from simulate.kernels.rows import GrowingRows
 from simulate.kernels.sliced import Sliced
 from simulate.kernels.walk import Walk
-from simulate.run import run
 from simulate.run.reference import reference_steps
 from simulate.run.result import MIS_FIGURES, RunResult, per_trial
 from simulate.run.simulator import prepare
-from simulate.run.trials import plan_of, play_trials
+from simulate.run.trials import _Crew, plan_of, play_trials
 from tests.automata import automata
 
 FIELDS = ("rounds", "played", "conflicts", "first_conflict", "relapses", "mis_changes")
-FIELDS += ("beeps_per_node", "mis_sizes")
+FIELDS += ("beeps_per_node", "mis_sizes", "failures")
 
 
 def played(experiment, trials, kernel, jobs=1):
@@ -41,6 +40,7 @@ def figures(result, trial):
     columns = per_trial(result)
     found = {field: columns[field][trial] for field in FIELDS if columns[field]}
     found["measures"] = {name: peaks[trial] for name, peaks in result.measures.items()}
+    found["costs"] = {n: (c["mean"][trial], c["largest"][trial]) for n, c in result.costs.items()}
     found["recovery"] = result.recovery and result.recovery[trial]
     for name, times in (("stable", result.time_to_stable), ("until", result.time_until)):
         watched = times.watched.items() if times else ()
@@ -52,12 +52,13 @@ def reference_figures(experiment, trial, crash_round=None):
     """The same figures from their definitions."""
     table, wake = experiment.table, experiment.schedule.wake
     found = dict.fromkeys(("rounds", "first_conflict", "mis_sizes", "recovery"))
-    found |= {"conflicts": 0, "mis_changes": 0, "stable": {}, "until": {}}
+    found |= {"conflicts": 0, "mis_changes": 0, "stable": {}, "until": {}, "failures": False}
+    paid = {name: [0] * experiment.graph.nodes for name in experiment.cost_names}
     relapsed, seen, mis, pairs, beeps = set(), set(), set(), set(), 0
     for step in reference_steps(experiment, trial, experiment.max_rounds, crash_round):
         r = found["played"] = step.t + 1
         awake = {u for u, state in enumerate(step.after) if state >= 0}
-        stable = set(step.where(table.problem.goal))
+        stable = set(step.where(experiment.goal))
         old_mis, mis = mis, {u for u in awake if table.statuses[step.after[u]] is Status.MIS}
         old_pairs, pairs = pairs, {edge for edge in experiment.graph.edges() if set(edge) <= mis}
         found["conflicts"] += len(pairs - old_pairs)
@@ -73,16 +74,26 @@ def reference_figures(experiment, trial, crash_round=None):
             short = awake - set(found["until"])
         seen |= {state for state in step.before + step.after if state >= 0}
         beeps += len(step.choices.beep)
+        for name, u in product(paid, awake):
+            paid[name][u] += float(cost_of(table, name)(step.before[u], step.observations[u]))
         if stable == awake and not found["rounds"] and r > experiment.schedule.last_event:
             found["rounds"], found["mis_sizes"] = r, len(mis)
         if stable == awake and crashed and not found["recovery"]:
             found["recovery"] = r - crash_round
+        halted = all(table.is_halted(step.after[u]) for u in awake)
+        if halted and not found["rounds"] and r > experiment.schedule.last_event:
+            found["failures"] = True
+            break
         waited = found["rounds"] and r >= found["rounds"] + experiment.keep_running
         if waited and not short and (found["recovery"] or not experiment.crash_mis):
             break
     found["measures"] = {
         name: max((table.measure(measure, state) for state in seen), default=None)
         for name, measure in experiment.measures.items()
+    }
+    found["costs"] = {
+        name: pytest.approx((sum(each) / experiment.woken, max(each)))
+        for name, each in paid.items()
     }
     if not table.has_status:
         found = {name: figure for name, figure in found.items() if name not in MIS_FIGURES}
@@ -120,29 +131,31 @@ def assert_kernels_agree(experiment, trials, checked):
 
 
 @settings(max_examples=60)
-@given(automata(), st.integers(0, 10**6))
+@given(automata(lookalikes=True), st.integers(0, 10**6))
 def test_statistics_of_random_automata(automaton, seed):
     assert_kernels_agree(random_experiment(automaton, seed), 66, checked=[63, 65])
 
 
 @settings(max_examples=30)
-@given(automata(), st.integers(0, 10**6))
+@given(automata(lookalikes=True), st.integers(0, 10**6))
 def test_state_for_state(automaton, seed):
     trial = seed % 200
     experiment = random_experiment(automaton, seed, keep_running=99)
-    experiment.start_options()  # the rows must know the start states
-    rows = GrowingRows(experiment.table, experiment.graph, threading.Lock(), {}, None)
     for step in reference_steps(experiment, trial, 12):
-        plan = plan_of(replace(experiment, max_rounds=step.t + 1))
-        for kernel in (Walk(plan, rows), Sliced(plan, rows)):
-            batch = Batch.blank(plan, 0)
-            batch.clear()
-            list(kernel.play(range(trial, trial + 1), batch))
+        crew, one = (
+            _Crew(replace(experiment, max_rounds=step.t + 1), 1, 1, "auto", None),
+            range(trial, trial + 1),
+        )
+        rows = crew.new_rows()
+        for kind in (Walk, Sliced):
+            batch = crew.ready(crew.new_batch(), one, rows)
+            kernel = kind(crew.plan, rows)
+            list(kernel.play(one, batch))
             assert kernel.states(trial % 64) == [max(state + 1, 0) for state in step.after]
 
 
 @settings(max_examples=40)
-@given(automata(), st.integers(0, 10**6), st.sampled_from([0, 0.3, 1]))
+@given(automata(lookalikes=True), st.integers(0, 10**6), st.sampled_from([0, 0.3, 1]))
 def test_goals_and_crashes_of_the_mis(automaton, seed, share):
     experiment = random_experiment(automaton, seed, crash_mis=share, until=in_mis, max_rounds=40)
     result = played(experiment, 2, "auto")
@@ -207,9 +220,8 @@ class BeepsOnce:
 @pytest.mark.parametrize("chance", [Fraction(1, 2), Fraction(1, 3), Fraction(1, 64)])
 def test_trials_and_nodes_share_no_coins(chance):
     nodes, trials = 2000, 192
-    result = run(
-        BeepsOnce(chance), graph=f"edges:{nodes}", trials=trials, seed=3, watch=range(nodes)
-    )
+    experiment = prepare(BeepsOnce(chance), graph=f"edges:{nodes}", seed=3, watch=range(nodes))
+    result = played(experiment, trials, "auto")
     heads = np.array([[t is not None for t in c] for c in result.time_to_stable.watched.values()])
     assert abs(heads.mean() - chance) < 4 * (chance / heads.size) ** 0.5
     between_trials = np.corrcoef(heads.T) - np.eye(trials)
@@ -239,8 +251,8 @@ def test_a_numba_that_refuses_the_unpromised_options(monkeypatch, tmp_path, opti
 
 def test_thresholds_are_finer_than_floats():
     for chance in (Fraction(1, 3), Fraction(1, 10**15), 1 - Fraction(1, 10**30)):
-        assert 0 <= chance - Fraction(coins.threshold(chance), coins.CERTAIN) < Fraction(1, 2**62)
-        assert coins.threshold(chance) < coins.CERTAIN
+        assert 0 <= chance - Fraction(threshold(chance), CERTAIN) < Fraction(1, 2**62)
+        assert threshold(chance) < CERTAIN
 
 
 @pytest.mark.parametrize("many", [0, 100])
@@ -262,17 +274,17 @@ def test_a_kernel_that_misreports_its_mis_is_caught(monkeypatch):
 
     monkeypatch.setattr(Walk, "play", lying)
     with pytest.raises(AssertionError, match="trial 0 was called stable"):
-        run("synch", graph="path:4", trials=1, seed=1)
+        played(prepare("synch", graph="path:4", seed=1), 1, "walk")
 
 
-def test_more_leaders_beside_a_node_than_a_byte_counts():
+def test_more_members_beside_a_node_than_a_byte_counts():
     experiment = prepare("synch", graph="star:700", seed=1, crash_mis=0.9, watch=range(700))
     result = played(experiment, 1, "walk")
     assert result.mis_sizes[0] > 600
     assert figures(result, 0) == reference_figures(experiment, 0, result.rounds[0])
 
 
-def test_a_graph_with_more_leaders_than_one_list_of_neighbours_holds():
+def test_a_graph_with_more_members_than_one_list_of_neighbours_holds():
     experiment = prepare("synch", graph="gnp:3000:d=8", seed=2, keep_running=30)
     assert_kernels_agree(experiment, 64, checked=[])
 
@@ -286,11 +298,9 @@ def test_silent_rounds_end_at_each_event():
 def test_long_trials_on_a_tiny_graph_go_to_the_sliced_kernel_and_stay_the_same(monkeypatch):
     sliced, play = [], Sliced.play
     monkeypatch.setattr(Sliced, "play", lambda *given: sliced.append(1) or play(*given))
-    asked = {"graph": "path:10", "trials": 64, "seed": 3, "jobs": 1}
-    run("synch", **asked)
+    played(prepare("synch", graph="path:10", seed=3), 64, "auto")
     assert not sliced
-    quick = run("synch", **asked, keep_running=5_000)
+    experiment = prepare("synch", graph="path:10", seed=3, keep_running=5_000)
+    quick, walked = played(experiment, 64, "auto"), played(experiment, 64, "walk")
     assert sliced
-    monkeypatch.setattr("simulate.run.trials._LEAST_SLICED_WORK", 10**9)
-    walked = run("synch", **asked, keep_running=5_000)
     assert all(figures(quick, trial) == figures(walked, trial) for trial in range(64))

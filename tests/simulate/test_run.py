@@ -78,11 +78,13 @@ def test_a_run_cut_off_before_anyone_wakes():
     assert command(f"{RUN} --wake 9,9,9 --max-rounds 3").code == 3
 
 
-def test_a_frozen_network_is_not_played_out():
+def test_a_halted_network_is_not_played_out():
     luby = model("luby", {"N": 4, "c": 1})
     result = run(luby, graph="path:2", trials=400, seed=1, max_rounds=10**10)
     assert result.conflict_rate().lower < 1 / 4 < result.conflict_rate().upper
-    assert [r is None for r in result.rounds] == [c > 0 for c in result.conflicts]
+    assert (
+        [r is None for r in result.rounds] == [c > 0 for c in result.conflicts] == result.failures
+    )
 
 
 def test_a_trial_is_saved_and_replayed(tmp_path):
@@ -107,7 +109,7 @@ def test_a_note_says_when_the_extra_rounds_were_cut_short():
     options = {"graph": "edges:2", "trials": 3, "keep_running": 50}
     assert run("synch", max_rounds=57, **options).notes == []
     (note,) = run("synch", max_rounds=56, **options).notes
-    assert "--keep-running 50 short in 3 of 3 trials, at worst to 49 rounds" in note
+    assert "keep_running=50 short in 3 of 3 trials, at worst to 49 rounds" in note
 
 
 def test_times_until_a_predicate_holds():

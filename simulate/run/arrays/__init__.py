@@ -1,1 +1,1 @@
-"""The kernels' trials, played with NumPy alone: slower, but with nothing to compile or load."""
+"""Playing trials with NumPy alone. It is slower than the kernels, but needs no compiler."""

@@ -1,155 +1,177 @@
-"""All the trials of a small job, round by round together, with the figures of each."""
+"""The array player: many trials played together, round by round, with the figures of each."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from models.base.errors import DefinitionError
+from models.arrays.states import Grid
+from models.core.network import ASLEEP
 from models.core.schedule import NEVER
 from simulate.kernels import keys
-from simulate.kernels.records import BLANK_TRIAL, NOT_YET, Times, measured
-from simulate.run.arrays.network import CALL_WORK, ArrayNetwork, ByState, Grid, UnsuitedError
-from simulate.run.arrays.rounds import ArrayRounds
-from simulate.run.experiment import Experiment
+from simulate.kernels.records import BLANK_TRIAL, NOT_YET, Times
+from simulate.run.arrays.rounds import TableRounds
+from simulate.run.draws import draw
+from simulate.run.starts import Starts
 from simulate.run.tally import Tally
-
-_ROUND_WORK, _NODE_WORK = 60 * CALL_WORK, 16
 
 
 class ArrayPlayer:
-    """The arrays by node have a column for each trial that is still being played."""
+    """Each grid has a row for each node, and a column for each trial that is still being played."""
 
-    def __init__(self, experiment: Experiment, trials: int, spend: Callable[[int], None]) -> None:
-        self._experiment, table = experiment, experiment.table
-        self.tally = Tally(experiment, trials)
-        self.tally.trials.fill(BLANK_TRIAL)
-        self.tally.peaks.fill(-np.inf)
-        self._network = ArrayNetwork(table, experiment.graph, spend)
-        self._rounds = ArrayRounds(experiment, self._network)
-        self._measures = [
-            ByState(table, partial(measured, table, name, measure), -np.inf)
-            for name, measure in experiment.measures.items()
-        ]
-        self._trials, self._records = np.arange(trials), self.tally.trials.copy()
-        shape = experiment.graph.nodes, trials
-        self._states, self._first_stable, self._first_met = np.zeros((3, *shape), np.int64)
-        self._members, self._was_stable, self._relapsed = np.zeros((3, *shape), bool)
+    def __init__(self, rounds: TableRounds, trials: range, tally: Tally) -> None:
+        self._rounds, self._tally = rounds, tally
+        self._experiment = experiment = rounds.experiment
+        shape = experiment.graph.nodes, len(trials)
+        self._trials, self._records = np.array(trials), np.full(len(trials), BLANK_TRIAL)
+        self._starts = np.broadcast_to(Starts(experiment).states(trials).T, shape)
+        self.states = np.full(shape, ASLEEP)
+        self._first_stable, self._first_met = np.zeros((2, *shape), np.int64)
+        self._members, self._relapsed = np.zeros((2, *shape), bool)
+        self._paid = np.zeros((len(experiment.cost_names), *shape))
+        self._peaks = np.full((len(experiment.measures), len(trials)), -np.inf, rounds.peak_type)
+        self._busy_node = np.zeros(len(trials), np.intp)
+        """In each trial, a node that had not halted when the player last looked."""
+        self._shuffled = np.argsort(draw(np.zeros(1, np.int64), np.arange(shape[0])))
 
     def play(self) -> Iterator[int]:
-        """Fill the tally, yielding before each round."""
+        """Fill the tally, and yield the number of each round before it is played."""
         experiment, schedule, t = self._experiment, self._experiment.schedule, 0
         events = sorted({*schedule.wake.tolist(), *schedule.crash.tolist(), NEVER}, reverse=True)
+        disturbed = False
         while len(self._trials):
             yield t
-            self._network.spend(_ROUND_WORK + _NODE_WORK * self._states.size)
             if t == events[-1]:
                 self._wake_and_crash(events.pop())
-            self._states, beeps, frozen = self._rounds.play(self._states, self._trials, t)
+                disturbed = True
+            self.states, beeps, paid, frozen = self._rounds.play(self.states, self._trials, t)
             self._records["beeps"] += beeps.sum(axis=0)
+            if paid:
+                self._paid += paid
             t += 1
             self._raise_peaks()
             self._note_members(t)
-            self._note_stable(t)
-            short = self._note_met(t)
+            if disturbed or self._rounds.goal_may_differ:
+                self._note_stable(t)
+            if t > schedule.last_event:
+                self._note_failures()
+            short, disturbed = self._note_met(t), False
             if experiment.crash_mis and experiment.earliest_crash <= t < experiment.max_rounds:
-                self._crash_members(t)
-            if frozen and (self._records["rounds"] == NOT_YET).all():
+                disturbed = self._crash_members(t)
+            if frozen and not np.any(paid) and self._all_seek_the_goal():
                 t = min(events[-1], experiment.max_rounds)
             if (over := self._are_over(t, short)).any():
                 self._retire(over, t)
 
     def _wake_and_crash(self, t: int) -> None:
         moves = self._experiment.schedule.moves(t)
-        self._states[list(moves.crash)] = 0
-        for node in moves.wake:
-            self._states[node] = self._rounds.starts(node, self._trials)
+        self.states[list(moves.crash)] = ASLEEP
+        self.states[list(moves.wake)] = self._rounds.from_table(self._starts[list(moves.wake)])
         self._raise_peaks()
 
     def _raise_peaks(self) -> None:
-        for peaks, measure in zip(self.tally.peaks.T, self._measures, strict=True):
-            peaks[self._trials] = np.maximum(peaks[self._trials], measure(self._states).max(axis=0))
+        for peaks, named in zip(self._peaks, self._experiment.measures.items(), strict=True):
+            np.maximum(peaks, self._rounds.measure(*named, self.states).max(axis=0), out=peaks)
 
     def _note_members(self, t: int) -> None:
-        member, records, near = self._experiment.table.problem.member, self._records, self._network
-        old = self._members
-        if member is None or np.array_equal(old, members := near.meets(member, self._states)):
+        member, old = self._experiment.table.problem.member, self._members
+        if member is None or np.array_equal(old, now := self._rounds.meets(member, self.states)):
             return
-        self._members = members
+        self._members, records, near = now, self._records, self._rounds.near
         watching = (records["rounds"] != NOT_YET) & (records["crash_round"] == NOT_YET)
-        records["mis_changes"] += watching * (members ^ old).sum(axis=0)
-        clashing = np.flatnonzero((members & ~old & near.some_near(members)).any(axis=0))
+        records["mis_changes"] += watching * (now ^ old).sum(axis=0)
+        clashing = np.flatnonzero((now & ~old & near.some(now)).any(axis=0))
         if len(clashing):
-            now, kept = members[:, clashing], (members & old)[:, clashing]
-            arcs = now * near.count_near(now) - kept * near.count_near(kept)
+            now, kept = now[:, clashing], (now & old)[:, clashing]
+            arcs = now * near.count(now) - kept * near.count(kept)
             records["conflicts"][clashing] += arcs.sum(axis=0) // 2
             records["first_conflict"][clashing[records["first_conflict"][clashing] == NOT_YET]] = t
 
     def _note_stable(self, t: int) -> None:
-        experiment, records = self._experiment, self._records
-        try:
-            stable = self._network.where(experiment.table.problem.goal, self._states)
-        except DefinitionError as error:  # arrays ask about every state, and the goal may not
-            raise UnsuitedError from error
-        unstable = (self._states != 0) & ~stable
-        self._first_stable[stable & ~self._was_stable] = t
-        self._relapsed |= unstable & self._was_stable
-        self._was_stable |= stable
+        records, stable = self._records, self._rounds.meeting_goal(self.states)
+        unstable, was_stable = (self.states >= 0) & ~stable, self._first_stable != 0
+        self._first_stable[stable & ~was_stable] = t
+        self._relapsed |= unstable & was_stable
         reached = ~unstable.any(axis=0)
-        if t <= experiment.schedule.last_event or not reached.any():
+        if t <= self._experiment.schedule.last_event or not reached.any():
             return
         first = reached & (records["rounds"] == NOT_YET)
         records["rounds"][first] = t
         records["mis_size"][first] = self._members[:, first].sum(axis=0)
         if first[0] and self._trials[0] == 0:
-            self.tally.first_mis = np.flatnonzero(self._members[:, 0])
-            self.tally.first_states = self._states[:, 0].copy()
+            self._tally.first_mis = np.flatnonzero(self._members[:, 0])
+            self._tally.first_states = self._rounds.to_table(self.states[:, 0])
         again = reached & (records["crash_round"] != NOT_YET) & (records["recovery"] == NOT_YET)
         records["recovery"][again] = t - records["crash_round"][again]
 
+    def _note_failures(self) -> None:
+        """Mark the trials in which all nodes have halted short of the goal.
+
+        One busy node shows that a trial has not failed, so the others are asked only when that one
+        halts. It is chosen in a shuffled order, since nodes may well halt in their own order.
+        """
+        watched = self.states[self._busy_node, np.arange(len(self._trials))]
+        if len(columns := np.flatnonzero(self._rounds.halted(watched))):
+            busy = ~self._rounds.halted(self.states[np.ix_(self._shuffled, columns)])
+            self._busy_node[columns] = self._shuffled[busy.argmax(axis=0)]
+            seeking = self._records["rounds"][columns] == NOT_YET
+            self._records["failed"][columns] = seeking & ~busy.any(axis=0)
+
+    def _all_seek_the_goal(self) -> bool:
+        return bool(
+            (self._records["rounds"] == NOT_YET).all() and not self._records["failed"].any()
+        )
+
     def _note_met(self, t: int) -> Grid:
-        """Returns the trials in which an awake node has yet to meet `until`."""
+        """Note who meets `until`, and return the trials in which an awake node has yet to."""
         if (until := self._experiment.until) is None:
             return np.zeros(len(self._trials), bool)
-        self._first_met[self._network.meets(until, self._states) & (self._first_met == 0)] = t
-        return np.asarray(((self._states != 0) & (self._first_met == 0)).any(axis=0))
+        self._first_met[self._rounds.meets(until, self.states) & (self._first_met == 0)] = t
+        return np.asarray(((self.states >= 0) & (self._first_met == 0)).any(axis=0))
 
-    def _crash_members(self, t: int) -> None:
-        """A uniform sample of the members, in the trials whose time for it has come."""
+    def _crash_members(self, t: int) -> bool:
+        """Crash a uniform sample of the members where that is due, and say if it was anywhere."""
         due = self._have_waited(t) & (self._records["crash_round"] == NOT_YET)
         self._records["crash_round"][due] = t
         for column in np.flatnonzero(due):
             members = np.flatnonzero(self._members[:, column])
             wanted = max(1, int(self._experiment.crash_mis * len(members) + 0.5))
-            draws = self._rounds.draws(keys.VICTIM, self._trials[[column]], 0, members).tolist()
-            for passed, node in enumerate(members):
-                if draws[passed] % (len(members) - passed) < wanted:
+            key = self._rounds.draws.keys(keys.VICTIM, self._trials[[column]])
+            for passed, drawn in enumerate(draw(key, members).tolist()):
+                if drawn % (len(members) - passed) < wanted:
                     wanted -= 1
-                    self._states[node, column] = 0
+                    self.states[members[passed], column] = ASLEEP
+        return bool(due.any())
 
     def _have_waited(self, t: int) -> Grid:
         rounds = self._records["rounds"]
         return np.asarray((rounds != NOT_YET) & (t >= rounds + self._experiment.keep_running))
 
     def _are_over(self, t: int, short: Grid) -> Grid:
-        recovered = self._records["recovery"] != NOT_YET
+        recovered, failed = self._records["recovery"] != NOT_YET, self._records["failed"] != 0
         done = recovered if self._experiment.crash_mis else self._have_waited(t)
-        return np.asarray(done & ~short | (t >= self._experiment.max_rounds))
+        return np.asarray(done & ~short | failed | (t >= self._experiment.max_rounds))
 
     def _retire(self, over: Grid, t: int) -> None:
-        tally, trials, rest = self.tally, self._trials[over], ~over
+        """Hand the figures of the trials that are over to the tally, and drop their columns."""
+        tally, trials = self._tally, self._trials[over]
         self._records["played"] = t
         self._records["relapses"] = self._relapsed.sum(axis=0)
-        tally.trials[trials] = self._records[over]
+        tally.trials[trials], tally.peaks[trials] = self._records[over], self._peaks[:, over].T
+        paid = self._paid[:, :, over]
+        totals = paid.cumsum(axis=1)[:, -1]  # node by node, so that it rounds as the kernel does
+        tally.costs[trials] = np.stack([totals, paid.max(axis=1)]).T
         self._add_times(tally.stable, self._first_stable[:, over], trials)
-        if tally.goal is not None:
-            self._add_times(tally.goal, self._first_met[:, over], trials)
+        if tally.until is not None:
+            self._add_times(tally.until, self._first_met[:, over], trials)
         tally.done += len(trials)
-        self._trials, self._records = self._trials[rest], self._records[rest]
-        keep = partial(np.compress, rest, axis=1)
-        self._states, self._members = keep(self._states), keep(self._members)
+        keep = partial(np.compress, ~over, axis=-1)
+        self._trials, self._records = keep(self._trials), keep(self._records)
+        self.states, self._starts = keep(self.states), keep(self._starts)
+        self._members, self._relapsed = keep(self._members), keep(self._relapsed)
         self._first_stable, self._first_met = keep(self._first_stable), keep(self._first_met)
-        self._was_stable, self._relapsed = keep(self._was_stable), keep(self._relapsed)
+        self._paid, self._peaks = keep(self._paid), keep(self._peaks)
+        self._busy_node = keep(self._busy_node)
 
     def _add_times(self, times: Times, first: Grid, trials: Grid) -> None:
         elapsed = np.where(first, first - self._experiment.schedule.wake[:, None], 0)

@@ -1,112 +1,117 @@
-"""The nodes' moves in a round of many trials, with the coins that the kernels would toss."""
+"""The array player's rounds, looked up in the transition table.
 
-from typing import Any
+A grid has a row for each node and a column for each trial. It holds the numbers of states, and
+ASLEEP for a node that is not awake.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from models.arrays.compiled import BEEPED, CERTAIN, FIRST_TARGET, THRESHOLD, CompiledTable
-from models.core.automaton import Observation
+from models.arrays.compiled import BEEPED, SIGNALS, THRESHOLD
+from models.arrays.formulas import ArrayWorld
+from models.arrays.neighbours import Neighbours
+from models.arrays.round import ArrayRound
+from models.arrays.states import ByState, Grid
+from models.core.automaton import Measure, Observation
+from models.core.quantities import Cost
 from simulate.kernels import keys
-from simulate.kernels.keys import FAIR, LANES
-from simulate.run.arrays.network import CALL_WORK, ArrayNetwork, Grid, distinct
+from simulate.kernels.records import has_halted, measured_as_float
+from simulate.run.draws import Draws
 from simulate.run.experiment import Experiment
 
-_UNKNOWN = -1
+
+class Moves(NamedTuple):
+    after: Grid
+    beeps: Grid
+    paid: list[Grid]
+    """For each cost, what each node paid."""
+    frozen: bool
+    """Whether every later round would be the same, unless a node wakes or crashes."""
 
 
-class ArrayRounds:
-    def __init__(self, experiment: Experiment, network: ArrayNetwork) -> None:
-        self._network, self._table = network, experiment.table
-        self._start_lists, self._list_of = experiment.start_options()
-        self._compiled = CompiledTable(self._table)
-        self._seed = np.array([keys.seed_key(experiment.seed)])
-        self._counts = self._table.channel.observe(False, 2) is Observation.COLLISION
-        self._timeless_rows = np.zeros(1, np.int64)
-        """By state, the row of one that ignores the clock."""
-        self._rows: dict[tuple[int, int], int] = {}
+class TableRounds:
+    """Plays rounds, and answers the player's questions about the states in a grid."""
 
-    def draws(self, purpose: int, trials: Grid, t: int, nodes: Any) -> Grid:
-        """Uniform below CERTAIN."""
-        return _word(self._keys(purpose, trials, t), nodes) & (CERTAIN - 1)
+    peak_type: type = float
+    goal_may_differ = True
+    """Whether the last round may have changed which nodes meet the goal."""
 
-    def _keys(self, purpose: int, trials: Grid, t: int) -> Grid:
-        return _word(_word(_word(self._seed, purpose), trials), t)
+    def __init__(self, experiment: Experiment) -> None:
+        self.experiment, self.table = experiment, experiment.table
+        self.near, self.draws = Neighbours(experiment.graph), Draws(experiment.seed)
+        self.round = ArrayRound(self.table)
+        self._costs = experiment.questions.costs
+        self._source: Any = self.table
+        """It holds the states that the numbers in a grid stand for."""
+        self._lookups: dict[Any, ByState] = {}
+        observe = self.table.channel.observe
+        self._by_signal = np.array([observe(s >= BEEPED, s % BEEPED) for s in range(SIGNALS)])
 
-    def starts(self, node: int, trials: Grid) -> Any:
-        """The node's first state in each trial."""
-        choice = self._start_lists[self._list_of[node]]
-        if len(choice) == 1:
-            return choice[0] + 1
-        return np.array(choice)[self.draws(keys.START, trials, 0, node) % len(choice)] + 1
+    def from_table(self, states: Grid) -> Grid:
+        """Turn the table's numbers for some states into those that a grid holds."""
+        return states
 
-    def play(self, states: Grid, trials: Grid, t: int) -> tuple[Grid, Grid, bool]:
-        """The next states, who beeped, and whether all later rounds would be the same."""
-        rows, timeless = self._rows_of(states, t)
-        table = self._compiled.rows
-        chances = table[:, THRESHOLD][rows]
-        beeps = self._toss(chances, trials, t)
-        near = self._network
-        heard = np.minimum(near.count_near(beeps), 2) if self._counts else near.some_near(beeps)
-        signals = beeps.view(np.uint8) * np.uint8(BEEPED) + heard
-        targets = table.take(rows * table.shape[1] + FIRST_TARGET + signals)
-        frozen = timeless and not chances.any() and np.array_equal(targets, states)
-        if self._compiled.has_random_steps:
-            self._draw_lotteries(targets, trials, t)
-        return targets, beeps, frozen
+    def to_table(self, states: Grid) -> Grid:
+        return states.copy()
 
-    def _rows_of(self, states: Grid, t: int) -> tuple[Grid, bool]:
-        if (lacking := len(self._table.states) + 1 - len(self._timeless_rows)) > 0:
-            self._timeless_rows = np.append(self._timeless_rows, np.full(2 * lacking, _UNKNOWN))
-        rows = self._timeless_rows.take(states)
-        if rows.min() != _UNKNOWN:
-            return rows, True
-        by_state, timeless = self._timeless_rows.copy(), True
-        for state in distinct(states[rows == _UNKNOWN]):
-            period = self._table.periods[state - 1]
-            key = state, t % period if period else t
-            if key not in self._rows:  # the table keeps it, so the kernels would gain by this too
-                self._rows[key] = self._compiled.row(state - 1, t)
-            by_state[state] = self._rows[key]
-            if period == 1:
-                self._timeless_rows[state] = by_state[state]
-            timeless &= period == 1
-            self._network.spend(CALL_WORK // 2)
-        return by_state.take(states), timeless
+    def play(self, states: Grid, trials: Grid, t: int) -> Moves:
+        tossed = False
 
-    def _toss(self, chances: Grid, trials: Grid, t: int) -> Grid:
-        beeps: Grid = chances == CERTAIN
-        fair = chances == FAIR
-        if fair.any():
-            groups = self._keys(keys.FAIR_BEEP, np.arange(trials[-1] // LANES + 1), t)
-            words = _word(groups, np.arange(len(chances))[:, None]).astype("<i8")
-            heads = np.unpackbits(words.view(np.uint8), axis=1, bitorder="little").view(bool)
-            beeps |= fair & heads.take(trials, 1)
-        if len(biased := np.flatnonzero((chances != 0) & (chances != CERTAIN) & ~fair)):
-            drawn = self._draws_at(keys.BIASED_BEEP, biased, trials, t)
-            beeps.put(biased, drawn < chances.take(biased))
-        return beeps
+        def toss(rows: Grid) -> Grid:
+            nonlocal tossed
+            thresholds = self.round.compiled.rows[:, THRESHOLD][rows]
+            tossed = bool(thresholds.any())
+            return self.draws.toss(thresholds, trials, t)
 
-    def _draw_lotteries(self, targets: Grid, trials: Grid, t: int) -> None:
-        places, lotteries = np.flatnonzero(targets < 0), self._compiled.lotteries
-        entries, drawn = ~targets.take(places), self._draws_at(keys.OUTCOME, places, trials, t)
-        while (beyond := drawn >= lotteries[entries, 0]).any():
-            self._network.spend(CALL_WORK + 4 * len(places))
-            entries += beyond
-        targets.put(places, lotteries[entries, 1])
+        draw = partial(self.draws.at, keys.OUTCOME, trials=trials, t=t)
+        after, beeps, random_steps, _ = self.round.play(self.near, states, t, toss, draw)
+        paid = self._pay(self._costs, states, self._observations(beeps)) if self._costs else []
+        still = not tossed and not len(random_steps) and np.array_equal(after, states)
+        return Moves(after, beeps, paid, still and self.round.ignores_clock(states))
 
-    def _draws_at(self, purpose: int, places: Grid, trials: Grid, t: int) -> Grid:
-        """For these places of a flattened array."""
-        self._network.spend(8 * (CALL_WORK + len(places)))
-        nodes = places // len(trials)
-        by_trial = self._keys(purpose, trials, t)
-        return _word(by_trial.take(places - nodes * len(trials)), nodes) & (CERTAIN - 1)
+    def meeting_goal(self, states: Grid) -> Grid:
+        world = ArrayWorld(self.table, self.near, states, predicates=self._lookups)
+        return world.where(self.experiment.goal)
+
+    def meets(self, predicate: Measure, states: Grid) -> Grid:
+        def holds(state: int) -> bool:
+            return bool(self._source.measure(predicate, state))
+
+        return self._lookup(predicate, holds, False)(states)
+
+    def measure(self, name: str, measure: Measure, states: Grid) -> Grid:
+        value = partial(measured_as_float, self.table, name, measure)
+        return self._lookup(("measure", name), value, -np.inf)(states)
+
+    def halted(self, states: Grid) -> Grid:
+        """Find the nodes that have halted or are not awake."""
+
+        def halts(state: int) -> bool:
+            return has_halted(self.table, self._source.states[state])
+
+        return self._lookup("halted", halts, True)(states)
+
+    def _lookup(self, key: Hashable, function: Callable[[int], Any], absent: Any) -> ByState:
+        if key not in self._lookups:
+            self._lookups[key] = ByState(self._source, function, absent)
+        return self._lookups[key]
+
+    def _observations(self, beeps: Grid) -> Grid:
+        return self._by_signal.take(self.round.signals(self.near, beeps))
+
+    def _pay(self, costs: Sequence[Cost], states: Grid, observations: Grid) -> list[Grid]:
+        paid = [np.zeros(states.shape) for _ in costs]
+        for observation in map(Observation, set(self._by_signal.tolist())):
+            here = observations == observation
+            for place, cost in enumerate(costs):
+                price = partial(_price, cost, observation)
+                prices = self._lookup(("cost", place, observation), price, 0.0)
+                paid[place][here] = prices(states[here])
+        return paid
 
 
-def _word(key: Grid, index: Any) -> Grid:
-    """The kernels' `word`, on arrays."""
-    step = (np.array(index, np.uint64, ndmin=1) + np.uint64(1)) * np.uint64(keys.STRIDE)
-    z = key.view(np.uint64) + step
-    z = (z ^ z >> np.uint64(30)) * np.uint64(keys.FIRST_FACTOR)
-    z = (z ^ z >> np.uint64(27)) * np.uint64(keys.SECOND_FACTOR)
-    word: Grid = (z ^ z >> np.uint64(31)).view(np.int64)
-    return word
+def _price(cost: Cost, observation: Observation, state: int) -> float:
+    return float(cost(state, observation))

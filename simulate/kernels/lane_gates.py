@@ -1,4 +1,4 @@
-"""A goal's circuit in the sliced kernel. A gate is passed over unless an input has changed."""
+"""Evaluating the goal's circuit in the sliced kernel."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,9 @@ from simulate.kernels.spreading import Blocks, spread_to
 
 class LaneGates(NamedTuple):
     values: Array
+    """By gate and node, the lanes in which the gate is true."""
     changed: Array
+    """By gate, whether its values have changed since the last evaluation."""
     scratch: Array
     sums: Array
 
@@ -38,6 +40,7 @@ class LaneGates(NamedTuple):
 
 @helper
 def evaluate_lanes(network: Network, blocks: Blocks, gates: Array, view: LaneGates) -> None:
+    """Bring up to date each gate that has an input which has changed."""
     values, changed, order = view.values, view.changed, blocks.order
     for gate in range(len(gates)):
         kind, first, second = gates[gate, KIND], gates[gate, FIRST], gates[gate, SECOND]
@@ -68,7 +71,10 @@ def evaluate_lanes(network: Network, blocks: Blocks, gates: Array, view: LaneGat
 def _spread_many(
     network: Network, order: Array, witnesses: Array, enough: Array, number: int, digits: Array
 ) -> None:
-    """Each lane has a binary counter, which starts so that it overflows at the number."""
+    """For each node, find the lanes in which at least `number` neighbours are witnesses.
+
+    Each lane has a binary counter, which starts at a value such that it overflows at that number.
+    """
     width = 0
     while 1 << width < number:
         width += 1

@@ -1,0 +1,56 @@
+"""Telling whether a transition table pays for itself in a simulation.
+
+A row costs several calls of the algorithm and stays in memory, which is waste if it is used only
+once. Costs here are counted in steps: one step is what it takes to move the nodes in one state
+without a table.
+"""
+
+from models.core.table import Table
+
+_ROW_STEPS = 8
+"""What it costs to build a row."""
+_ROUND_STEPS = 50
+"""What a round without a table costs, apart from its steps."""
+_FREE_ROWS = 1_500
+"""A table may waste this many rows, which takes less than a tenth of a second."""
+_MOST_STATES = 1_000_000
+_MOST_REPEATED_ROWS = 100_000
+"""A larger table is not taken up again, however often its rows would be used."""
+
+
+class WastedTableError(Exception):
+    """The algorithm's states seldom repeat, so the job is better played without a table."""
+
+
+class WasteCheck:
+    """Follows how much more a table has lately cost than playing without one would have."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, self._rows, self._states, self._debt = table, 0, len(table.states), 0
+
+    def note(self, rows: int, rounds: int, steps: int) -> None:
+        """Take in the rows built so far, and the rounds and steps played since the last note."""
+        table = self._table
+        new = max(rows - self._rows, len(table.states) - self._states)
+        self._rows, self._states = max(rows, self._rows), len(table.states)
+        self._debt = max(0, self._debt + _ROW_STEPS * new - _ROUND_STEPS * rounds - steps)
+        is_wasted = self._debt > _ROW_STEPS * _FREE_ROWS or self._states > _MOST_STATES
+        if is_wasted and not table.keeps_growing:  # only the table can refuse endless growth
+            raise WastedTableError
+
+
+class RepetitionCheck:
+    """Notices, from a sample of the rows that a table would have, that they do repeat after all."""
+
+    ONE_IN = 16
+
+    def __init__(self) -> None:
+        self._rows: set[int] = set()
+        self._uses = 0
+
+    def table_would_pay(self, sample: list[int]) -> bool:
+        if len(self._rows) * self.ONE_IN > _MOST_REPEATED_ROWS:
+            return False
+        self._rows.update(sample)
+        self._uses += len(sample)
+        return self._uses > 2 * _ROW_STEPS * len(self._rows) + _FREE_ROWS
