@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from beepcheck.cli import options as shared
 from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, note, run_command
-from verify.bmc.scope import MAX_GRAPH_NODES
 from verify.prove.prover import prove
+from verify.scope import MAX_GRAPH_NODES
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,6 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     shared.add_model_options(parser)
     parser.add_argument("--nodes", type=int, metavar="N", help="one size (default: every size)")
     shared.add_graph_options(parser)
+    shared.add_input_option(parser)
     shared.add_adversary_options(parser)
     shared.add_property_option(parser)
     shared.add_timeout_option(parser)
@@ -28,6 +29,7 @@ def _prove(options: Namespace) -> int:
     prepared = shared.model_from(options)
     graph = None if options.graph is None else shared.graph_from(options, max_nodes=MAX_GRAPH_NODES)
     same = shared.keywords(options, "nodes adversary delta timeout certificate shortcuts")
+    same["inputs"] = shared.inputs_from(options)
     report = prove(prepared, graph=graph, properties=options.property, progress=True, **same)
     if options.certificate:
         saved = report.details["certificate"]

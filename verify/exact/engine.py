@@ -34,6 +34,7 @@ from verify.exact.events import asked_event
 from verify.exact.quantity import Quantity
 from verify.exact.result import ExactResult
 from verify.explicit import isomorphism, symmetry
+from verify.explicit.extent import spot_check_period
 from verify.pasting import case_options
 from verify.shortcuts import Shortcuts, ShortcutsLike
 
@@ -108,8 +109,6 @@ def exact(
     if max_states is None:
         max_states = limits.MAX_FLOAT_STATES if floats else limits.MAX_FRACTION_STATES
     most_states = require_range(option("max_states"), max_states, 1, 2**31 - 4)
-    if inputs and graph is None:
-        raise InputError(f"{option('inputs')} needs a given {option('graph')}")
     levels = read_levels(quantiles)
 
     def tell(text: str) -> None:
@@ -127,6 +126,8 @@ def exact(
         table = table_for(prepared, graphs, within, average, start_states)
         if table.domains.get(ID) == range(table.nodes or 0) and len({g.nodes for g in graphs}) > 1:
             raise InputError("the identifiers depend on the size, so give graphs of one size")
+        if inputs and graph is None and not table.single_hop:
+            raise InputError(f"{option('inputs')} needs a given {option('graph')}")
         question = Question(
             table=table,
             event=asked_event(table, str(event)),
@@ -178,8 +179,9 @@ def _solve(
         points = list_points(found.chain, found.root, within or MAX_LISTED_ROUNDS, floats, tell)
         listed = summarize(points, levels, None if within else figures["probability"])
     # The chain plays each row once for all rounds of its phase, so the period is tested here.
-    rounds = max(len(listed.points) if listed else 0, limits.SPOT_CHECKS // len(table.states))
-    is_confirmed = table.check_period(within or rounds) and bool(within)
+    is_confirmed = within is not None and table.check_period(within)
+    if within is None:
+        spot_check_period(table, len(listed.points) if listed else 0)
     case = found.case
     source = case.graph.labels[case.graph.source] if "source" in table.inputs else None
     scope = ", ".join(_scope(question, graphs, nodes, source))

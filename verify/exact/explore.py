@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,26 +15,34 @@ from models.arrays.states import ByState
 from models.base.errors import DefinitionError, LimitError, NotFiniteError
 from models.base.options import option
 from models.core.automaton import Measure
-from models.core.declarations import declared
 from models.core.quantities import Cost
-from models.core.table import MAX_FINITE_ROWS, MAX_PERIOD, Table
+from models.core.table import Table
 from verify.exact import periodic_clock
 from verify.exact.arithmetic import Arithmetic, Integers, Numbers
 from verify.exact.chain import SINKS, TOO_LATE, Chain
 from verify.exact.draws import BATCH_CELLS, Drawer, JointDraws
 from verify.exact.events import AskedEvent
-from verify.exact.limits import MAX_FLOAT_COST, ROUNDS_BEFORE_DOUBT, SizeLimit, Tell
+from verify.exact.limits import MAX_FLOAT_COST, SizeLimit, Tell
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
 from verify.explicit.configurations import Configurations, ranked
+from verify.explicit.extent import common_period, few_states, require_an_end
 from verify.explicit.search import breadth_first
 from verify.shortcuts import Shortcuts
+
+_FEW_STATES = 100
 
 
 def whole_period(table: Table) -> int:
     """The period of all states that the rules allow. It refuses them if they do not end."""
-    try:
+    with advising_a_limit():
         return table.period
+
+
+@contextmanager
+def advising_a_limit() -> Iterator[None]:
+    try:
+        yield
     except NotFiniteError as error:
         raise DefinitionError(f"{error}; {option('within')} lifts that need") from error
 
@@ -51,6 +60,7 @@ class Explorer:
     limit: SizeLimit
     tell: Tell
 
+    @advising_a_limit()
     def explore(self, roots: Integers, shortcuts: Shortcuts) -> tuple[Chain, Integers]:
         """The chain from these configurations, and the state that each of them is.
 
@@ -58,9 +68,13 @@ class Explorer:
         far, and the chain is built again if a later state does not fit it.
         """
         scheduled, within = self.scheduled, self.within
+        table = scheduled.table
+        if within is None and table.clocked:  # a good first guess spares most of those attempts
+            states = few_states(table, range(len(table.states)), _FEW_STATES)
+            scheduled.period = common_period(table, states or ())
         while True:
             if within is None:
-                period = scheduled.period or whole_period(scheduled.table)
+                period = scheduled.period or table.period
             else:
                 period = periodic_clock.guess_period(scheduled, within, shortcuts)
             builder = _ChainBuilder(self, period)
@@ -97,13 +111,8 @@ class _ChainBuilder:
         """It gives up, with False, if it meets a state that the guessed period does not fit."""
         scheduled, table = self._explorer.scheduled, self._explorer.scheduled.table
         for t, _ in enumerate(breadth_first(start, self._play, self._add_moves)):
-            if self._explorer.within is None and (
-                t == ROUNDS_BEFORE_DOUBT
-                or len(table.states) > MAX_FINITE_ROWS
-                or self._period > MAX_PERIOD
-                or declared(table.algorithm).endless
-            ):
-                whole_period(table)
+            if self._explorer.within is None:
+                require_an_end(table, t, self._period)
             if self._wraps and not periodic_clock.still_fits(scheduled, self._period):
                 return False
         return True

@@ -15,10 +15,6 @@ MAX_DENSE_STATES = 2_000
 OUTCOMES_PER_STATE = 20
 MAX_FLOAT_COST = 10**18
 """For one node and round. It keeps what underflow can lose below `arithmetic.UNDERFLOW`."""
-ROUNDS_BEFORE_DOUBT = 2_000
-"""If runs still meet new configurations after so many rounds, the table itself must be finite."""
-SPOT_CHECKS = 10_000
-"""Rounds times states in which a doubtful period is tested before an answer about endless runs."""
 
 Tell = Callable[[str], None]
 """It shows what the engine is doing, and stops it if the time is up."""

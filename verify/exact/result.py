@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from models.base.portable import Portable
 from models.base.text import PathLike
 from models.base.values import quote
-from models.graphs.graph import Label
+from models.graphs.graph import Label, plain_label
 from verify.exact.cases import Scenario
 from verify.exact.distribution import Distribution
 from verify.exact.quantity import Quantity
@@ -80,12 +80,12 @@ class ExactResult(Portable):
         curve = {"vary": self.varied, "curve": [r.to_json() for r in self.curve], "best": self.best}
         named = {
             "graph": case.graph.name,
-            "labels": list(case.graph.labels),
+            "labels": list(map(plain_label, case.graph.labels)),
             "edges": case.graph.edges(),
             "wake": case.wake,
             "crash": case.crash,
             "starts": case.starts and [None if s is None else repr(s) for s in case.starts],
-            "source": self.source,
+            "source": None if self.source is None else plain_label(self.source),
             "inputs": {
                 name: [v if type(v) in (int, bool, str) else quote(v) for v in values]
                 for name, values in case.graph.inputs.items()

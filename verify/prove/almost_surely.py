@@ -10,22 +10,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays.formulas import ArrayWorld
 from models.base.budget import Budget
 from models.core.network import ASLEEP
-from models.logic.formulas import after
-from verify.explicit.configurations import Configurations, Numbers, Snapshots
+from verify.explicit.configurations import Configurations, Numbers
 from verify.prove.reachable import Reachable
 
 
 @dataclass(frozen=True)
 class Trap:
-    """A closed class in which the network does not settle."""
+    """A set of configurations that the network never leaves, and in which it does not settle."""
 
     reachable: Reachable
     entered: int
     """The first round that can start inside it."""
     path: NDArray[np.int32]
-    """By node, configurations from there on, up to one that shows what is wrong."""
+    """A column for each configuration from that round on, up to one that shows what is wrong."""
     size: int
     fate: str
     """What is wrong there, in words."""
@@ -34,14 +34,14 @@ class Trap:
 def find_trap(reachable: Reachable, budget: Budget) -> Trap | None:
     from scipy.sparse import csgraph, csr_array
 
-    batch, first_rounds, sources, targets = _quiet_chain(reachable, budget)
+    batch, first_rounds, sources, targets = _chain_without_moves(reachable, budget)
     edges = csr_array((np.ones(len(sources), bool), (sources, targets)), shape=(len(batch),) * 2)
     count, classes = csgraph.connected_components(edges, connection="strong")
-    world = Snapshots(reachable.stepper.table, reachable.stepper.graph, batch)
+    world = ArrayWorld(reachable.stepper.table, reachable.stepper.neighbours, batch.states)
     problem = reachable.stepper.table.problem
-    solved = world.value(problem.solved, 0)
+    solved = world.shows(problem.solved)
     if problem.settles and problem.member:
-        members = np.packbits(world.value(after(problem.member), 0), axis=0)
+        members = np.packbits(world.meets(problem.member), axis=0)
         changes = (members[:, sources] != members[:, targets]).any(axis=0)
     else:
         changes = solved[sources] != solved[targets]
@@ -56,9 +56,9 @@ def find_trap(reachable: Reachable, budget: Budget) -> Trap | None:
     distance = np.full(len(batch), len(batch))
     distance[order] = range(len(order))
     inside = np.flatnonzero(distance[sources] < len(batch))
-    # The most telling step spoils a solution; failing that, it changes the set at all.
-    telling = changes[inside] * (1 + solved[sources[inside]])
-    best = inside[np.lexsort((distance[sources[inside]], -telling))[0]]
+    # Show a step that spoils a solution, or failing that, one that changes anything.
+    priority = changes[inside] * (1 + solved[sources[inside]])
+    best = inside[np.lexsort((distance[sources[inside]], -priority))[0]]
     path = [targets[best], sources[best]]
     while path[-1] != entry:
         path.append(parents[path[-1]])
@@ -69,15 +69,18 @@ def find_trap(reachable: Reachable, budget: Budget) -> Trap | None:
     return Trap(reachable, int(first_rounds[entry]), states, len(order), fates[int(changes[best])])
 
 
-def _quiet_chain(
+def _chain_without_moves(
     reachable: Reachable, budget: Budget
 ) -> tuple[Configurations, Numbers, Numbers, Numbers]:
-    """The configurations of all phases, their first rounds, and the rounds between them.
+    """Return the chain that the network follows once the adversary has stopped.
+
+    It is given as the configurations of all phases, the first round of each, and the sources and
+    targets of its moves.
 
     With no more moves, ages do not matter, and a crashed node is as good as a sleeping one.
     """
     stepper, period = reachable.stepper, len(reachable.phases)
-    states = range(len(stepper.table.states))
+    states = reachable.states
 
     def ageless(batch: Configurations) -> Configurations:
         return Configurations.ageless(np.maximum(batch.states, ASLEEP))

@@ -10,10 +10,10 @@ so the list of rounds is still tried afterwards, if it is short enough.
 
 Any other use of t turns the shortcut off. No object can notice the operator `is`, as in
 `t % k is slot` or `type(t) is int`. Against that, each class's row is compared with the row for one
-real integer of the class, and for a user's algorithm with the rows of the first rounds too.
+real integer of the class, and with the rows of the first rounds too.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from heapq import heappop, heappush
@@ -36,7 +36,7 @@ _OTHER_USE = "it uses t other than to compare a remainder"
 
 
 class Behaviour(NamedTuple):
-    """What one state asks about t, and for each way to answer, a round that does and its row."""
+    """The questions that a state asks about t, and a round and its row for each way to answer."""
 
     questions: set[Congruence]
     cases: dict[Answers, tuple[int, Row]]
@@ -44,15 +44,20 @@ class Behaviour(NamedTuple):
     def row(self, t: int) -> Row:
         return self.cases[answers(self.questions, t)][1]
 
+    @property
+    def period(self) -> int:
+        """The state's own period, whatever the algorithm declares."""
+        return lcm(*(question.modulus for question in self.questions))
+
 
 @dataclass(frozen=True)
 class ClockClasses:
     table: Table
     behaviours: Mapping[int, Behaviour]
-    """For every state that follows from a start."""
+    """The behaviour of every state that follows from a start."""
     rounds: Sequence[int]
-    """One of each class. The first is round 0."""
-    following: Sequence[Sequence[int]]
+    """One round of each class. The first is round 0."""
+    following: list[list[int]]
     """Per class, the classes that the next round can be in."""
 
     @cached_property
@@ -71,7 +76,7 @@ class ClockClasses:
         return self.declared_period is None or len(self.rounds) < self.declared_period
 
     def require_short_period(self) -> None:
-        """For the methods that list the rounds."""
+        """Raise a LimitError if the rounds of the declared period are too many to list."""
         if self.declared_period is None:
             raise LimitError("listing the rounds needs a declared `period`")
         rows = sum(self.table.periods[state] or 0 for state in self.behaviours)
@@ -80,11 +85,14 @@ class ClockClasses:
 
     @cached_property
     def longest_period(self) -> int:
-        return max(map(self._period, self.behaviours))
+        return max(behaviour.period for behaviour in self.behaviours.values())
 
     @cached_property
     def rounds_to_longest_period(self) -> int:
-        """No node is in a state with the longest period after fewer rounds, on any graph.
+        return self.rounds_until(lambda state: self.behaviours[state].period == self.longest_period)
+
+    def rounds_until(self, is_target: Callable[[int], bool]) -> int:
+        """Return a number of rounds before which no node, on any graph, is in a target state.
 
         It is the earliest arrival of a node that hears what it likes, may wait in any state, and
         takes a step in any round that answers yes wherever the step's own round does.
@@ -92,17 +100,14 @@ class ClockClasses:
         queue, done = [(0, state) for state in sorted(self.table.starts)], set()
         while True:
             now, state = heappop(queue)
-            if self._period(state) == self.longest_period:
-                return now
             if state not in done:
+                if is_target(state):
+                    return now
                 done.add(state)
                 for yes, (t, row) in self.behaviours[state].cases.items():
                     wait = (t - now) % lcm(*(question.modulus for question in yes))
                     for target in _targets(row):
                         heappush(queue, (now + wait + 1, target))
-
-    def _period(self, state: int) -> int:
-        return lcm(*(question.modulus for question in self.behaviours[state].questions))
 
 
 class _RowsByClass:
@@ -125,7 +130,10 @@ def find_clock_classes(table: Table, budget: Budget) -> ClockClasses:
         if state not in behaviours:
             if len(behaviours) == MAX_STATES_PER_PHASE:
                 raise LimitError(f"it has over {MAX_STATES_PER_PHASE:,} states")
-            behaviours[state] = _behaviour(table, state, budget)
+            behaviours[state] = behaviour = behaviour_of(table, state, budget)
+            compared = range(min(table.periods[state] or _COMPARED_ROUNDS, _COMPARED_ROUNDS))
+            if any(table.fresh_row(state, t) != behaviour.row(t) for t in compared):
+                raise LimitError(_OTHER_USE)
             queue += [s for _, row in behaviours[state].cases.values() for s in _targets(row)]
     questions = {q for behaviour in behaviours.values() for q in behaviour.questions}
     require_few(questions)
@@ -140,7 +148,8 @@ def find_clock_classes(table: Table, budget: Budget) -> ClockClasses:
     return ClockClasses(table, behaviours, list(classes.values()), list(map(sorted, following)))
 
 
-def _behaviour(table: Table, state: int, budget: Budget) -> Behaviour:
+def behaviour_of(table: Table, state: int, budget: Budget) -> Behaviour:
+    """Ask for the state's row in a round of each kind, until no new question comes up."""
     questions: set[Congruence] = set()
     rows: dict[int, Row] = {}
     while True:
@@ -152,11 +161,7 @@ def _behaviour(table: Table, state: int, budget: Budget) -> Behaviour:
             require_few(questions)
         if len(questions) == known:
             break
-    behaviour = Behaviour(questions, {yes: (t, rows[t]) for yes, t in cases.items()})
-    compared = min(table.periods[state] or _COMPARED_ROUNDS, _COMPARED_ROUNDS) * table.watched
-    if any(table.fresh_row(state, t) != behaviour.row(t) for t in range(compared)):
-        raise LimitError(_OTHER_USE)
-    return behaviour
+    return Behaviour(questions, {yes: (t, rows[t]) for yes, t in cases.items()})
 
 
 def _recorded_row(table: Table, state: int, t: int) -> tuple[Row, set[Congruence]]:
@@ -172,7 +177,7 @@ def _recorded_row(table: Table, state: int, t: int) -> tuple[Row, set[Congruence
         return row, recording.questions
     if (period := table.periods[state]) and table.fresh_row(state, t) != row:
         raise DefinitionError(
-            f"{place_of(table.algorithm.step)}: the period {period} is wrong: the state "
+            f"{place_of(table.machine.step)}: the period {period} is wrong: the state "
             f"{quote(table.states[state])} acts differently in rounds {t % period} and {t}"
         )
     raise LimitError(_OTHER_USE)

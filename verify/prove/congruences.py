@@ -29,7 +29,7 @@ def require_few(questions: Collection[Congruence]) -> None:
 
 
 def representatives(questions: Collection[Congruence]) -> dict[Answers, int]:
-    """For each way in which some integer answers, one that does. Zero comes first.
+    """Find an integer for each way in which integers can answer the questions. Zero comes first.
 
     A question is a conjunction of questions modulo powers of coprime bases. By the Chinese
     remainder theorem, the answers for different bases are independent of one another.
@@ -69,7 +69,10 @@ def _digit_by_digit(questions: Collection[Congruence], base: int) -> Iterator[in
 
 
 def _coprime_bases(numbers: Iterable[int]) -> list[int]:
-    """Each number is a product of their powers. Unlike primes, they are quick to find."""
+    """Find pairwise coprime bases of whose powers each number is a product.
+
+    Primes would serve too, but factoring a large number is slow.
+    """
     bases: list[int] = []
     pending = sorted(numbers, reverse=True)
     while pending:

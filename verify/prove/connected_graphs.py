@@ -4,6 +4,7 @@ The components of a graph run independently. If the goal speaks only of a node's
 network fails to settle exactly if one of its components does. That component is also a part of a
 connected graph on the same number of nodes, whose other nodes the adversary may never wake. Counts
 of neighbours see awake nodes only, and a source in another component can be one of those sleepers.
+Each node keeps its further inputs, so identifiers stay distinct, and every assignment is tried.
 But sleepers add to degrees, so the shortcut is off for an algorithm that reads its degree.
 """
 

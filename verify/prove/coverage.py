@@ -1,19 +1,30 @@
 """The networks that one call of the prover is about: all, those of one size, or one graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from models.base.errors import InputError, require_range
+from models.base.budget import StoppedError
+from models.base.errors import InputError, LimitError, require_range
+from models.base.options import option
 from models.core.automaton import Setting
-from models.core.inputs import with_each_source
+from models.core.inputs import (
+    ID,
+    InputsLike,
+    input_texts,
+    require_enough_ids,
+    with_each_source,
+    with_inputs,
+)
 from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graph
 from models.loading.model import Model
-from verify.bmc.scope import MAX_GRAPH_NODES, MAX_NODES
 from verify.explicit.isomorphism import every_network
+from verify.scope import MAX_GRAPH_NODES, MAX_NODES
 from verify.shortcuts import Shortcuts
 
 MAX_LISTED_NODES = 7
 MAX_LISTED_GRAPH_NODES = 12
+SEARCHED_NODES = 4
+"""If a proof for every size fails, graphs of up to so many nodes are searched for a violation."""
 
 
 @dataclass(frozen=True)
@@ -25,33 +36,63 @@ class Coverage:
     @classmethod
     def of(cls, nodes: int | None, graph: GraphLike | None) -> "Coverage":
         if graph is None:
-            return cls(None if nodes is None else require_range("--nodes", nodes, 1, MAX_NODES))
+            return cls(
+                nodes if nodes is None else require_range(option("nodes"), nodes, 1, MAX_NODES)
+            )
         if nodes is not None:
-            raise InputError("give --nodes N or --graph G, not both")
+            raise InputError(f"give {option('nodes', 'N')} or {option('graph', 'G')}, not both")
         loaded = load_graph(graph, max_nodes=MAX_GRAPH_NODES)
         return cls(loaded.nodes, loaded)
 
-    def table(self, prepared: Model, *, long_periods: bool = False) -> Table:
-        degree = self.graph.max_degree if self.graph else self.nodes and self.nodes - 1
-        setting = Setting(
+    def with_inputs(self, table: Table, inputs: InputsLike) -> "Coverage":
+        graph = self.graph
+        if inputs and self.nodes and table.single_hop:
+            graph = graph or load_graph(f"complete:{self.nodes}")
+        if graph:
+            return replace(self, graph=with_inputs(graph, table.domains, inputs))
+        if inputs:
+            raise InputError(f"{option('inputs')} needs a given {option('graph')}")
+        require_enough_ids(table.domains, self.nodes or 1)
+        return self
+
+    @property
+    def graphs(self) -> list[Graph]:
+        return [self.graph] if self.graph else []
+
+    def setting(self, *, long_periods: bool = False) -> Setting:
+        return Setting(
             nodes=self.nodes,
-            max_degree=degree,
+            max_degree=self.graph.max_degree if self.graph else self.nodes and self.nodes - 1,
             exhaustive=True,
             finite=True,
             long_periods=long_periods,
         )
-        return prepared.table(setting, [self.graph] if self.graph else [])
 
-    def bounds_inputs(self, table: Table) -> bool:
-        """Whether the start states can be listed. No list has those of every degree."""
-        return self.nodes is not None or "degree" not in table.inputs
+    def table(self, prepared: Model, *, long_periods: bool = False) -> Table:
+        """If identifiers grow with the size, a small size's table stands in for every size's."""
+        try:
+            return prepared.table(self.setting(long_periods=long_periods), self.graphs)
+        except LimitError as error:
+            if self.nodes or isinstance(error, StoppedError):
+                raise
+            return Coverage(SEARCHED_NODES).table(prepared)
 
-    @property
-    def is_listable(self) -> bool:
-        most = MAX_LISTED_GRAPH_NODES if self.graph else MAX_LISTED_NODES
+    def unbounded_input(self, table: Table) -> str:
+        """The name of an input whose values do not end, so that no list has all start states."""
+        if self.nodes is not None:
+            return ""
+        return ID if table.nodes else "degree" if "degree" in table.inputs else ""
+
+    def is_one_hop(self, table: Table) -> bool:
+        """Whether all the networks are complete. A given graph is taken as it is."""
+        return table.single_hop and (self.graph is None or self.graph.is_complete)
+
+    def is_listable(self, table: Table) -> bool:
+        most = MAX_LISTED_GRAPH_NODES if self.graph or table.single_hop else MAX_LISTED_NODES
         return self.nodes is not None and self.nodes <= most
 
     def networks(self, table: Table, shortcuts: Shortcuts) -> list[Graph]:
+        """Each graph with each source. Further inputs that were not given are still open."""
         assert self.nodes is not None
         if self.graph:
             return with_each_source(self.graph, table.algorithm)
@@ -66,5 +107,6 @@ class Coverage:
 
 
 def network_name(table: Table, graph: Graph) -> str:
-    source = f" with the source {graph.labels[graph.source]}"
-    return graph.name + source * ("source" in table.inputs)
+    given = [f"the source {graph.labels[graph.source]}"] if "source" in table.inputs else []
+    given += [f"{name}={values}" for name, values in input_texts(graph, table.domains).items()]
+    return f"{graph.name} with {' and '.join(given)}" if given else graph.name

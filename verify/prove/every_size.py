@@ -28,7 +28,7 @@ from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 from verify.sat.symbolic import States, SymbolicRound, links_of
 
 MAX_SMALL_GRAPH = 60
-"""Nodes. Counts and nested quantifiers multiply, and the obligations grow with the square."""
+"""The most nodes that may be needed to show a violation. Obligations grow with its square."""
 
 _EDGE = [{1: TRUE}, {0: TRUE}]
 
@@ -40,6 +40,8 @@ class PairInduction:
     invariant: PairInvariant
     following: Sequence[Sequence[int]] | None = None
     """If the phases are classes of rounds: for each, those that may come next."""
+    one_hop: bool = False
+    """The proof is for complete graphs only, so the small graphs are complete too."""
 
     @property
     def summary(self) -> str:
@@ -53,7 +55,7 @@ class PairInduction:
             yield Obligation(f"a round keeps the pairs, phase {t}", partial(self._round, t))
 
     def obstacle(self, rule: Property) -> str:
-        """Why no small graph can stand for all in which the rule may be violated, if none can."""
+        """Say why this method does not apply to the rule, or return nothing if it does."""
         if kind := next(_unknown_kinds(rule.violation, self.table), None):
             return f"The proof for every size knows no formula of the kind {kind}."
         if sum(self._small_graph(rule)[1:]) > MAX_SMALL_GRAPH:
@@ -67,20 +69,23 @@ class PairInduction:
             yield Obligation(f"the pairs imply {rule.name}, phase {t}", violation)
 
     def _small_graph(self, rule: Property) -> tuple[Formula, int, int]:
-        """What a violation implies there, the size of the core, and the number of other nodes."""
+        """Return what a violation implies on the small graph, and its core and other nodes.
+
+        The core is the violating node with the nodes that witness the violation.
+        """
         core = 1 + _witnesses(rule.violation, self.table)
-        formula, extra = _within(rule.violation, core, self.table)
-        return formula, core, extra + core * self._audible
+        formula, extra = _on_core(rule.violation, core, self.table)
+        return formula, core, extra + core * self._beepers_needed
 
     @property
-    def _audible(self) -> int:
+    def _beepers_needed(self) -> int:
         """How many beeping neighbours it takes to explain any observation."""
         return 2 if self.table.channel.observe(False, 2).collision else 1
 
     def _waking(self, t: int, circuit: Circuit, prefix: str) -> Literal:
-        """Two neighbours, each of which wakes now or is absent. The first may be awake already.
+        """Describe a wake-up that takes two neighbours out of the invariant.
 
-        If both are awake already, nothing changes.
+        Each wakes now or is absent, and the first may instead be awake already.
         """
         old, states = self.invariant.any_nodes(circuit, t, 2, prefix)
         old = [old[0] if self.adversary.wakes_late else FALSE, FALSE]
@@ -97,11 +102,15 @@ class PairInduction:
         return circuit.both(was_true, -self.invariant.holds(circuit, t, _EDGE, awake, now))
 
     def _round(self, t: int, circuit: Circuit, prefix: str) -> Literal:
-        """Two neighbours, each with enough neighbours of its own to hear whatever it may."""
-        size = 2 + 2 * self._audible
+        """Describe a round that takes two neighbours out of the invariant.
+
+        Each has enough further neighbours to hear whatever it could in a larger graph.
+        """
+        size = 2 + (1 if self.one_hop else 2) * self._beepers_needed
         links = [dict(near) for near in _EDGE] + [{v % 2: TRUE} for v in range(2, size)]
         for v in range(2, size):
             links[v % 2][v] = TRUE
+        links = _clique(size) if self.one_hop else links
         awake, states = self.invariant.any_nodes(circuit, t, size, prefix)
         world = SymbolicRound(circuit, self.table, t, links, awake, states, prefix=prefix)
         kept = circuit.all(
@@ -113,15 +122,22 @@ class PairInduction:
     def _violation(
         self, formula: Formula, core: int, extra: int, t: int, circuit: Circuit, prefix: str
     ) -> Literal:
-        """The core is node 0 with its witnesses. All that the core hears is among the nodes."""
+        """Describe a violation at node 0 of the small graph.
+
+        Core nodes hear only the small graph. The others may also hear beeps from outside it.
+        """
         size = core + extra
-        links = links_of(circuit, size, None, prefix)
+        links = _clique(size) if self.one_hop else links_of(circuit, size, None, prefix)
         awake, states = self.invariant.any_nodes(circuit, t, size, prefix)
         world = SymbolicRound(
             circuit, self.table, t, links, awake, states, exposed=range(core, size), prefix=prefix
         )
         within = self.invariant.holds(circuit, t, links, awake, states)
         return circuit.both(within, awake[0], world.value(formula, 0))
+
+
+def _clique(size: int) -> list[dict[int, Literal]]:
+    return [{v: TRUE for v in range(size) if v != u} for u in range(size)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,39 +189,39 @@ def _witnesses(formula: Formula, table: Table) -> int:
     return 0
 
 
-def _within(formula: Formula, core: int, table: Table) -> tuple[Formula, int]:
-    """A weaker formula, and how many nodes beyond the core its universal quantifiers need.
+def _on_core(formula: Formula, core: int, table: Table) -> tuple[Formula, int]:
+    """Confine a formula to the core, and count the further nodes that it then needs.
 
     Each core node gets the witnesses that a universal's body asks for. A universal inside that
     body gets none, so whatever would need one there is taken to be true.
     """
     if isinstance(formula, Quantifier) and not formula.exists:
-        body = _rewritten(formula.body, under_universal=False)
+        body = _without_deep_witnesses(formula.body, under_universal=False)
         weaker, extra = replace(formula, body=body), core * _witnesses(body, table)
         return _InCore(weaker, core) if extra else weaker, extra
     if isinstance(formula, Quantifier):
-        body, extra = _within(formula.body, core, table)
+        body, extra = _on_core(formula.body, core, table)
         # Through with_value, each of the witnesses may ask something else of the core.
         return _InCore(replace(formula, body=body), core), formula.count * extra
     if isinstance(formula, OverValues):
-        extra = max(_within(case, core, table)[1] for case in _cases(formula, table))
-        return formula.mapped(lambda body: _within(body, core, table)[0]), extra
+        extra = max(_on_core(case, core, table)[1] for case in _cases(formula, table))
+        return formula.mapped(lambda body: _on_core(body, core, table)[0]), extra
     if isinstance(formula, Junction):
-        done = [_within(part, core, table) for part in formula.parts]
+        done = [_on_core(part, core, table) for part in formula.parts]
         extras = [extra for _, extra in done]
         extra = max(extras, default=0) if formula.exists else sum(extras)
         return replace(formula, parts=tuple(part for part, _ in done)), extra
     return formula, 0
 
 
-def _rewritten(formula: Formula, *, under_universal: bool) -> Formula:
+def _without_deep_witnesses(formula: Formula, *, under_universal: bool) -> Formula:
     """The formula with each existential quantifier under a universal one made true."""
     if isinstance(formula, Quantifier):
         if formula.exists and under_universal:
             return ALWAYS
         under = under_universal or not formula.exists
-        return replace(formula, body=_rewritten(formula.body, under_universal=under))
-    rewrite = partial(_rewritten, under_universal=under_universal)
+        return replace(formula, body=_without_deep_witnesses(formula.body, under_universal=under))
+    rewrite = partial(_without_deep_witnesses, under_universal=under_universal)
     if isinstance(formula, OverValues):
         return formula.mapped(rewrite)
     if isinstance(formula, Junction):

@@ -12,7 +12,7 @@ from models.logic.properties import Property
 from verify.job import Job
 from verify.sat import text
 from verify.sat.circuit import Circuit, Literal
-from verify.sat.solver import Solver
+from verify.sat.solver import Solver, new_context
 
 _FEW_OBLIGATIONS = 16
 """Up to so many are checked one by one, as a thread's own Z3 context takes time to make."""
@@ -38,14 +38,14 @@ class Induction(Protocol):
     def summary(self) -> str: ...
 
     def of_invariant(self) -> Iterator[Obligation]:
-        """It is true at the start, and stays true."""
+        """Give the obligations that it is true at the start, and stays true."""
 
     def of_property(self, rule: Property) -> Iterator[Obligation]:
-        """No round that starts within it violates the property."""
+        """Give the obligations that no round which starts within it violates the property."""
 
 
 def first_unmet(obligations: Iterable[Obligation], job: Job) -> Obligation | None:
-    """The first that Z3 refutes, or None if it confirms them all."""
+    """Return the first obligation that Z3 refutes, or None if it confirms them all."""
     listed = list(obligations)
     if len(listed) > _FEW_OBLIGATIONS:
         return _first_unmet_on_threads(listed, job)
@@ -61,7 +61,7 @@ def _first_unmet_on_threads(obligations: Iterable[Obligation], job: Job) -> Obli
     import z3
 
     # One more than the cores, since each thread spends a part of its time waiting for Python.
-    contexts = [z3.Context() for _ in range(min(_MAX_THREADS, 1 + usable_cores()))]
+    contexts = [new_context() for _ in range(min(_MAX_THREADS, 1 + usable_cores()))]
     asked: deque[tuple[Obligation, Future[bool]]] = deque()
 
     def refuted(left_open: int) -> Obligation | None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.core.network import ASLEEP, CRASHED
+from models.logic.formulas import Formula
 from models.logic.properties import Property
 from verify.explicit.configurations import Configurations
 from verify.explicit.recent import RecentMoves
@@ -21,14 +22,14 @@ from verify.sat.circuit import FALSE, TRUE, Circuit, Literal
 from verify.sat.symbolic import States, SymbolicRound, links_of
 
 MAX_CHECKED = 1_000_000
-"""Configurations over all graphs. Z3 needs time in step with them."""
+"""The most configurations, over all graphs, that Z3 is asked to check. Its time grows with them."""
 
 _PER_OBLIGATION = 256  # each case costs the solver a pass over the whole obligation
 
 
 @dataclass(frozen=True)
 class _SymbolicConfiguration:
-    """A symbolic configuration. Here `states` has ASLEEP and CRASHED among its keys."""
+    """For each node, a literal for each state, ASLEEP and CRASHED included, and for each age."""
 
     states: Sequence[States]
     ages: Sequence[dict[int, Literal]]
@@ -41,6 +42,11 @@ class ReachableInduction:
     @property
     def summary(self) -> str:
         return f"the {sum(graph.size for graph in self.graphs):,} reachable configurations"
+
+    def first_round_with(self, formula: Formula) -> int | None:
+        """Find the first round in which the formula can hold at some node of some graph."""
+        rounds = (graph.first_round_with(formula) for graph in self.graphs)
+        return min((t for t in rounds if t is not None), default=None)
 
     def of_invariant(self) -> Iterator[Obligation]:
         for reachable in self.graphs:
@@ -64,6 +70,7 @@ class ReachableInduction:
 
 
 def _start(reachable: Reachable, circuit: Circuit, prefix: str) -> Literal:
+    """Describe a legal first move that leads to no listed configuration."""
     count = reachable.stepper.graph.nodes
     asleep = _SymbolicConfiguration([{ASLEEP: TRUE}] * count, [{0: TRUE}] * count)
     legal, moved = _move(reachable, asleep, True, circuit, prefix)
@@ -73,6 +80,7 @@ def _start(reachable: Reachable, circuit: Circuit, prefix: str) -> Literal:
 def _step(
     reachable: Reachable, t: int, batch: Configurations, circuit: Circuit, prefix: str
 ) -> Literal:
+    """Describe a round and a legal move that lead from the batch out of the list."""
     listed, before, world = _any_round(reachable, t, batch, circuit, prefix)
     states, ages = [], []
     for u, awake in enumerate(world.awake):
@@ -103,6 +111,7 @@ def _violation(
 def _any_round(
     reachable: Reachable, t: int, batch: Configurations, circuit: Circuit, prefix: str
 ) -> tuple[Literal, _SymbolicConfiguration, SymbolicRound]:
+    """Return whether free nodes are in the batch, those nodes, and round t played from them."""
     stepper = reachable.stepper
 
     def free(name: str, values: ArrayLike) -> dict[int, Literal]:
@@ -127,7 +136,7 @@ def _move(
     circuit: Circuit,
     prefix: str,
 ) -> tuple[Literal, _SymbolicConfiguration]:
-    """Any move of the adversary: whether it is legal, and the configuration after it."""
+    """Let the adversary make any move. Return whether it is legal, and what it leads to."""
     stepper, states, ages = reachable.stepper, [], []
     for u, old in enumerate(nodes.states):
         moves, asleep = circuit.input(f"{prefix}move_{u}"), old.get(ASLEEP, FALSE)
@@ -157,7 +166,10 @@ def _move(
 
 
 def _listed(circuit: Circuit, batch: Configurations, nodes: _SymbolicConfiguration) -> Literal:
-    """The batch has these states, at no lower ages: a decision diagram, from its last level up."""
+    """Whether the batch has a configuration with these states, at ages that are no lower.
+
+    The circuit is a decision diagram with a level for each node's state and age, built bottom up.
+    """
     at_most = [
         {top: circuit.any(x for age, x in ages.items() if age <= top) for top in set(tops.tolist())}
         for ages, tops in zip(nodes.ages, batch.ages, strict=True)

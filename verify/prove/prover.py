@@ -2,27 +2,28 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 
 from models.base.budget import StoppedError
 from models.base.errors import DefinitionError, InputError, LimitError
+from models.base.options import option
 from models.base.text import PathLike
 from models.core.adversaries import choose_adversary
+from models.core.inputs import InputsLike
 from models.core.table import Table
 from models.graphs import GraphLike
 from models.loading.files import select_properties
 from models.loading.model import Model, ModelLike, model
 from models.logic.properties import STABILIZES, STABILIZES_ALMOST_SURELY, AnyProperty, PropertyLike
-from verify.bmc.scope import describe_networks
-from verify.bmc.search import SEARCH_SHORTCUTS
+from verify.bmc.shortcuts.searching import SEARCH_SHORTCUTS
 from verify.explicit import single_moves
+from verify.explicit.extent import spot_check_period
 from verify.job import Job, start_job
 from verify.prove import clock_classes, connected_graphs, obligations
 from verify.prove.clock_classes import ClockClasses, find_clock_classes
 from verify.prove.coverage import MAX_LISTED_GRAPH_NODES, MAX_LISTED_NODES, Coverage
-from verify.prove.small_runs import SmallRuns
 from verify.prove.strategy import Strategy
 from verify.results import Report, Verdict, make_report, make_result
+from verify.scope import describe_networks
 from verify.shortcuts import ShortcutsLike
 
 SHORTCUTS = (*SEARCH_SHORTCUTS, single_moves.NAME, connected_graphs.NAME, clock_classes.NAME)
@@ -33,6 +34,7 @@ def prove(
     *,
     nodes: int | None = None,
     graph: GraphLike | None = None,
+    inputs: InputsLike = None,
     adversary: str | None = None,
     delta: int | None = None,
     properties: PropertyLike | Iterable[PropertyLike] | None = None,
@@ -44,17 +46,18 @@ def prove(
     """Prove properties at every depth, on all graphs, on those of one size, or on one graph.
 
     A proof is an invariant that Z3 has checked. Failing that, the bounded checker looks for a
-    counterexample. The algorithm must have finitely many states, so its caps are set and printed.
+    counterexample. The networks must reach finitely many states, so caps are set and printed.
     A clock that is read only as in `t % k == 0` may have a period of any length.
 
     Args:
         algorithm: A shipped algorithm's name, `file.py:Name`, a class, an object or a `model(...)`.
         nodes: Prove for this size only. On up to 7 nodes the reachable configurations are listed
             if need be, which decides every property, and also `stabilizes-almost-surely`.
-            Only connected graphs count if the algorithm says `connected`, and every node is tried
-            as the source. An algorithm that reads its degree needs `nodes` or `graph` for a proof.
+            Only the graphs that `connected` or `single_hop` allows count, with every source and
+            every assignment of inputs. A proof that rests on degrees or identifiers needs a size.
         graph: In place of `nodes`: a spec such as `cycle:5`, a file or a NetworkX graph. Its
             configurations are listed on up to 12 nodes.
+        inputs: With `graph`: by name, each node's value of an input, as in `{"id": [0, 3, 1]}`.
         adversary: `simultaneous`, `wake`, `wake-crash` or `simple`; by default the algorithm's own.
         delta: For `simple`, the number of rounds after which a node is old.
         properties: Names or `Property` objects. By default all are tried, and only a violation of
@@ -79,15 +82,14 @@ def prove(
     with start_job(SHORTCUTS, shortcuts, timeout, progress) as job:
         prepared = model(algorithm)
         table = coverage.table(prepared)
+        coverage = coverage.with_inputs(table, inputs)
         chosen = _choose_properties(table, properties, coverage)
         opponent = choose_adversary(table.algorithm, adversary, delta)
         met: list[obligations.Obligation] = []
         lists_rounds = True
 
         def attempt(table: Table, clock: ClockClasses | None) -> Strategy:
-            fitted = replace(prepared, algorithm=table.algorithm)
-            runs = SmallRuns(fitted, table, coverage, opponent, job)
-            return Strategy(table, clock, coverage, opponent, runs, job)
+            return Strategy(prepared, table, clock, coverage, opponent, job)
 
         try:
             short, short_rules = table, chosen
@@ -101,7 +103,10 @@ def prove(
                     lower = attempt(short, find_clock_classes(short, job.budget))
                     if again := lower.decide_if_classes_are_to_blame(short_rules, found):
                         table, chosen, prover, found = short, short_rules, lower, again
-            met, lists_rounds = prover.met, prover.lists_rounds
+            met, lists_rounds = prover.met, prover.pairs.lists_rounds
+            if lists_rounds:
+                with suppress(StoppedError):  # the scope says that the period is trusted
+                    spot_check_period(table)
         except StoppedError as error:
             found = [{"verdict": Verdict.UNKNOWN, "scope": str(error)} for _ in chosen]
     results = [
@@ -120,6 +125,7 @@ def prove(
         "nodes": coverage.nodes,
         "graph": coverage.graph.name if coverage.graph else None,
         "connected": table.connected and coverage.graph is None,
+        "single_hop": table.single_hop and coverage.graph is None,
         "every_source": "source" in table.inputs,
         "adversary": opponent.name,
         "delta": opponent.delta,
@@ -135,7 +141,7 @@ def _with_clock(
 
     For every size, classes let the algorithm choose caps that a list of rounds could not afford.
     """
-    if not coverage.bounds_inputs(table):
+    if coverage.unbounded_input(table):
         return table, None
     obstacle = ""
     if table.clocked and job.shortcuts.allows(clock_classes.NAME):
@@ -151,7 +157,8 @@ def _with_clock(
         except LimitError as error:
             obstacle = f" (its rounds cannot be put in classes, since {error})"
     try:
-        table.require_finite()
+        if not coverage.is_listable(table):  # a list needs only the states that a network reaches
+            table.require_finite()
     except DefinitionError as error:
         raise DefinitionError(f"{error}{obstacle}") from error
     return table, None
@@ -160,14 +167,15 @@ def _with_clock(
 def _choose_properties(
     table: Table, wanted: PropertyLike | Iterable[PropertyLike] | None, coverage: Coverage
 ) -> list[AnyProperty]:
-    listable = coverage.is_listable
-    liveness = [STABILIZES_ALMOST_SURELY] * (listable or bool(wanted)) + [STABILIZES] * bool(wanted)
+    listable = coverage.is_listable(table)
+    liveness = [STABILIZES_ALMOST_SURELY] if listable else []
+    liveness = [STABILIZES_ALMOST_SURELY, STABILIZES] if wanted else liveness
     chosen = select_properties(table.algorithm, wanted, liveness)
     if STABILIZES in chosen:
         raise InputError("bmc finds the bound of stabilizes; prove offers stabilizes-almost-surely")
     needs = (
-        f"stabilizes-almost-surely needs --nodes, of at most {MAX_LISTED_NODES}, or a --graph of "
-        f"at most {MAX_LISTED_GRAPH_NODES} nodes"
+        f"stabilizes-almost-surely needs {option('nodes')}, of at most {MAX_LISTED_NODES}, or a "
+        f"{option('graph')} of at most {MAX_LISTED_GRAPH_NODES} nodes"
     )
     if STABILIZES_ALMOST_SURELY in chosen and not listable:
         raise InputError(needs)

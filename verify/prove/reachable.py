@@ -1,12 +1,18 @@
 """All configurations that one graph can reach, at any depth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from math import lcm
 
 import numpy as np
 
+from models.arrays.formulas import ArrayWorld
+from models.base.budget import poll
 from models.base.errors import LimitError
+from models.logic.formulas import Formula
 from verify.explicit.configurations import Configurations, Numbers
+from verify.explicit.extent import common_period, few_states, require_an_end
 from verify.explicit.search import breadth_first
 from verify.explicit.single_moves import unseen_moves
 from verify.explicit.stepping import Stepper
@@ -17,13 +23,18 @@ from verify.prove.coverage import network_name
 from verify.shortcuts import Shortcuts
 
 MAX_CONFIGURATIONS = 20_000_000
+_FEW_STATES = 100
+_BATCH = 1 << 22
+"""The most ways in which the nodes' coins for one round can fall that are listed at once."""
 
 
 @dataclass(frozen=True)
 class Reachable:
-    """Per phase of the clock, the configurations *before*, and the first round with each.
+    """For each phase of the clock, the configurations *before* and the first round of each.
 
-    Subsumption leaves one out if its states were met no later, at no lower ages.
+    A node's age is how long it has been awake, which only the adversary `simple` reads. The
+    shortcut `subsumption` leaves a configuration out if an earlier one has its states at ages that
+    are no lower.
     """
 
     stepper: Stepper
@@ -33,14 +44,14 @@ class Reachable:
 
     @cached_property
     def oldest(self) -> list[Configurations]:
-        """Per phase, those that stand for all: the others have their states, and lower ages."""
+        """For each phase, the configurations whose states occur at no higher ages."""
         if not self.stepper.oldest:
             return self.phases
         return [without_subsumed(b, self.stepper.oldest, self.shortcuts) for b in self.phases]
 
     @cached_property
     def up_to_symmetry(self) -> list[Configurations]:
-        """Per phase, each of the `oldest` is one of these, renumbered by an automorphism."""
+        """For each phase, one of each set of the `oldest` that symmetries turn into each other."""
         stepper, shortcuts = self.stepper, self.shortcuts
         orders = node_orders(stepper.table, stepper.graph, shortcuts)
         if len(orders) == 1:
@@ -56,36 +67,106 @@ class Reachable:
     def size(self) -> int:
         return sum(map(len, self.oldest))
 
-    @property
-    def depth(self) -> int:
-        return 1 + max(int(rounds.max(initial=0)) for rounds in self.first_rounds)
+    @cached_property
+    def states(self) -> list[int]:
+        """The states that occur, in rising order."""
+        return sorted({state for batch in self.phases for state in batch.present()})
+
+    def first_round_with(self, formula: Formula) -> int | None:
+        """Find the first round in which the formula can hold at some node."""
+        stepper, found = self.stepper, []
+        for t, (batch, rounds) in enumerate(zip(self.phases, self.first_rounds, strict=True)):
+            step = max(1, _BATCH >> stepper.graph.nodes)
+            for first in range(0, len(batch), step):
+                poll()
+                part = batch.take(np.arange(first, min(first + step, len(batch))))
+                reached, origin = stepper.rounds(part, t)
+                before = part.states.take(origin, axis=1)
+                world = ArrayWorld(stepper.table, stepper.neighbours, reached.states, before)
+                if len(shown := origin[world.where(formula).any(axis=0)]):
+                    found.append(int(rounds[first + shown].min()))
+                    break  # the rounds of a phase are in rising order
+        return min(found, default=None)
 
 
-def explore(stepper: Stepper, job: Job) -> Reachable:
-    period, nodes = stepper.table.period, stepper.graph.nodes
-    visited = [Visited(stepper, job.shortcuts) for _ in range(period)]
-    found: list[list[tuple[Configurations, int]]] = [[] for _ in range(period)]
-    total = 0
+def explore(stepper: Stepper, job: Job, most: int | None = None) -> Reachable:
+    """List what the graph can reach, or raise a LimitError past `most` configurations.
 
-    def unseen(t: int, batch: Configurations) -> Configurations:
-        nonlocal total
-        job.budget.check()
-        fresh = visited[t % period].add(batch)
-        found[t % period].append((fresh, t))
-        total += len(fresh)
-        if max(total, stepper.oldest) > MAX_CONFIGURATIONS:  # each age makes at least one
-            raise LimitError(f"a graph has over {MAX_CONFIGURATIONS:,} configurations")
+    The period is that of the states met so far. If a later one does not fit it, all starts again.
+    """
+    table, graph = stepper.table, stepper.graph
+    starts = (state for u in range(graph.nodes) for state in table.starts_at(graph, u))
+    period = (
+        common_period(table, few_states(table, starts, _FEW_STATES) or ()) if table.clocked else 1
+    )
+    while True:
+        try:
+            return _Listing(stepper, job, period, most).run()
+        except _LongerPeriodError as longer:
+            period = longer.args[0]
+            require_an_end(table, 0, period)
+
+
+class _LongerPeriodError(Exception):
+    """A state has been met that the assumed period does not fit. It carries one that does."""
+
+
+class _Listing:
+    def __init__(self, stepper: Stepper, job: Job, period: int, most: int | None) -> None:
+        self._stepper, self._job, self._period, self._most = stepper, job, period, most
+        self._found: list[list[tuple[Configurations, int]]] = [[] for _ in range(period)]
+        self._visited: dict[int, Visited] = {}
+        self._met: set[int] = set()
+        self._coded: Sequence[int] = ()
+        """The states that the keys of `_visited` have room for."""
+        self._total = 0
+
+    def run(self) -> Reachable:
+        stepper = self._stepper
+        start = self._move(0, Configurations.all_asleep(stepper.graph.nodes))
+        for t, _ in enumerate(breadth_first(start, stepper.play, self._move)):
+            require_an_end(stepper.table, t, self._period)
+        nothing = [(Configurations.all_asleep(stepper.graph.nodes, copies=0), 0)]
+        found = [parts + nothing for parts in self._found]
+        return Reachable(
+            stepper,
+            self._job.shortcuts,
+            [Configurations.joined([batch for batch, _ in parts]) for parts in found],
+            [np.concatenate([np.full(len(batch), t) for batch, t in parts]) for parts in found],
+        )
+
+    def _move(self, t: int, batch: Configurations) -> Configurations:
+        stepper = self._stepper
+        fresh = unseen_moves(stepper, batch, t, partial(self._unseen, t), self._job.shortcuts)
+        if self._most is not None and len(fresh) << stepper.graph.nodes > _BATCH:
+            raise LimitError("the next round may have too many outcomes for a short list")
         return fresh
 
-    def move(t: int, batch: Configurations) -> Configurations:
-        return unseen_moves(stepper, batch, t, partial(unseen, t), job.shortcuts)
+    def _unseen(self, t: int, batch: Configurations) -> Configurations:
+        self._job.budget.check()
+        if new := set(batch.present()) - self._met:
+            self._make_room(new)
+        phase = t % self._period
+        if phase not in self._visited:
+            self._visited[phase] = Visited(self._stepper, self._job.shortcuts, self._coded)
+            if earlier := [part for part, _ in self._found[phase]]:
+                self._visited[phase].add(Configurations.joined(earlier))
+        fresh = self._visited[phase].add(batch)
+        self._found[phase].append((fresh, t))
+        self._total += len(fresh)
+        most = MAX_CONFIGURATIONS if self._most is None else self._most
+        if max(self._total, self._stepper.oldest) > most:  # each age makes at least one
+            raise LimitError(f"a graph has over {most:,} configurations")
+        return fresh
 
-    for _ in breadth_first(move(0, Configurations.all_asleep(nodes)), stepper.play, move):
-        pass
-    nothing = [(Configurations.all_asleep(nodes, copies=0), 0)]
-    return Reachable(
-        stepper,
-        job.shortcuts,
-        [Configurations.joined([b for b, _ in parts + nothing]) for parts in found],
-        [np.concatenate([np.full(len(b), r) for b, r in parts + nothing]) for parts in found],
-    )
+    def _make_room(self, new: set[int]) -> None:
+        """A key has a digit for each node, whose base grows with the states that have been met."""
+        stepper = self._stepper
+        if (period := lcm(self._period, common_period(stepper.table, new))) != self._period:
+            raise _LongerPeriodError(period)
+        self._met |= new
+        if not all(state in self._coded for state in new):
+            spare = 2 * len(stepper.table.states)
+            fits = ((spare + 2) * (stepper.oldest + 1)) ** stepper.graph.nodes < 2**63
+            self._coded = range(spare) if fits else sorted(self._met)
+            self._visited.clear()

@@ -1,11 +1,9 @@
-"""A round number that notes the questions put to it, and any use that is no such question.
-
-It is no `int`, because compiled code would read one unseen.
-"""
+"""A round number that notes the questions put to it, and any use that is no such question."""
 
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+from models.core.period_check import OpaqueRound
 from verify.prove.congruences import MAX_QUESTIONS, Congruence
 
 FEW = 8
@@ -34,20 +32,14 @@ class Recording:
         raise TypeError(f"a recorded round has no {use}")
 
 
-class _Opaque:
-    """Refuses all that an integer can do, except for what a subclass defines."""
-
-    __slots__ = ("_modulus", "_offset", "_recording")
+class _Recorded(OpaqueRound):
+    """A number that is derived from t, of which only remainders may be taken."""
 
     def __init__(self, recording: Recording, offset: int, modulus: int) -> None:
         self._recording, self._offset, self._modulus = recording, offset, modulus
 
-    def __getattr__(self, name: str) -> NoReturn:
-        self._recording.refuse(name)
-
-    @property  # type: ignore[misc]
-    def __class__(self) -> NoReturn:  # type: ignore[override]
-        self._recording.refuse("isinstance")
+    def refuse(self, use: str) -> NoReturn:
+        self._recording.refuse(use)
 
     def _whole(self, number: Any) -> int:
         if type(number) not in (int, bool):
@@ -63,20 +55,8 @@ class _Opaque:
         return [self._recording.ask(modulus, r - offset) for r in range(modulus)].index(True)
 
 
-def _refusal(name: str) -> Any:
-    return lambda self, *_: self._recording.refuse(name)
-
-
-_MACHINERY = {"__new__", "__getattribute__", "__setattr__", "__init_subclass__", "__subclasshook__"}
-for _name in set(dir(int)) - set(vars(_Opaque)) - _MACHINERY:
-    if _name.startswith("__"):
-        setattr(_Opaque, _name, _refusal(_name))
-
-
-class _Round(_Opaque):
-    """t + offset. Its modulus is 0."""
-
-    __slots__ = ()
+class _Round(_Recorded):
+    """The number t + offset. Its modulus is 0, which every modulus divides."""
 
     def __add__(self, other: Any) -> "_Round":
         return _Round(self._recording, self._offset + self._whole(other), 0)
@@ -87,11 +67,10 @@ class _Round(_Opaque):
     __radd__ = __add__
 
 
-class _Remainder(_Opaque):
-    """(t + offset) % modulus."""
+class _Remainder(_Recorded):
+    """The number (t + offset) % modulus, which may be compared with whole numbers."""
 
-    __slots__ = ()
-    __hash__ = _Opaque.__hash__
+    __hash__ = _Recorded.__hash__
 
     def __eq__(self, other: Any) -> bool:
         value = self._whole(other)

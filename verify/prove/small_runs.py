@@ -1,79 +1,102 @@
 """Real runs for the prover, from the bounded checker: counterexamples and witnesses."""
 
+from functools import cached_property
+
 from models.base.errors import InputError
 from models.base.numbers import counted
 from models.core.adversaries import Adversary
 from models.core.automaton import Setting
+from models.core.goals import safety_properties
+from models.core.inputs import require_enough_ids
 from models.core.table import Table
 from models.core.trace import Trace
 from models.loading.model import Model
 from models.logic.properties import Property
 from verify.bmc.safety import SafetyCheck
-from verify.bmc.scope import Scope, default_depth
-from verify.bmc.search import Search
-from verify.bmc.shortcuts.enumeration import Enumeration
+from verify.bmc.shortcuts.searching import quick_search
 from verify.job import Job
-from verify.prove.coverage import Coverage
-
-_SIZES_FOR_EVERY_SIZE = (2, 3, 4)
-
-
-def _small_sizes(fitted: Model) -> list[int]:
-    """For every size: a few small ones, none of which breaks a bound given to the algorithm."""
-    sizes = [1]
-    for size in _SIZES_FOR_EVERY_SIZE:
-        try:
-            fitted.table(Setting(nodes=size, max_degree=size - 1, finite=True))
-        except InputError:
-            break
-        sizes.append(size)
-    return sizes
+from verify.prove.coverage import SEARCHED_NODES, Coverage
+from verify.sat.search import Search
+from verify.scope import Scope, default_depth
 
 
 class SmallRuns:
+    """It searches the given size or graph, and a few small sizes if the question is about all."""
+
     def __init__(
         self, fitted: Model, table: Table, coverage: Coverage, adversary: Adversary, job: Job
     ) -> None:
-        self.sizes = [coverage.nodes] if coverage.nodes else _small_sizes(fitted)
-        most = self.sizes[-1]
-        if not coverage.bounds_inputs(table):
-            table = fitted.table(Setting(nodes=most, max_degree=most - 1, exhaustive=True))
-            self.sizes = [size for size in self.sizes if size - 1 in (table.degrees or ())]
         self._table, self._graph, self._adversary, self._job = table, coverage.graph, adversary, job
-        self.depth = default_depth(table, adversary, most - 1)
-        self.where = "this graph" if coverage.graph else counted(most, "node")
+        self._tables = {coverage.nodes: table} if coverage.nodes else {}
+        for size in () if coverage.nodes else range(1, SEARCHED_NODES + 1):
+            try:
+                own = fitted.table(Setting(nodes=size, max_degree=size - 1, exhaustive=True))
+                require_enough_ids(own.domains, size)
+            except InputError:  # this size breaks a bound that the algorithm was given
+                if size > 1:
+                    break
+                if coverage.unbounded_input(table):
+                    continue
+            self._tables[size] = own if coverage.unbounded_input(table) else table
+        self._most = max(self._tables, default=0)
+        self.where = "this graph" if coverage.graph else counted(self._most, "node")
         self._searches: dict[int, Search] = {}
+        self._checks: dict[tuple[str, int], SafetyCheck] = {}
+
+    @cached_property
+    def depth(self) -> int:
+        """How deep to search if nothing is known of where a run may be found."""
+        if not self._tables:
+            return 0
+        return default_depth(self._tables[self._most], self._adversary, self._most - 1)
 
     def counterexample(self, rule: Property, depth: int) -> Trace | None:
-        """The shortest over all the sizes."""
+        """Find the shortest over all the sizes. A deeper search resumes the last one."""
         shortest = None
-        for size in self.sizes:
-            check = SafetyCheck(rule)
+        for size in self._tables:
+            check = self._check(rule, size)
             while check.cleared < depth and check.counterexample is None:
-                self._job.progress.update(
-                    f"{rule.name}: looking for a violation", check.cleared, depth
-                )
-                check.check_next_round(self._search(size, depth))
-            if check.counterexample:
+                doing = f"{rule.name}: looking for a violation"
+                self._job.progress.update(doing, check.cleared, depth)
+                check.check_next_round(self._search(size, self.depth))
+            if check.counterexample and check.cleared < depth:
                 shortest, depth = check.counterexample, check.cleared
         return shortest
 
-    def witness(self, rule: Property) -> Trace | None:
+    def witness(self, rule: Property, depth: int) -> Trace | None:
+        """Find a run that meets the premise of a rule that has been proved."""
         self._job.progress.update(f"{rule.name}: looking for a run that meets the premise")
-        for size in self.sizes:
-            check = SafetyCheck(rule)
-            while check.cleared < self.depth:
+        for size in self._tables:
+            check = self._check(rule, size)
+            while check.cleared < depth and check.witness is None:
                 check.check_next_round(self._search(size, self.depth))
-                if check.counterexample:
-                    raise AssertionError(f"{rule.name} was proved, and yet is violated")
-                if check.witness:
-                    return check.witness
+            if check.counterexample:
+                raise AssertionError(f"{rule.name} was proved, and yet is violated")
+            if check.witness:
+                return check.witness
         return None
+
+    def in_round(self, rule: Property, t: int) -> SafetyCheck:
+        """Ask about round t alone, in which a list of configurations has found something."""
+        self._job.progress.update(f"{rule.name}: finding the simplest run of {t + 1} rounds")
+        check = SafetyCheck(rule, cleared=t)
+        check.check_next_round(self._search(self._most, t + 1))
+        return check
+
+    def start_afresh(self) -> None:
+        """Forget the circuits, since a time-out may have left one half built."""
+        self._searches.clear()
+
+    def _check(self, rule: Property, size: int) -> SafetyCheck:
+        table = self._tables[size]
+        if table is not self._table:  # `fit` may have changed the algorithm's own properties
+            own = {p.name: p for p in safety_properties(table.algorithm)}
+            rule = own.get(rule.name, rule)
+        return self._checks.setdefault((rule.name, size), SafetyCheck(rule))
 
     def _search(self, size: int, depth: int) -> Search:
         search = self._searches.get(size)
         if search is None or search.scope.depth < depth:
-            scope = Scope(self._table, size, self._graph, self._adversary, depth)
-            search = self._searches[size] = Search(scope, self._job)
-            search.drop_dead_states(Enumeration(scope, self._job))
+            scope = Scope(self._tables[size], size, self._graph, self._adversary, depth)
+            search = self._searches[size] = quick_search(scope, self._job)
         return search

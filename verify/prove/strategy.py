@@ -1,71 +1,127 @@
-"""How a property is decided: by an invariant, else by a real counterexample, else `unknown`."""
+"""How properties are decided: by an invariant, by a real counterexample, or else as `unknown`.
+
+The methods stand in one list, the cheapest first. Each is tried on all open properties before the
+next is tried on any.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
-from models.base.errors import LimitError
+from models.base.budget import StoppedError
+from models.base.errors import DefinitionError, LimitError, NotFiniteError
 from models.base.numbers import counted
+from models.base.options import option
 from models.core.adversaries import Adversary
 from models.core.table import Table
 from models.core.trace import Trace
 from models.graphs import Graph
+from models.loading.model import Model
 from models.logic.properties import AnyProperty, Property
-from verify.explicit.pairs import find_pair_invariant
+from verify.explicit.isomorphism import every_assignment
 from verify.explicit.stepping import Stepper
 from verify.job import Job
-from verify.prove import clock_classes
 from verify.prove.almost_surely import find_trap
-from verify.prove.class_pairs import find_class_invariant
+from verify.prove.caps import caps_text, distance_to_cap
 from verify.prove.clock_classes import ClockClasses
 from verify.prove.connected_graphs import graphs_needed
 from verify.prove.coverage import Coverage, network_name
 from verify.prove.every_size import PairInduction
 from verify.prove.obligations import Induction, Obligation, first_unmet
 from verify.prove.one_size import MAX_CHECKED, ReachableInduction
+from verify.prove.pair_proofs import PairSearch
 from verify.prove.reachable import Reachable, explore
 from verify.prove.small_runs import SmallRuns
 from verify.prove.traps import trace_into
 from verify.results import Findings, Verdict
 
-MAX_PAIRS = 150_000
+SHORT_LIST, LONG_LIST = 5_000, 200_000
+"""Numbers of configurations, over all graphs, that take about a second and a minute to check."""
+SHALLOW = 24
+"""The rounds that are searched for a violation before a long list is tried."""
+
+Method = Callable[[Any], Findings]
+"""It takes a property, and returns nothing if it leaves the property open."""
 
 
 class Strategy:
     def __init__(
         self,
+        prepared: Model,
         table: Table,
         clock: ClockClasses | None,
         coverage: Coverage,
         adversary: Adversary,
-        runs: SmallRuns,
         job: Job,
     ) -> None:
-        self._table, self._coverage, self._adversary = table, coverage, adversary
-        self._clock, self._runs, self._job = clock, runs, job
-        # Any cap is among the numeric parameters, and belongs beside the verdict.
-        self._caps = "".join(f", {k}={v}" for k, v in table.params.items() if type(v) is int)
+        self._prepared, self._table, self._clock = prepared, table, clock
+        self._coverage, self._adversary, self._job = coverage, adversary, job
+        self._is_listable = coverage.is_listable(table)
+        fitted = replace(prepared, algorithm=table.algorithm)
+        self._runs = SmallRuns(fitted, table, coverage, adversary, job)
+        self._caps = caps_text(prepared, coverage, table)
+        self._list: ReachableInduction | None = None
+        self._list_failures: dict[int | None, LimitError | NotFiniteError] = {}
         self._established: list[Induction] = []
+        self.pairs = PairSearch(table, clock, coverage, adversary, job)
         self.met: list[Obligation] = []
-        self.lists_rounds = clock is None
-        """Some verdict may rest on the declared period."""
+
+    def _methods(self) -> list[tuple[bool, Method]]:
+        """Each method in turn, with whether it is for properties of single rounds."""
+        pairs, listable = self.pairs, self._is_listable
+        schedule: list[tuple[bool, bool, Method]] = [
+            (pairs.is_cheap, True, lambda rule: self._by_pairs(rule, pairs.first)),
+            (listable, True, partial(self._by_list, SHORT_LIST)),
+            (listable, False, partial(self._almost_surely, SHORT_LIST)),
+            (not pairs.is_cheap, True, lambda rule: self._by_pairs(rule, pairs.first)),
+            (True, True, lambda rule: self._by_search(rule, min(SHALLOW, self._runs.depth))),
+            (bool(self._clock), True, lambda rule: self._by_pairs(rule, pairs.by_rounds)),
+            (listable, True, partial(self._by_list, LONG_LIST)),
+            (True, True, lambda rule: self._by_search(rule, self._runs.depth)),
+            (listable, True, partial(self._by_list, None)),
+            (listable, False, partial(self._almost_surely, None)),
+        ]
+        return [(is_safety, method) for applies, is_safety, method in schedule if applies]
 
     def decide(self, rules: Sequence[AnyProperty]) -> list[Findings]:
-        """The cheap methods are tried on all rules first, so that a time-out costs the least."""
-        early = [_within_limits(self._cheaply, rule) for rule in rules]
+        """Under a time limit, an attempt that takes half of the time left must wait till last."""
+        found: list[Findings] = [{} for _ in rules]
+        limits: dict[int, Exception] = {}
+        attempts = [
+            (at, method, True)
+            for is_safety, method in self._methods()
+            for at, rule in enumerate(rules)
+            if isinstance(rule, Property) == is_safety
+        ]
+        for at, method, must_share in attempts:
+            try:
+                with self._job.budget.share(2 if must_share and found.count({}) > 1 else 1):
+                    if not found[at]:
+                        found[at] = self._with_witness(rules[at], method(rules[at]), SHALLOW)
+            except StoppedError as error:
+                if self._job.budget.spent:
+                    limits = dict.fromkeys(range(len(rules)), error)
+                    break
+                self._runs.start_afresh()
+                attempts.append((at, method, False))
+            except (LimitError, NotFiniteError) as error:
+                limits[at] = error
+        if not any(found) and isinstance(endless := limits.get(0), NotFiniteError):
+            raise endless
         return [
-            findings or _within_limits(self._from_list, rule)
-            for rule, findings in zip(rules, early, strict=True)
+            self._with_witness(rule, found[at], None) or self._unknown(rule, limits.get(at))
+            for at, rule in enumerate(rules)
         ]
 
     def decide_if_classes_are_to_blame(
         self, rules: Sequence[AnyProperty], higher: Sequence[Findings]
     ) -> list[Findings] | None:
-        """For a lower cap than one that left some rules undecided: the findings to give instead.
+        """Decide the rules under this lower cap, after a higher one has left some of them open.
 
-        None unless each of these rules fails with classes here too, and is proved from the list of
-        rounds. A rule that fails only at the higher cap may be false there, and must stay open.
-        None also if any other rule would get another verdict than it has in `higher`.
+        That is allowed only if classes of rounds fail to prove each open rule here too, while the
+        list of rounds proves it. A rule that fails only at the higher cap may be false there, and
+        must stay open. Every other rule must keep its verdict. Otherwise the result is None.
         """
         verdicts = [findings["verdict"] for findings in higher]
         undecided = [r for r, v in zip(rules, verdicts, strict=True) if v is Verdict.UNKNOWN]
@@ -75,7 +131,8 @@ class Strategy:
                 return False
             return first_unmet(pairs.of_property(rule), self._job) is None
 
-        if any(implied(r, self._class_pairs) or not implied(r, self._pairs) for r in undecided):
+        pairs = self.pairs
+        if any(implied(r, pairs.by_classes) or not implied(r, pairs.by_rounds) for r in undecided):
             return None
         found = self.decide(rules)
         self._job.budget.check()
@@ -87,94 +144,78 @@ class Strategy:
                 findings["remark"] = f"{why} {findings['remark']}".strip()
         return found
 
-    def _cheaply(self, rule: AnyProperty) -> Findings:
-        """Empty if the rule is still open."""
-        if not isinstance(rule, Property):
-            return self._almost_surely()
-        if proof := self._by_pairs(rule, self._class_pairs if self._clock else self._pairs):
-            return proof
-        trace = self._runs.counterexample(rule, self._runs.depth)
+    def _by_pairs(self, rule: Property, pairs: PairInduction | None) -> Findings:
+        try:
+            if pairs is None or pairs.obstacle(rule):
+                return {}
+            own = list(pairs.of_property(rule))
+            if first_unmet(own, self._job):
+                return {}
+        except DefinitionError:  # in a state that the networks in question may never reach
+            if self._is_listable:
+                return {}
+            raise
+        distance, details = self._distance_to_cap
+        proof = self._proof(pairs, own, self.pairs.reach)
+        return proof | {"scope": proof["scope"] + distance, "details": proof["details"] | details}
+
+    @cached_property
+    def _distance_to_cap(self) -> tuple[str, dict[str, int]]:
+        clock = self._clock
+        return distance_to_cap(self._prepared, clock, self._job.budget) if clock else ("", {})
+
+    def _by_search(self, rule: Property, depth: int) -> Findings:
+        trace = self._runs.counterexample(rule, depth)
         return self._violation(trace) if trace else {}
 
-    def _by_pairs(self, rule: Property, pairs: PairInduction | None) -> Findings | None:
-        # The pairs know only the start states of the degrees that were asked for.
-        reach = self._coverage.reach if "degree" in self._table.inputs else "every size"
-        proof = self._proof(rule, pairs, reach) if pairs and not pairs.obstacle(rule) else None
-        if proof and self._clock and (rounds := self._clock.rounds_to_longest_period):
-            period = self._clock.longest_period
-            caps = [key for key, value in self._table.params.items() if value == period]
-            cap = f"the cap {caps[0]}" if len(caps) == 1 else f"the longest period, {period:,}"
-            proof["scope"] += f"; a run needs at least {counted(rounds, 'round')} to meet {cap}"
-            proof["details"]["rounds_to_cap"] = rounds
-        return proof
+    def _by_list(self, most: int | None, rule: Property) -> Findings:
+        listed = self._list_up_to(most)
+        if (t := listed.first_round_with(rule.violation)) is not None:
+            if (trace := self._runs.in_round(rule, t).counterexample) is None:
+                raise AssertionError("Z3 cannot reach a violation that the search did")
+            return self._violation(trace)
+        own = list(listed.of_property(rule))
+        if unmet := first_unmet(own, self._job):
+            raise AssertionError(f"Z3 finds a violation that the search did not: {unmet.name}")
+        return self._proof(listed, own, self._coverage.reach)
 
-    def _from_list(self, rule: Property) -> Findings:
-        if self._clock and (proof := self._by_pairs(rule, self._pairs)):
-            return proof
-        cleared = f"no violation on {self._runs.where} to depth {self._runs.depth}"
-        if not self._coverage.is_listable:
-            return {
-                "verdict": Verdict.UNKNOWN,
-                "scope": f"no proof, and {cleared}",
-                "remark": f"{self._why_no_proof(rule)} A small --nodes decides it for that size.",
-            }
-        if self._listed is None:
-            raise LimitError(f"over {MAX_CHECKED:,} configurations; {cleared}")
-        if proof := self._proof(rule, self._listed, self._coverage.reach):
-            return proof
-        trace = self._runs.counterexample(rule, max(g.depth for g in self._listed.graphs))
-        if trace is None:
-            raise AssertionError("Z3 cannot reach a violation that the search did")
-        return self._violation(trace)
+    def _list_up_to(self, most: int | None) -> ReachableInduction:
+        """List the configurations of all networks. A failure is kept, and not repeated."""
+        if most in self._list_failures:
+            raise self._list_failures[most]
+        if self._list is None:
+            graphs, size = [], 0
+            try:
+                networks = self._coverage.networks(self._table, self._job.shortcuts)
+                for reachable in self._explore(networks, most):
+                    graphs.append(reachable)
+                    if (size := size + reachable.size) > MAX_CHECKED:
+                        raise LimitError(f"over {MAX_CHECKED:,} configurations")
+            except (LimitError, NotFiniteError) as error:
+                self._job.budget.check()
+                same = (
+                    (SHORT_LIST, LONG_LIST, None) if isinstance(error, NotFiniteError) else [most]
+                )
+                self._list_failures |= dict.fromkeys(same, error)
+                raise
+            self._list = ReachableInduction(graphs)
+        return self._list
 
-    def _why_no_proof(self, rule: Property) -> str:
-        if not self._coverage.bounds_inputs(self._table):
-            return "The algorithm reads its degree, so its start states cannot all be listed."
-        pairs = self._class_pairs if self._clock else self._pairs
-        if pairs and (obstacle := pairs.obstacle(rule)):
-            return obstacle
-        advice = " A short declared period, as from a lower cap, gives a more exact invariant."
-        return "No proof was found from the states of two neighbours." + advice * (
-            not self.lists_rounds
-        )
+    def _explore(self, graphs: list[Graph], most: int | None) -> Iterator[Reachable]:
+        self.pairs.list_rounds()
+        for done, graph in enumerate(graphs):
+            self._job.progress.update("listing the configurations of each graph", done, len(graphs))
+            for case in every_assignment(self._table, graph, self._job.shortcuts):
+                reachable = explore(Stepper(self._table, case, self._adversary), self._job, most)
+                most = None if most is None else most - reachable.size
+                yield reachable
 
-    def _violation(self, trace: Trace) -> Findings:
-        shortest = "" if self._coverage.nodes else f" (the fewest on up to {self._runs.where})"
-        return {
-            "verdict": Verdict.VIOLATED,
-            "scope": f"after {counted(len(trace.rounds), 'round')}{shortest}",
-            "rounds": len(trace.rounds),
-            "trace": trace,
-        }
-
-    def _proof(self, rule: Property, induction: Induction, reach: str) -> Findings | None:
-        own = list(induction.of_property(rule))
-        if first_unmet(own, self._job):
-            return None
-        shared = list(induction.of_invariant())
-        if not any(induction is known for known in self._established):
-            if unmet := first_unmet(shared, self._job):
-                raise AssertionError(f"Z3 rejects the invariant: {unmet.name}")
-            self._established.append(induction)
-            self.met += shared
-        witness = self._runs.witness(rule)
-        self.met += own
-        searched = f"{self._runs.where} within {self._runs.depth} rounds"
-        return {
-            "verdict": Verdict.PROVED,
-            "scope": f"{reach}{self._caps}; by {induction.summary}",
-            "vacuous": witness is None,
-            "remark": "" if witness else f"Its premise was not met on {searched}.",
-            "trace": witness,
-            "details": {"obligations": len(shared) + len(own)},
-        }
-
-    def _almost_surely(self) -> Findings:
+    def _almost_surely(self, most: int | None, rule: AnyProperty) -> Findings:
         table, shortcuts = self._table, self._job.shortcuts
         graphs = self._coverage.networks(table, shortcuts)
         if self._coverage.graph is None:
             graphs = graphs_needed(graphs, table.problem, table.inputs, self._adversary, shortcuts)
-        for reachable in self._explore(graphs):
+        for reachable in self._list.graphs if self._list else self._explore(graphs, most):
             if trap := find_trap(reachable, self._job.budget):
                 trace = trace_into(trap, self._job)
                 return {
@@ -187,66 +228,60 @@ class Strategy:
         reach = f"{self._coverage.reach}{self._caps}; from every reachable configuration"
         return {"verdict": Verdict.PROVED, "scope": reach}
 
-    @cached_property
-    def _pairs(self) -> PairInduction | None:
-        if not self._coverage.bounds_inputs(self._table):
-            return None
-        self._job.progress.update("following two neighbours")
+    def _proof(self, induction: Induction, own: list[Obligation], reach: str) -> Findings:
+        """Check the invariant itself, once Z3 has shown that it implies a rule."""
+        shared = list(induction.of_invariant())
+        if not any(induction is known for known in self._established):
+            if unmet := first_unmet(shared, self._job):
+                raise AssertionError(f"Z3 rejects the invariant: {unmet.name}")
+            self._established.append(induction)
+            self.met += shared
+        self.met += own
+        return {
+            "verdict": Verdict.PROVED,
+            "scope": f"{reach}{self._caps}; by {induction.summary}",
+            "details": {"obligations": len(shared) + len(own)},
+        }
+
+    def _with_witness(self, rule: AnyProperty, found: Findings, most: int | None) -> Findings:
+        """Add to a proof a run that meets the rule's premise. Without one the proof is vacuous."""
+        needs_one = found.get("verdict") is Verdict.PROVED and not found.get("trace")
+        if not (needs_one and isinstance(rule, Property)):
+            return found
+        runs, trace = self._runs, None
         try:
-            self._list_rounds()
-            invariant = find_pair_invariant(
-                self._table,
-                wakes_late=self._adversary.wakes_late,
-                conflict_free=False,
-                max_pairs=MAX_PAIRS,
-                budget=self._job.budget,
-            )
-        except LimitError:
-            self._job.budget.check()
-            return None
-        # The obligations cover one lap of the phases, and cannot tell whether that is a period.
-        periods = {self._table.periods[state] for beside in invariant.phases for state in beside}
-        if not all(period and len(invariant.phases) % period == 0 for period in periods):
-            raise AssertionError("the invariant's phases do not fill the clock's period")
-        return PairInduction(self._table, self._adversary, invariant)
+            if self._list is None:
+                trace = runs.witness(rule, min(most or runs.depth, runs.depth))
+                why = f"Its premise was not met on {runs.where} within {runs.depth} rounds."
+            elif (t := self._list.first_round_with(rule.premise)) is not None:
+                trace, why = runs.in_round(rule, t).witness, "Z3 found no run to its premise."
+            else:
+                why = f"Its premise is never met on {runs.where}."
+        except LimitError as error:
+            runs.start_afresh()
+            why = f"The search for a run that meets its premise ended early: {error}."
+        return found | {"vacuous": trace is None, "remark": "" if trace else why, "trace": trace}
 
-    @cached_property
-    def _class_pairs(self) -> PairInduction | None:
-        assert self._clock
-        clock, late = self._clock, self._adversary.wakes_late
-        self._job.progress.update("following two neighbours through the classes of rounds")
-        try:
-            invariant = find_class_invariant(clock, wakes_late=late, budget=self._job.budget)
-        except LimitError:
-            self._job.budget.check()
-            return None
-        self._job.shortcuts.record(clock_classes.NAME)
-        return PairInduction(clock.by_class, self._adversary, invariant, clock.following)
+    def _violation(self, trace: Trace) -> Findings:
+        shortest = "" if self._coverage.nodes else f" (the fewest on up to {self._runs.where})"
+        return {
+            "verdict": Verdict.VIOLATED,
+            "scope": f"after {counted(len(trace.rounds), 'round')}{shortest}",
+            "rounds": len(trace.rounds),
+            "trace": trace,
+        }
 
-    def _list_rounds(self) -> None:
-        if self._clock:
-            self._clock.require_short_period()
-        self.lists_rounds = True
-
-    @cached_property
-    def _listed(self) -> ReachableInduction | None:
-        """None if the list is too long for Z3 to check."""
-        graphs: list[Reachable] = []
-        for reachable in self._explore(self._coverage.networks(self._table, self._job.shortcuts)):
-            graphs.append(reachable)
-            if sum(graph.size for graph in graphs) > MAX_CHECKED:
-                return None
-        return ReachableInduction(graphs)
-
-    def _explore(self, graphs: list[Graph]) -> Iterator[Reachable]:
-        self._list_rounds()
-        for done, graph in enumerate(graphs):
-            self._job.progress.update("listing the configurations of each graph", done, len(graphs))
-            yield explore(Stepper(self._table, graph, self._adversary), self._job)
-
-
-def _within_limits(method: Callable[[Any], Findings], rule: AnyProperty) -> Findings:
-    try:
-        return method(rule)
-    except LimitError as error:
-        return {"verdict": Verdict.UNKNOWN, "scope": str(error)}
+    def _unknown(self, rule: AnyProperty, limit: Exception | None) -> Findings:
+        if not isinstance(rule, Property) or isinstance(limit, StoppedError):
+            return {"verdict": Verdict.UNKNOWN, "scope": str(limit)}
+        cleared = f"no violation on {self._runs.where} to depth {self._runs.depth}"
+        if limit:
+            has_searched = limit in self._list_failures.values()
+            scope = f"{limit}; {cleared}" if has_searched else str(limit)
+            return {"verdict": Verdict.UNKNOWN, "scope": scope}
+        advice = f"With {option('nodes', 'N')} and a small N, it is decided for that size."
+        return {
+            "verdict": Verdict.UNKNOWN,
+            "scope": f"no proof, and {cleared}",
+            "remark": f"{self.pairs.why_no_proof(rule)} {advice}",
+        }

@@ -7,11 +7,10 @@ from models.core.network import ASLEEP, Choices, Configuration, Step, possible_r
 from models.core.trace import Trace
 from models.logic.formulas import after, before
 from models.logic.properties import STABILIZES_ALMOST_SURELY
-from verify.bmc.scope import Scope
-from verify.bmc.search import Search
-from verify.bmc.shortcuts.enumeration import Enumeration
+from verify.bmc.shortcuts.searching import quick_search
 from verify.job import Job
 from verify.prove.almost_surely import Trap
+from verify.scope import Scope
 
 
 def trace_into(trap: Trap, job: Job) -> Trace:
@@ -19,8 +18,7 @@ def trace_into(trap: Trap, job: Job) -> Trace:
     table, graph = stepper.table, stepper.graph
     entry, *following = (tuple(column) for column in trap.path.T.tolist())
     scope = Scope(table, graph.nodes, graph, stepper.adversary, t + 1)
-    search = Search(scope, job)
-    search.drop_dead_states(Enumeration(scope, job))
+    search = quick_search(scope, job)
     goal = search.runs.is_in(entry, t)
     solution = search.find(goal)
     if solution is None:
@@ -34,23 +32,23 @@ def trace_into(trap: Trap, job: Job) -> Trace:
         steps.append(next(s for s in options if tuple(max(x, ASLEEP) for x in s.after) == wanted))
         configuration, moves = steps[-1].after, Choices()
     trace = Trace(table, graph, tuple(step.choices for step in steps), "trap")
-    if can_settle(trace, job.budget):
+    if can_settle(trace, len(trap.reachable.phases), job.budget):
         raise AssertionError("the reference semantics does not confirm the trap")
     return replace(trace, subject=STABILIZES_ALMOST_SURELY.name)
 
 
-def can_settle(trace: Trace, budget: Budget) -> bool:
+def can_settle(trace: Trace, period: int, budget: Budget) -> bool:
     """Whether, from the end of the trace, the network has any chance to settle on a solution."""
     import networkx
 
     table = trace.table
     chain: networkx.DiGraph[tuple[int, Configuration]] = networkx.DiGraph()
-    queue = [(len(trace.rounds) % table.period, trace.last_step.after)]
+    queue = [(len(trace.rounds) % period, trace.last_step.after)]
     unsettled = set()
     for t, configuration in queue:
         budget.check()
         for step in possible_rounds(table, trace.graph, t, configuration, Choices()):
-            target = (t + 1) % table.period, step.after
+            target = (t + 1) % period, step.after
             if target not in chain:
                 queue.append(target)
             chain.add_edge((t, configuration), target)

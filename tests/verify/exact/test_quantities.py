@@ -19,7 +19,7 @@ from models.graphs import load_graph
 from tests.automata import number_of, random_automaton, random_problem
 from tests.support import command, refusal
 from tests.verify.exact.oracle import encloses, endings
-from verify.exact import explore
+from verify.explicit import extent
 
 
 def price(node, observation):
@@ -146,7 +146,7 @@ def test_states_that_do_not_end_on_the_network_are_still_refused(monkeypatch):
         def step(self, state, observation):
             return Count(state.heard + 1)
 
-    monkeypatch.setattr(explore, "ROUNDS_BEFORE_DOUBT", 50)
+    monkeypatch.setattr(extent, "ROUNDS_BEFORE_DOUBT", 50)
     monkeypatch.setattr("models.core.table.MAX_FINITE_ROWS", 500)
     with pytest.raises(InputError, match="seem endless"):
         exact(Ticks, graph="path:2")

@@ -123,7 +123,7 @@ def test_the_answer_survives_tiny_batches_long_keys_and_a_part_of_the_group(monk
     monkeypatch.setattr(symmetry, "_EXACT_BITS", 7)
     split = exact("synch", **question)
     assert (split.probability, split.states) == (whole.probability, whole.states)
-    monkeypatch.setattr(symmetry, "MAX_AUTOMORPHISMS", 3)
+    monkeypatch.setattr("verify.tuning.MAX_AUTOMORPHISMS", 3)
     partial = exact("synch", **question)
     assert partial.probability == whole.probability
     assert partial.states > whole.states

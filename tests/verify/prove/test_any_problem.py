@@ -25,7 +25,7 @@ from tests import explicit_search
 from tests.automata import random_automaton, random_noise, random_problem, random_property_formula
 from tests.support import command, refusal
 from verify.prove import prove
-from verify.prove.every_size import _within
+from verify.prove.every_size import _on_core
 
 ALMOST_SURELY = "stabilizes-almost-surely"
 
@@ -86,7 +86,7 @@ def test_each_counted_witness_brings_its_own_further_nodes():
 
     table, body = model(Idle()).table(Setting()), with_value(lambda node: node.state, has_a_twin)
     table.require_finite()
-    one, three = (_within(count_nodes(body).at_least(n), 4, table)[1] for n in (1, 3))
+    one, three = (_on_core(count_nodes(body).at_least(n), 4, table)[1] for n in (1, 3))
     assert (one, three) == (4, 12)
 
 
@@ -181,8 +181,7 @@ def compare_with_plain_search(seeds):
     return seen
 
 
-def test_random_goals_inputs_and_noise_agree_with_plain_search(monkeypatch):
-    monkeypatch.setattr("models.loading.model.is_shipped_class", lambda _: True)
+def test_random_goals_inputs_and_noise_agree_with_plain_search():
     seen = compare_with_plain_search(range(12))
     wanted = ["proved", "violated", "proved anywhere", "settles: True", "settles: False"]
     assert all(seen[kind] for kind in wanted), seen

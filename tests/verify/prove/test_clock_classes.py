@@ -17,10 +17,10 @@ from models.logic.formulas import after
 from models.logic.properties import Property
 from tests.support import command, cvc5_says
 from verify.explicit.pairs import find_pair_invariant
-from verify.prove import prove, strategy
-from verify.prove.class_pairs import find_class_invariant
+from verify.prove import pair_proofs, prove
 from verify.prove.clock_classes import find_clock_classes
 from verify.prove.congruences import Congruence, answers, representatives
+from verify.prove.pair_matrices import find_matrix_invariant
 from verify.prove.recorded_round import Recording
 
 HUGE = 6 * 2**40
@@ -126,12 +126,7 @@ def random_clocked(rng):
     return model(automaton, channel=rng.choice(list(Channel)))
 
 
-@pytest.fixture
-def unguarded(monkeypatch):
-    monkeypatch.setattr("models.loading.model.is_shipped_class", lambda _: True)
-
-
-def test_classes_cover_every_row_step_and_pair_of_the_list_of_rounds(unguarded):
+def test_classes_cover_every_row_step_and_pair_of_the_list_of_rounds():
     for seed in range(20):
         table, late = random_clocked(Random(seed)).table(Setting()), seed % 2 == 0
         clock = find_clock_classes(table, Budget())
@@ -141,7 +136,8 @@ def test_classes_cover_every_row_step_and_pair_of_the_list_of_rounds(unguarded):
         steps = {(c, d) for c, following in enumerate(clock.following) for d in following}
         assert steps == {(phases[t], phases[t + 1]) for t in range(36)}
         limits = {"wakes_late": late, "budget": Budget()}
-        coarse = find_class_invariant(clock, **limits)
+        by_class = clock.by_class, list(clock.behaviours), clock.following
+        coarse = find_matrix_invariant(*by_class, one_hop=False, **limits)
         fine = find_pair_invariant(table, conflict_free=False, max_pairs=10**6, **limits)
         for t in range(36):
             for state, near in fine.at(t).items():
@@ -149,7 +145,7 @@ def test_classes_cover_every_row_step_and_pair_of_the_list_of_rounds(unguarded):
                 assert clock.by_class.row(state, phases[t]) == table.row(state, t)
 
 
-def test_verdicts_equal_those_from_the_list_of_rounds(unguarded):
+def test_verdicts_equal_those_from_the_list_of_rounds():
     seen = Counter()
     for seed in range(5):
         rng = Random(seed)
@@ -212,7 +208,7 @@ class OwnSynch:
         return (status if stays else Status.INACTIVE), min(k << doubles, self.cap)
 
 
-def test_a_copy_that_misbehaves_only_at_a_large_k_is_not_proved(unguarded):
+def test_a_copy_that_misbehaves_only_at_a_large_k_is_not_proved():
     cap, name = 6 * 2**21, "no-late-join"
     sound, faulty = (prove(OwnSynch(cap, k), properties=name) for k in (None, cap // 2))
     assert (sound[name].verdict, faulty[name].verdict) == ("proved", "unknown")
@@ -250,7 +246,7 @@ class TwoCaps(Synch):
         return 0 if t % 3 == 1 and state.k >= self.faulty_from else super().beep(state, t)
 
 
-def test_the_cap_is_lowered_for_want_of_classes_but_never_to_hide_a_fault(unguarded):
+def test_the_cap_is_lowered_for_want_of_classes_but_never_to_hide_a_fault():
     report = prove(TwoCaps(evict=True), properties="equal-k")
     assert (report["equal-k"].verdict, report.params["k_max"]) == ("proved", 24)
     report = prove(TwoCaps(evict=True, faulty_from=48), properties=["equal-k", "no-late-join"])
@@ -265,13 +261,13 @@ def test_cvc5_confirms_a_certificate_over_classes(tmp_path):
 
 
 def test_an_invariant_with_a_gap_in_one_of_several_next_classes_is_rejected(monkeypatch):
-    def careless(clock, **options):
-        invariant = find_class_invariant(clock, **options)
-        rarest = invariant.phases[max(clock.following, key=len)[-1]]
+    def careless(table, states, following, **options):
+        invariant = find_matrix_invariant(table, states, following, **options)
+        rarest = invariant.phases[max(following, key=len)[-1]]
         rarest[max(rarest)].clear()
         return invariant
 
-    monkeypatch.setattr(strategy, "find_class_invariant", careless)
+    monkeypatch.setattr(pair_proofs, "find_matrix_invariant", careless)
     with pytest.raises(AssertionError, match="Z3 rejects the invariant"):
         prove(model("synch", {"k_max": 24}), properties="lone-mis-stays")
 
@@ -293,7 +289,7 @@ class AsksForTheType(Synch):
 
 
 @pytest.mark.parametrize("algorithm", [Divides, AsksForTheType])
-def test_another_use_of_t_falls_back_to_the_list(algorithm, unguarded):
+def test_another_use_of_t_falls_back_to_the_list(algorithm):
     with pytest.raises(LimitError, match="other than"):
         classes_of(algorithm(k_max=12))
     report = prove(algorithm(k_max=12), properties="lone-mis-stays")
@@ -330,7 +326,7 @@ def test_what_a_recorded_round_cannot_follow_is_decided_from_the_list(when):
     assert (result.verdict, result.rounds) == ("violated", 18)
 
 
-def test_endless_questions_in_one_call_are_cut_short(unguarded):
+def test_endless_questions_in_one_call_are_cut_short():
     with pytest.raises(LimitError, match="over 1,000 questions"):
         classes_of(Beeps("t % 10**12 in range(1, 10**12)"))
 
@@ -355,7 +351,7 @@ class CountsTwice(Counts):
         return super().step(state[0], observation, t), min(state[1] + 1, self.cap)
 
 
-def test_a_lower_cap_never_hides_a_counterexample_that_was_found(unguarded):
+def test_a_lower_cap_never_hides_a_counterexample_that_was_found():
     needs_list = Property(name="low", conclusion=after(lambda node: node.state[0] < 12))
     needs_cap = Property(name="capped", conclusion=after(lambda node: node.state[1] < 3))
     assert prove(CountsTwice(), properties=needs_list).params["cap"] == 2

@@ -21,10 +21,10 @@ from models.logic.formulas import (
 from models.logic.mis import in_mis, inactive
 from models.logic.properties import Property
 from tests import broken, explicit_search
-from tests.automata import adversaries, automata
+from tests.automata import adversaries, automata, number_of
 from tests.support import command, cvc5_says, refusal
 from verify.explicit.pairs import PairInvariant
-from verify.prove import prove, strategy
+from verify.prove import pair_proofs, prove, strategy
 
 ALMOST_SURELY = "stabilizes-almost-surely"
 
@@ -109,7 +109,7 @@ def test_an_invariant_with_a_gap_is_rejected_by_both_solvers(scope, tmp_path, mo
     assert command(line, file).code == 0
     assert cvc5_says(file.read_text()) == "unsat"
 
-    find, explore = strategy.find_pair_invariant, strategy.explore
+    find, explore = pair_proofs.find_pair_invariant, strategy.explore
 
     def fewer_pairs(*arguments, **options):
         invariant = find(*arguments, **options)
@@ -122,7 +122,7 @@ def test_an_invariant_with_a_gap_is_rejected_by_both_solvers(scope, tmp_path, mo
         reachable.phases[4] = reachable.phases[4].take(range(1, len(reachable.phases[4])))
         return reachable
 
-    monkeypatch.setattr(strategy, "find_pair_invariant", fewer_pairs)
+    monkeypatch.setattr(pair_proofs, "find_pair_invariant", fewer_pairs)
     monkeypatch.setattr(strategy, "explore", fewer_configurations)
     refused = command(line, file)
     assert (refused.code, "Z3 rejects the invariant" in refused.err) == (70, True)
@@ -142,7 +142,7 @@ def test_an_invariant_that_ends_before_the_period_does_is_rejected(monkeypatch):
         states = set(range(len(table.states)))
         return PairInvariant([dict.fromkeys(states, states)])
 
-    monkeypatch.setattr(strategy, "find_pair_invariant", one_phase)
+    monkeypatch.setattr(pair_proofs, "find_pair_invariant", one_phase)
     with pytest.raises(AssertionError, match="do not fill the clock's period"):
         prove(model("synch", {"k_max": 6}), properties="lone-mis-stays", shortcuts=False)
 
@@ -155,7 +155,8 @@ def formulas():
 
     def same_state(quantify, body):
         return with_value(
-            lambda u: u.state, lambda s: quantify(after(lambda v: v.state == s) | body)
+            lambda u: u.state,
+            lambda s: quantify(after(lambda v: number_of(v.state) == number_of(s)) | body),
         )
 
     return st.recursive(
@@ -172,7 +173,7 @@ def formulas():
 
 
 @settings(max_examples=20)
-@given(automata(3), adversaries(), formulas())
+@given(automata(3, lookalikes=True), adversaries(), formulas())
 def test_one_size_agrees_with_explicit_search(automaton, adversary, formula):
     table = automaton.table(Setting())
     opponent = choose_adversary(None, adversary["adversary"], adversary.get("delta"))
@@ -191,7 +192,9 @@ def test_a_proof_for_every_size_never_contradicts_explicit_search():
 
     @settings(max_examples=30)
     @given(
-        automata(3, any_start=False), st.sampled_from(["simultaneous", "wake-crash"]), formulas()
+        automata(3, any_start=False, lookalikes=True),
+        st.sampled_from(["simultaneous", "wake-crash"]),
+        formulas(),
     )
     def compare(automaton, adversary, formula):
         table, opponent = automaton.table(Setting()), choose_adversary(None, adversary)
