@@ -327,8 +327,11 @@ def test_what_a_recorded_round_cannot_follow_is_decided_from_the_list(when):
 
 
 def test_endless_questions_in_one_call_are_cut_short():
+    class NoPeriod(Beeps):
+        period = None
+
     with pytest.raises(LimitError, match="over 1,000 questions"):
-        classes_of(Beeps("t % 10**12 in range(1, 10**12)"))
+        classes_of(NoPeriod("t % 10**12 in range(1, 10**12)"))
 
 
 @dataclass(frozen=True)
