@@ -31,11 +31,11 @@ const range = (from, to) => Array.from({ length: to - from + 1 }, (_, i) => from
 const inLoop = (t) => loopStart !== null && t >= loopStart;
 const roundAt = (t) => data.rounds[t - first];
 // A status decides a node's shape and colour. Without one, the output decides the colour.
-const styleOf = (state) => (HAS_STATUS ? `status${state.status}` : "output");
+const styleOf = (state) => (HAS_STATUS ? `status${state.status ?? "Unset"}` : "output");
 const toneOf = (state) => (state && !HAS_STATUS ? { style: `--tone:var(--output${state.output % TONES})` } : {});
 const statusOf = (state) => data.statuses[state?.status];
 const outputOf = (state) => data.outputs[state?.output];
-const ending = (state) => [statusOf(state)?.words, state.outputText].filter(Boolean).join(", ");
+const ending = (state) => [statusOf(state)?.words, state.outputText].filter(Boolean).join(", ") || "no status yet";
 
 // All that the page says about one node in one round.
 function look(t, u) {
@@ -97,10 +97,11 @@ function drawGraph(nodes) {
     const letters = [...labels[u]];
     const short = letters.length > 10 ? `${letters.slice(0, 9).join("")}…` : labels[u];
     drawing.append(svg("g", { transform: `translate(${points[u].join(" ")})` },
-      svg("title", {}, `node ${labels[u]}`),
+      svg("title", {}, `node ${labels[u]}${data.inputs[u] && `: ${data.inputs[u]}`}`),
       glyph(node),
       svg("text", { class: "label", y: node.marked || node.action?.beeps ? 39 : 28 },
-        short + (data.open.includes(u) ? "+" : ""))));
+        short + (data.open.includes(u) ? "+" : ""),
+        data.inputs[u] && data.inputs[u].length <= 14 && svg("tspan", { class: "inputs" }, ` (${data.inputs[u]})`))));
   });
   byId("drawing").replaceWith(drawing);
 }
@@ -141,16 +142,42 @@ function drawTimeline() {
     columns < data.rounds.length ? `(rounds ${shown[0]} to ${shown.at(-1)}; it follows the slider)` : "";
 }
 
+const lineWords = (number) => (number === "end" ? "halted" : `line ${number}`);
+
+// The program, with the nodes that are at each line. Halted nodes are at a row below it.
+function drawProgram(nodes) {
+  const end = data.program.length, manyFiles = new Set(data.program.map(([file]) => file)).size > 1;
+  const place = (state) => state && (state.lines.at(-1) ?? end);
+  const rows = [...data.program, ["", "", "(halted)"]].map(([file, number, text], at) => {
+    const group = (sign, name, test) => {
+      const found = labels.filter((_, u) => nodes[u].before && test(nodes[u]));
+      return found.length > 0 && html("span", { class: name }, `${sign} ${found.join(", ")}`);
+    };
+    const here = group("▶", "here", (node) => place(node.before) === at);
+    const opens = at > 0 && (data.program[at - 1][0] !== file || /^\S/.test(text));
+    return html("tr", { class: classes(here && "active", opens && "opens") },
+      html("th", { scope: "row" }, manyFiles && file ? `${file}:${number}` : String(number)),
+      html("td", { class: "code" }, text),
+      html("td", { class: "who" }, here,
+        group("↳", "calls quiet", (node) => node.before.lines.slice(0, -1).includes(at)),
+        group("▷", "next quiet", (node) => place(node.after) === at && place(node.before) !== at)));
+  });
+  byId("listing").replaceChildren(html("tbody", {}, ...rows));
+  const box = byId("listing-box"), active = box.querySelector(".active");
+  const isHidden = active && (active.offsetTop < box.scrollTop || active.offsetTop > box.scrollTop + box.clientHeight - 20);
+  if (isHidden) box.scrollTop = active.offsetTop - 60;
+}
+
 function stateCell(state, other) {
   if (!state) return html("td", {});
   const valuesOf = (one) => new Map([
-    ...(HAS_STATUS ? [["status", statusOf(one).words]] : []),
+    ...(statusOf(one) ? [["status", statusOf(one).words]] : []),
     ...one.values,
     ...(data.hasOutput ? [["⇒\u00a0output", one.outputText]] : [])]);
   const others = valuesOf(other);
   return html("td", {}, ...[...valuesOf(state)].flatMap(([name, value]) => [
     html(others.get(name) === value ? "span" : "mark", { class: "value" },
-      name === "status" || name === "state" ? value : `${name}=${value}`), " "]));
+      name === "status" || name === "state" ? value : name === "line" && state.lines ? lineWords(value) : `${name}=${value}`), " "]));
 }
 
 function drawNodes(nodes) {
@@ -159,7 +186,7 @@ function drawNodes(nodes) {
     const notes = [node.isSource && "the source", node.wakes && "wakes", node.crashes && "crashes",
       node.after && (node.stable ? goal.meets : goal.fails), clashing.has(u) && "in a conflict"];
     return html("tr", { class: classes(node.marked && "marked") },
-      html("th", { scope: "row" }, labels[u]),
+      html("th", { scope: "row" }, labels[u], data.inputs[u] && html("span", { class: "inputs quiet" }, data.inputs[u])),
       html("td", { class: classes(node.action?.noisy && "alarm") }, node.action?.words ?? `is ${node.absence}`),
       stateCell(node.before, node.after), stateCell(node.after, node.before),
       html("td", {}, node.marked && html("span", { class: "alarm" }, `! ${MARK}; `),
@@ -194,6 +221,7 @@ function show(t) {
   drawGraph(nodes);
   drawTimeline();
   drawNodes(nodes);
+  if (data.program.length > 0) drawProgram(nodes);
 }
 
 const following = () => (current === last && inLoop(last) && loopStart >= first ? loopStart : current + 1);
@@ -224,7 +252,8 @@ function drawKeys() {
   const outputs = data.outputs.map(({ words }, output) =>
     [{ style: HAS_STATUS ? "status0" : "output", after: { output } }, `${data.hasOutput ? "output" : "state"} ${words}`]);
   const source = data.source === null ? [] : [[{ style: "status0", isSource: true }, "the source"]];
-  const absences = [[{ style: "asleep" }, "asleep"], [{ style: "crashed" }, "crashed"]];
+  const unset = HAS_STATUS && data.states.some((state) => state.status === null) ? [[{ style: "statusUnset" }, "no status yet"]] : [];
+  const absences = [...unset, [{ style: "asleep" }, "asleep"], [{ style: "crashed" }, "crashed"]];
   const marks = data.marked.length ? [[{ style: "status0", marked: true }, MARK]] : [];
   const used = data.actions.filter((_, seen) => data.rounds.some((round) => round.seen.includes(seen)));
   const noisy = used.filter((action) => action.noisy).map((action) => [{ style: "status0", action }, action.words]);
@@ -285,6 +314,8 @@ function start() {
   fill(byId("graph"), { viewBox: `-52 -46 ${width} ${height}`, style: `max-width:${1.3 * width}px` }, []);
   fill(byId("slider"), { min: first, max: last }, []);
   document.querySelector("main").classList.toggle("crowded", labels.length > 20);
+  byId("program").hidden = data.program.length === 0;
+  document.querySelector("main").classList.toggle("programmed", data.program.length > 0);
   drawKeys();
   drawLandmarks();
   listen();

@@ -5,18 +5,23 @@ import hashlib
 import json
 from html import escape
 from importlib.resources import files
+from pathlib import Path
 from string import Template
 from typing import Any
 
+from beepcheck.show.page_listing import Listing
 from beepcheck.show.placement import place_nodes
 from beepcheck.show.signs import (
     ACTIONS,
     STATUS_SIGNS,
     action_of,
     goal_words,
+    input_words,
     output_key,
     output_signs,
-    output_text,
+    output_texts,
+    state_text,
+    state_texts,
     state_values,
 )
 from beepcheck.show.tables import printable
@@ -24,7 +29,7 @@ from beepcheck.show.timeline import headline, scenario_line
 from beepcheck.store.files import write_atomically
 from models.base.numbers import counted
 from models.base.text import PathLike
-from models.core.automaton import Status
+from models.core.automaton import State, Status
 from models.core.network import Step
 from models.core.trace import Trace
 
@@ -47,7 +52,7 @@ def page_html(trace: Trace) -> str:
     facts = [
         str(trace.table),
         f"{counted(graph.nodes, 'node')}, {counted(graph.edge_count, 'edge')}",
-        *[f"source: node {graph.labels[graph.source]}"] * ("source" in trace.table.inputs),
+        *([f"source: node {graph.labels[graph.source]}"] if "source" in trace.table.inputs else []),
         f"probability of exactly these {tosses}: {trace.probability_text}",
     ]
     texts = {
@@ -133,7 +138,8 @@ def _data(trace: Trace, nodes: list[int], first: int) -> dict[str, Any]:
     key = output_key(signs)
     places = {sign: position for position, sign in enumerate(key)}
     statuses = [{"sign": STATUS_SIGNS[status], "words": str(status)} for status in Status]
-    outputs = {state: output_text(table, state) for state in numbers if signs}
+    outputs = output_texts(table, numbers) if signs else {}
+    texts, listing = state_texts(table, numbers), Listing(table, numbers)
     return {
         "kind": trace.kind,
         "subject": printable(trace.subject),
@@ -141,6 +147,8 @@ def _data(trace: Trace, nodes: list[int], first: int) -> dict[str, Any]:
         "loopStart": trace.loop_start if trace.kind == "loop" else None,
         "marked": [place[u] for u in trace.marked_nodes() if u in place],
         "labels": [printable(graph.labels[u]) for u in nodes],
+        "inputs": list(input_words(table, graph, nodes).values()),
+        "program": [[Path(file).name, number, text] for file, number, text in listing.lines],
         "open": [place[u] for u in nodes if any(v not in place for v in graph.neighbours(u))],
         "points": place_nodes(len(nodes), edges),
         "edges": edges,
@@ -155,12 +163,19 @@ def _data(trace: Trace, nodes: list[int], first: int) -> dict[str, Any]:
                 "status": table.statuses[state],
                 "output": places[signs[outputs[state]]] if signs else None,
                 "outputText": outputs.get(state),
-                "values": [[k, printable(v)] for k, v in state_values(table.states[state]).items()],
+                "values": _values(table.states[state], texts[state]),
+                "lines": listing.stacks.get(state),
             }
             for state in numbers
         ],
         "rounds": rounds,
     }
+
+
+def _values(state: State, text: str) -> list[list[str]]:
+    """A state's parts, or its longer text if another state has the same parts."""
+    values = state_values(state) if text == state_text(state) else {"state": text}
+    return [[name, printable(value)] for name, value in values.items()]
 
 
 def _round(step: Step, place: dict[int, int], numbers: dict[int, int]) -> dict[str, Any]:

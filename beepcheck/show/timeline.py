@@ -2,21 +2,25 @@
 
 import textwrap
 from collections.abc import Iterator
+from pathlib import Path
 
+from beepcheck.show.page_listing import Listing
 from beepcheck.show.signs import (
     ACTIONS,
     STATUS_SIGNS,
     action_of,
     goal_words,
+    input_words,
     output_key,
     output_signs,
-    output_text,
+    output_texts,
     shows_outputs,
-    state_text,
+    state_texts,
 )
 from beepcheck.show.tables import printable
 from models.base.numbers import counted
-from models.core.network import CRASHED, Step
+from models.base.values import identity
+from models.core.network import ASLEEP, CRASHED, Step
 from models.core.table import Table
 from models.core.trace import Trace
 from verify.pasting import scenario_options, shell_line
@@ -32,7 +36,8 @@ def headline(trace: Trace) -> str:
     length, name = len(trace.rounds), trace.subject
     problem, words = trace.table.problem, goal_words(trace.table)
     marked = [printable(trace.graph.labels[u]) for u in trace.marked_nodes()]
-    at = f" at node{'s' * (len(marked) > 1)} {', '.join(marked[:MAX_NODES])}" if marked else ""
+    nodes = "nodes" if len(marked) > 1 else "node"
+    at = f" at {nodes} {', '.join(marked[:MAX_NODES])}" if marked else ""
     last_move = trace.schedule.last_event
     if trace.kind == "violation":
         return f"{name} is violated in round {length - 1}{at}, after {counted(length, 'round')}."
@@ -46,7 +51,7 @@ def headline(trace: Trace) -> str:
     if trace.kind == "loop":
         return (
             f"{name} is violated: rounds {trace.loop_start} to {length - 1} can repeat for ever, "
-            f"{'with no conflict and ' * (problem.member is not None)}{words.never_reached}."
+            f"{'with no conflict and ' if problem.member else ''}{words.never_reached}."
         )
     if trace.kind == "trap":
         return f"{name} is violated: from the end of this run, {words.never_settles}."
@@ -74,27 +79,40 @@ def timeline(trace: Trace) -> str:
     ranked = dict.fromkeys([*marked, *sorted(set(near_marked).intersection(woken)), *woken])
     nodes = sorted(list(ranked)[:MAX_NODES])
     first = max(0, len(trace.rounds) - MAX_ROUNDS)
-    cells = [{u: _cell(s, u, s.t == first) for u in nodes} for s in trace.steps() if s.t >= first]
+    steps = [step for step in trace.steps() if step.t >= first]
+    cells = [{u: _cell(step, u, step.t == first) for u in nodes} for step in steps]
+    listing = Listing(table, {step.before[u] for step in steps for u in nodes} - {ASLEEP, CRASHED})
     news = [state for column in cells for _, state in column.values() if state is not None]
     signs = output_signs(table, news)
-    sign_of = {state: signs[output_text(table, state)] for state in set(news)} if signs else {}
+    sign_of = {s: signs[text] for s, text in output_texts(table, news).items()} if signs else {}
     columns = [
         {u: text + ("" if state is None else sign_of[state]) for u, (text, state) in column.items()}
         for column in cells
     ]
     names = {u: printable(graph.labels[u]) for u in nodes}
     edges = [f"{names[u]}-{names[v]}" for u in nodes for v in graph.neighbours(u) if u < v in names]
-    more = " ..." * (len(edges) > MAX_EDGES)
+    more = " ..." if len(edges) > MAX_EDGES else ""
     lines = [
         *textwrap.wrap(headline(trace), WIDTH),
         *textwrap.wrap(f"Edges: {', '.join(edges[:MAX_EDGES]) or 'none'}{more}", WIDTH),
     ]
     if "source" in table.inputs:
         lines.append(f"Source: node {printable(graph.labels[graph.source])}")
+    if table.domains:
+        given = (
+            f"node {names[u]} has {text}" for u, text in input_words(table, graph, nodes).items()
+        )
+        lines += textwrap.wrap(f"Inputs: {'; '.join(given)}", WIDTH, subsequent_indent="  ")
     if len(nodes) < len(woken) or first:
         lines.append(f"Shown: {len(nodes)} of {len(woken)} nodes, from round {first}.")
-    lines += _grid(trace, names, columns, first)
-    lines += ["", *_legend(table, columns, signs), f"Round {trace.last_step.t}:"]
+    rows = []
+    for u, name in names.items():
+        rows.append((f"node {name}", [column[u] for column in columns]))
+        if listing.lines:
+            rows.append(("  line", [_line_number(listing, step.before[u]) for step in steps]))
+    lines += _grid(trace, rows, first)
+    lines += ["", *_legend(table, columns, signs), *_source_lines(listing)]
+    lines.append(f"Round {trace.last_step.t}:")
     lines += _last_round(trace.last_step, names, marked)
     tosses = "coin tosses and noise" if table.noise else "coin tosses"
     lines.append(f"Probability of exactly these {tosses}: {trace.probability_text}")
@@ -113,22 +131,37 @@ def _cell(step: Step, node: int, is_first: bool) -> tuple[str, int | None]:
         text += STATUS_SIGNS[status]
     if not shows_outputs(table):
         return text, None
-    differs = old != new and output_text(table, old) != output_text(table, new)
+    differs = old != new and identity(table.outputs[old]) != identity(table.outputs[new])
     return text, new if wakes or is_first or differs else None
 
 
-def _grid(
-    trace: Trace, names: dict[int, str], columns: list[dict[int, str]], first: int
-) -> Iterator[str]:
+def _line_number(listing: Listing, state: int) -> str:
+    line = listing.line_at(state)
+    return str(line.number) if line else "" if state < 0 else "end"
+
+
+def _source_lines(listing: Listing) -> list[str]:
+    """The lines of the program that the timeline names."""
+    named = sorted({line for state in listing.stacks if (line := listing.line_at(state))})
+    has_one_file = len({line.file for line in named}) < 2
+    return [
+        f"  {'' if has_one_file else f'{Path(line.file).name}, '}line {line.number}: "
+        + line.text.strip()
+        for line in named
+    ]
+
+
+def _grid(trace: Trace, whole: list[tuple[str, list[str]]], first: int) -> Iterator[str]:
+    """The rows, each a head and its cells from round `first` on, in blocks that fit the width."""
     last = len(trace.rounds) - 1
-    margin = len("node ") + max(map(len, names.values()), default=0) + 2
-    width = max(2, len(str(last)), *(len(cell) for c in columns for cell in c.values())) + 1
+    margin = max(len("round"), *(len(head) for head, _ in whole), 0) + 2
+    width = max(2, len(str(last)), *(len(cell) for _, cells in whole for cell in cells)) + 1
     per_block = max(10, (WIDTH - margin) // width)
     pointed = {"run": (), "loop": range(trace.loop_start or 0, last + 1)}.get(trace.kind, (last,))
     for start in range(first, last + 1, per_block):
         rounds = range(start, min(start + per_block, last + 1))
         rows = [("round", [str(t) for t in rounds])]
-        rows += [(f"node {n}", [columns[t - first][u] for t in rounds]) for u, n in names.items()]
+        rows += [(head, [cells[t - first] for t in rounds]) for head, cells in whole]
         if any(t in pointed for t in rounds):
             rows.append(("", ["^^" if t in pointed else "" for t in rounds]))
         yield ""
@@ -160,11 +193,12 @@ def _last_round(step: Step, names: dict[int, str], marked: list[int]) -> Iterato
     for u, name in names.items():
         if (action := action_of(step, u)) is not None:
             states = step.before[u], step.after[u]
-            change = _change(*(state_text(table.states[state]) for state in states))
+            change = _change(state_texts(table, states), *states)
             if table.has_output:
-                change += f"; output {_change(*(output_text(table, state) for state in states))}"
-            yield f"  node {name} {action.words}: {change}" + "  <--" * (u in marked)
+                change += f"; output {_change(output_texts(table, states), *states)}"
+            yield f"  node {name} {action.words}: {change}{'  <--' if u in marked else ''}"
 
 
-def _change(old: str, new: str) -> str:
+def _change(texts: dict[int, str], before: int, after: int) -> str:
+    old, new = texts[before], texts[after]
     return f"stays {old}" if old == new else f"{old} -> {new}"

@@ -15,7 +15,7 @@ from models.core.automaton import Status
 from models.programs import runtime
 from models.programs.actions import Choice, Me, Round, beep, listen
 from models.programs.constants import Constants
-from models.programs.freezing import ArbitraryError, Freezer, Thawer
+from models.programs.freezing import ArbitraryError, Freezer, Frozen, Thawer
 from models.programs.runtime import UNSET, Call
 from models.programs.source import refusal
 from models.programs.states import FRAMES, HAS_OBJECTS, ME, ProgramState
@@ -67,6 +67,9 @@ class Choosing(NamedTuple):
     options: Any
     """Frozen after the state, as they may share objects with it."""
     chances: tuple[Fraction, ...] | None
+
+    def count_options(self) -> int:
+        return len(self.options) - 1 if type(self.options) is Frozen else len(self.options)
 
 
 class Interpreter:

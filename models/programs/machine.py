@@ -118,7 +118,7 @@ class Machine:
                     f"number over {MAX_CHOICES_IN_A_ROW:,}; cap what they count, or draw each "
                     "value in the round that uses it",
                 )
-            options = len(choosing.options) - (type(choosing.options) is not tuple)
+            options = choosing.count_options()
             following = web[key] = {}
             for position, chance in enumerate(choosing.chances or [Fraction(1, options)] * options):
                 poll()

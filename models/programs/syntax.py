@@ -14,12 +14,13 @@ YIELDS = (ast.Yield, ast.YieldFrom)
 
 def own_nodes(*roots: ast.AST) -> Iterator[ast.AST]:
     """The roots and all below them, in the order of the text, but not inner functions' bodies."""
-    for root in roots:
-        yield root
-        if isinstance(root, FUNCTIONS):
-            yield from own_nodes(root.args, *getattr(root, "decorator_list", ()))
+    pending = list(reversed(roots))
+    while pending:
+        yield (node := pending.pop())
+        if isinstance(node, FUNCTIONS):
+            pending += [node.args, *getattr(node, "decorator_list", ())]
         else:
-            yield from own_nodes(*ast.iter_child_nodes(root))
+            pending += reversed(list(ast.iter_child_nodes(node)))
 
 
 def has_yield(*roots: ast.AST) -> bool:

@@ -272,6 +272,8 @@ class _Normalizer(ast.NodeTransformer):
             case ast.Call(ast.Name("locals" | "vars"), []) | ast.Call(ast.Name("eval" | "exec")):
                 message = f"a program cannot call {node.func.id}(); name each variable it reads"
                 raise refusal(self._file, node.lineno, message)
+            case ast.Name("UnboundLocalError"):  # a shared variable raises only its base class
+                raise refusal(self._file, node.lineno, "write NameError for UnboundLocalError")
             case ast.Nonlocal() | ast.AnnAssign(value=None):
                 return ast.copy_location(ast.Pass(), node)
             case ast.AnnAssign():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from beepcheck.show.diagram.states import Diagram, state_diagram
 from models.base.budget import Budget
 from models.base.errors import require_range
+from models.base.options import option
 from models.core.automaton import Setting
 from models.loading.model import ModelLike, model
 
@@ -27,7 +28,7 @@ def diagram(
     `by` names parts of the state, `status` or `output`: states that agree on them share a box.
     After `timeout` seconds it raises LimitError.
     """
-    require_range("--max-states", max_states, 1, MAX_STATES)
+    max_states = require_range(option("max_states"), max_states, 1, MAX_STATES)
     with Budget(timeout, plain_interrupt=True):
         table = model(algorithm, allow_small_bound=True).table(_SMALL)  # no network to exceed
         return state_diagram(table, max_states, [by] if isinstance(by, str) else by)

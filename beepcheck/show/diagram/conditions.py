@@ -19,7 +19,7 @@ def clock_condition(yes: Collection[int], no: Collection[int], period: int | Non
     tests = []
     for modulus in moduli:
         residues = {t % modulus for t in yes}
-        parts = [f"t%{modulus}={_listed(residues)}"] * (modulus > 1)
+        parts = [f"t%{modulus}={_listed(residues)}"] if modulus > 1 else []
         if exceptions := [t for t in no if t % modulus in residues]:
             finer = next(m for m in moduli if m % modulus == 0 and _apart(exceptions, yes, m))
             parts.append(f"t%{finer}≠{_listed({t % finer for t in exceptions})}")
@@ -41,4 +41,4 @@ def _listed(values: Iterable[int]) -> str:
     for _, pairs in groupby(enumerate(sorted(values)), key=lambda pair: pair[1] - pair[0]):
         run = [str(value) for _, value in pairs]
         words += [f"{run[0]}–{run[-1]}"] if len(run) > 2 else run
-    return ",".join(words[:MAX_LISTED] + ["…"] * (len(words) > MAX_LISTED))
+    return ",".join([*words[:MAX_LISTED], "…"] if words[MAX_LISTED:] else words)

@@ -87,7 +87,9 @@ def _lines(texts: Sequence[str], weight: str = "normal", width: int = _WRAP) -> 
 
 
 def _box_lines(box: Box) -> list[Line]:
-    return _lines(["▶ start"] * box.start) + _lines([box.name], "bold") + _lines(box.details)
+    return (
+        _lines(["▶ start"] if box.start else []) + _lines([box.name], "bold") + _lines(box.details)
+    )
 
 
 def _size(lines: list[Line], padding: float) -> Size:

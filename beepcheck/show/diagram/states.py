@@ -1,19 +1,24 @@
 """An algorithm's state diagram as data: boxes, and labelled arrows between them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from beepcheck.show.diagram.conditions import clock_condition, complexity
+from beepcheck.show.diagram.starts import start_lines
+from beepcheck.show.page_listing import Listing
 from beepcheck.show.signs import (
     ACTIONS,
     Action,
     action_for,
-    output_text,
+    output_texts,
+    shortened,
     shows_outputs,
-    state_text,
+    state_texts,
     state_values,
 )
 from beepcheck.show.tables import printable
@@ -28,6 +33,7 @@ FORMATS = ("dot", "svg", "png", "pdf")
 MAX_PHASES = 1_024
 """A state with a longer period, or none, is examined in this many rounds only."""
 MAX_GROUPED_ROWS = 50_000
+_LONGEST_LINE = 80
 
 Move = tuple[Observation, Action, int, Fraction]
 
@@ -123,7 +129,15 @@ def state_diagram(table: Table, max_boxes: int, by: Sequence[str] = ()) -> Diagr
         groups[names.get(state, state)].append(state)
     drawn = list(groups.values())[:max_boxes]
     place = {state: number for number, states in enumerate(drawn) for state in states}
-    boxes = [_box(table, states, names.get(states[0])) for states in drawn]
+    texts = _Texts(
+        state_texts(table, () if by else place),
+        output_texts(table, place if shows_outputs(table) else ()),
+        Listing(table, () if by else place),
+    )
+    boxes = [
+        _box(table, states, names.get(states[0]), texts, starting)
+        for states, starting in zip(drawn, start_lines(table, drawn), strict=True)
+    ]
     arrows = [
         arrow
         for number, states in enumerate(drawn)
@@ -135,7 +149,7 @@ def state_diagram(table: Table, max_boxes: int, by: Sequence[str] = ()) -> Diagr
     elif table.clocked:
         notes.append("t is the round, and % the remainder.")
     if table.noise:
-        notes.append(f"Arrows marked (noise) need noise.{' Each p includes it.' * (not by)}")
+        notes.append(f"Arrows marked (noise) need noise.{'' if by else ' Each p includes it.'}")
     if "degree" in table.inputs:
         notes.append(f"The starts are for degrees up to {max(table.degrees or [0])}.")
     cut = []
@@ -188,59 +202,56 @@ def _explore(table: Table, max_states: int | None) -> dict[int, dict[Move, set[i
 
 
 def _group_names(table: Table, states: list[int], by: Sequence[str]) -> dict[int, str]:
-    parts = {state: _parts(table, state) for state in states}
+    outputs = output_texts(table, states)
+    parts = {state: _parts(table, state, outputs[state]) for state in states}
     known = dict.fromkeys(name for values in parts.values() for name in values)
     for name in by:
         if name not in known:
             raise unknown_name("part of the state", name, known)
     return {
-        state: printable(" ".join(f"{k}=" * (k != "status") + values.get(k, "-") for k in by))
+        state: printable(" ".join(_part_text(name, values.get(name, "-")) for name in by))
         for state, values in parts.items()
     }
 
 
-def _parts(table: Table, state: int) -> dict[str, str]:
+def _part_text(name: str, value: str) -> str:
+    return value if name == "status" else f"{name}={value}"
+
+
+def _parts(table: Table, state: int, output: str) -> dict[str, str]:
     parts = state_values(table.states[state])
     if table.has_status:
         parts["status"] = str(table.statuses[state])
     if table.has_output or "output" not in parts:
-        parts["output"] = output_text(table, state)
+        parts["output"] = output
     return parts
 
 
-def _box(table: Table, states: list[int], group: str | None) -> Box:
+class _Texts(NamedTuple):
+    """What the boxes say about the states that are drawn."""
+
+    states: dict[int, str]
+    outputs: dict[int, str]
+    listing: Listing
+
+
+def _box(
+    table: Table, states: list[int], group: str | None, texts: _Texts, starting: list[str] | None
+) -> Box:
     statuses = {table.statuses[state] for state in states}
     status = statuses.pop() if len(statuses) == 1 else None
-    start = not set(states).isdisjoint(table.starts)
-    outputs = {output_text(table, state) for state in states} if shows_outputs(table) else set()
+    outputs = {texts.outputs.get(state) for state in states}
     output = outputs.pop() if len(outputs) == 1 else None
-    inputs = _starting_inputs(table, states)
     if group is not None:
-        return Box(group, (counted(len(states), "state"), *inputs), status, start, output)
-    name = state_text(table.states[states[0]])
-    if status is not None and str(status) not in name.split():
-        name = f"{name} ({status})"
-    beeping = list(_beeping(table, states[0])) or ["listens"]
-    details = (*[f"output: {output}"] * table.has_output, *beeping, *inputs)
-    return Box(name, details, status, start, output)
-
-
-def _starting_inputs(table: Table, states: list[int]) -> list[str]:
-    """Which nodes start in the box, unless all may."""
-    if not table.inputs:
-        return []
-    degrees = list(table.degrees or [0]) if "degree" in table.inputs else [0]
-    ways = []
-    for source, who in {True: "the source", False: "a non-source"}.items():
-        found = [d for d in degrees if not set(states).isdisjoint(table.starts_for(d, source))]
-        ways.append((who, found))
-    if ways[0][1] == ways[1][1]:
-        ways = [] if ways[0][1] == degrees else [("a node", ways[0][1])]
-    return [
-        f"the start of {who}" + f" of degree {' or '.join(map(str, found))}" * (found != degrees)
-        for who, found in ways
-        if found
-    ]
+        name, details = group, [counted(len(states), "state")]
+    else:
+        name, line = texts.states[states[0]], texts.listing.line_at(states[0])
+        if status is not None and str(status) not in re.split(r"[ (),]", name):
+            name = f"{name} ({status})"
+        details = [shortened(line.text.strip(), _LONGEST_LINE)] if line else []
+        details += [f"output: {output}"] if table.has_output else []
+        details += list(_beeping(table, states[0])) or ["listens"]
+    return Box(name, (*details, *(starting or ())), status, starting is not None, output)
 
 
 def _beeping(table: Table, state: int) -> Iterator[str]:
@@ -307,7 +318,8 @@ def _into_boxes(
 
 
 def _qualified(words: str, chance: Fraction, condition: str) -> str:
-    return words + f" (p={chance})" * (chance != 1) + f" at {condition}" * bool(condition)
+    likely = words if chance == 1 else f"{words} (p={chance})"
+    return f"{likely} at {condition}" if condition else likely
 
 
 def _quoted(lines: Sequence[str]) -> str:
