@@ -9,7 +9,7 @@ from beepcheck.cli.shell import Parser, note, run_command, warn
 from beepcheck.show.report import trace_texts
 from beepcheck.show.tables import printable
 from models.logic.properties import STABILIZES
-from verify.fuzz.fuzzer import fuzz
+from verify.fuzz.fuzzer import MAX_NODES, fuzz
 from verify.fuzz.profiles import PROFILES
 from verify.pasting import shell_line
 from verify.results import Report
@@ -26,10 +26,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--examples", type=int, metavar="N", help="the graphs to draw (default: the profile's)")
     add("--seed", type=int, help="to repeat a result (default: a new one, which is printed)")
     add("--max-nodes", type=int, metavar="N", help="the largest network (default: the profile's)")
+    shared.add_graph_options(parser)
+    add(
+        "--family",
+        action="append",
+        default=[],
+        help="draw graphs of this family only, such as cycle or gnp:N:d=10; repeat it for more",
+    )
+    add("--source", metavar="LABEL", help="with --graph: the source node (default: any)")
+    shared.add_input_option(parser)
     add(
         "--bound",
         metavar="ROUNDS",
-        help="for time-bound, in place of the algorithm's own: 500, 12*log^2 or 3*n^0.5",
+        help="for time-bound, in place of the algorithm's own: 500, 12*log^2, or a sum such as "
+        "4*D+3*Delta*log, where D is the diameter and Delta the largest degree",
     )
     shared.add_adversary_options(parser)
     shared.add_timeout_option(parser)
@@ -41,6 +51,10 @@ def _fuzz(options: Namespace) -> int:
     report = fuzz(
         shared.model_from(options),
         properties=options.property,
+        graph=None if options.graph is None else list(shared.graphs_from(options, MAX_NODES)),
+        families=options.family,
+        source=options.source,
+        inputs=shared.inputs_from(options),
         progress=True,
         **shared.keywords(options, "examples seed profile max_nodes bound adversary delta timeout"),
     )

@@ -1,6 +1,6 @@
 """The part of a transition table that has been needed so far, as arrays.
 
-Every engine that steps many nodes at once reads this form. In the arrays a state's number is its
+Every engine that steps many nodes at once reads this form. Within the rows a state's number is its
 number in the table plus one, and 0 stands for a node that is not awake. Row 0 belongs to such a
 node: it listens, and stays as it is.
 """
@@ -34,9 +34,11 @@ class CompiledTable:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.rows: NDArray[np.int64] = np.zeros((1, FIRST_TARGET + SIGNALS), np.int64)
-        """A target by signal is a state, 0 if it is ruled out, or ~i for a random step."""
+        """Each row ends in a *target* for each signal. That is the next state, 0 if the signal
+        cannot occur, or ~i for a random step whose outcomes begin at entry i of `lotteries`."""
         self.lotteries: NDArray[np.int64] = np.zeros((1, 3), np.int64)
-        """From i on, the outcomes of that step: a rising threshold, a state, and their number."""
+        """An outcome has the threshold of its cumulative chance, its state, and the number of
+        outcomes that its step has."""
         self.beeps = [Fraction(0)]
         """By row, the exact probability of a beep."""
         self.chances: NDArray[np.float64] = np.zeros(1)
@@ -53,7 +55,7 @@ class CompiledTable:
         return len(self.beeps)
 
     def row(self, state: int, t: int) -> int:
-        """The row for round t of a state of the table, or of a node that is not awake."""
+        """Find the row for round t of a state of the table, or of a node that is not awake."""
         if state < 0:
             return 0
         period = self.table.periods[state]
@@ -67,15 +69,15 @@ class CompiledTable:
 
     @property
     def has_random_steps(self) -> bool:
-        """Among the rows built so far."""
+        """Whether any row that has been built so far has a random step."""
         return bool(self._weights)
 
     def targets(self, rows: Any) -> NDArray[np.int64]:
-        """For a row, or for each of several, its targets by signal."""
+        """Look up the targets, by signal, of a row or of several."""
         return self.rows[rows, FIRST_TARGET:]
 
     def outcomes(self, target: int) -> Outcomes:
-        """What a target stands for, in the table's own numbers and with exact probabilities."""
+        """List a target's next states, in the table's own numbers, with exact probabilities."""
         if target >= 0:
             return ((target - 1, Fraction(1)),) if target else ()
         entries = range(~target, ~target + self.lotteries[~target, 2])

@@ -14,6 +14,7 @@ _FEW_NODES = 32
 """Up to this size, a product with the adjacency matrix is quicker than following the edges."""
 _SPARSEST_MATRIX = 64
 """To count on a larger graph it is quicker too, if one in so many of its entries is an edge."""
+_LARGEST_MATRIX = 4_096
 
 
 class Neighbours:
@@ -22,7 +23,8 @@ class Neighbours:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self._is_small = graph.nodes <= _FEW_NODES
-        self._is_dense = self._is_small or graph.nodes**2 <= _SPARSEST_MATRIX * len(graph.targets)
+        most_entries = min(_SPARSEST_MATRIX * len(graph.targets), _LARGEST_MATRIX**2)
+        self._is_dense = self._is_small or graph.nodes**2 <= most_entries
 
     def count(self, marks: Grid) -> Grid:
         """Count each node's marked neighbours."""
@@ -49,7 +51,7 @@ class Neighbours:
         return beeps.view(np.uint8) * np.uint8(BEEPED) + heard
 
     def _product(self, marks: Grid) -> Grid:
-        return self._matrix @ marks.astype(np.float32)  # which is exact for counts up to 2^24
+        return np.asarray(self._matrix @ marks.astype(np.float32))  # exact for counts up to 2^24
 
     @cached_property
     def _matrix(self) -> NDArray[np.float32]:

@@ -83,7 +83,7 @@ class ArrayRound:
         table = self.compiled.rows
         places = rows * table.shape[1]
         places += signals
-        return table.ravel()[FIRST_TARGET:].take(places)
+        return np.asarray(table.ravel()[FIRST_TARGET:].take(places))
 
     def ways(self, targets: Grid) -> Grid:
         """Count the outcomes of each target."""

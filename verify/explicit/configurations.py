@@ -8,16 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays.formulas import ArrayWorld, Truths
-from models.arrays.formulas import fold as fold
-from models.arrays.formulas import state_classes as state_classes
-from models.arrays.neighbours import Neighbours
 from models.arrays.states import present_in
-from models.base.errors import DefinitionError, LimitError
+from models.base.errors import LimitError
 from models.core.network import ASLEEP, CRASHED
-from models.core.table import Table
-from models.graphs import Graph
-from models.logic.formulas import Formula
 
 Numbers = NDArray[np.int64]
 
@@ -26,12 +19,18 @@ HAD_CONFLICT, NOT_WAITING = -2, -1
 
 @dataclass(frozen=True)
 class Configurations:
+    """Each array has a row for each node and a column for each configuration."""
+
     states: NDArray[np.int32]
-    """By node and configuration: a state's number, ASLEEP or CRASHED."""
+    """A state's number in the table, ASLEEP or CRASHED."""
     ages: NDArray[np.int32]
-    """Likewise: the rounds that an awake node has taken part in, up to a cap; otherwise 0."""
+    """The rounds that an awake node has taken part in, up to a cap. Other nodes have 0."""
     waits: Numbers | None = None
-    """If a search follows it: by configuration, the wait of its run, or one of the marks above."""
+    """For each configuration, how many rounds its run has waited for the goal since the last move.
+
+    It is NOT_WAITING once the goal is reached, and HAD_CONFLICT once the run has had a conflict.
+    Only a search for the longest wait keeps this.
+    """
 
     @classmethod
     def ageless(cls, states: NDArray[Any]) -> "Configurations":
@@ -69,7 +68,7 @@ class Configurations:
         return found
 
     def codes(self, states: Sequence[int], oldest: int = 0) -> Numbers:
-        """A number for each configuration, given a rising list of the states that may occur.
+        """Number the configurations, given a rising list of the states that may occur.
 
         Each node's state and age are one digit. `oldest` = 0 leaves the ages out.
         """
@@ -83,7 +82,7 @@ class Configurations:
 
 
 def ranked(keys: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
-    """The distinct keys in rising order, and each key's place among them."""
+    """List the distinct keys in rising order, and find each key's place among them."""
     if not keys.size:
         return [], keys.astype(np.int32)
     least, span = int(keys.min()), int(keys.max()) - int(keys.min()) + 1
@@ -99,28 +98,9 @@ def ranked(keys: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
 
 
 def number_copies(copies: Numbers) -> tuple[Numbers, Numbers]:
-    """With so many copies of each position: the source of each copy, and which copy it is."""
+    """Repeat each position so many times, and count the copies of each.
+
+    For the counts [2, 1] it gives the positions [0, 0, 1] and the numbers [0, 1, 0].
+    """
     source = np.repeat(np.arange(len(copies)), copies)
     return source, np.arange(len(source)) - (np.cumsum(copies) - copies)[source]
-
-
-def signals(graph: Graph, beeps: Truths) -> NDArray[np.int32]:
-    return Neighbours(graph).signals(beeps)
-
-
-class Snapshots(ArrayWorld):
-    def __init__(self, table: Table, graph: Graph, batch: Configurations) -> None:
-        super().__init__(table, Neighbours(graph), batch.states)
-
-    def value(self, formula: Formula, node: int) -> Truths:
-        if self._inside:
-            return super().value(formula, node)
-        self._inside = True
-        found = self._everywhere(formula)
-        self._inside = False
-        return found
-
-    _inside = False
-
-    def neighbours(self, node: int) -> Any:
-        raise DefinitionError("this engine cannot follow a subclass of Formula")

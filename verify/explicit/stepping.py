@@ -24,10 +24,12 @@ from verify.explicit.configurations import (
 from verify.explicit.recent import RecentMoves, oldest_age
 
 MAX_BATCH = 30_000_000
-_STAGES = 5
+_STAGES = 5  # crashed, asleep, just woken, young and old
 
 
 class Stepper:
+    """It lists all that can follow each configuration. The graph must carry all inputs."""
+
     def __init__(self, table: Table, graph: Graph, adversary: Adversary) -> None:
         self.table, self.graph, self.adversary = table, graph, adversary
         self.oldest = oldest_age(adversary)
@@ -35,15 +37,16 @@ class Stepper:
         self.neighbours, self._round = Neighbours(graph), ArrayRound(table)
 
     def play(self, t: int, batch: Configurations, depth: int = 0) -> list[Configurations]:
-        """Round t, for a search. It begins with the adversary's move if t is below the depth."""
+        """Play round t for a search. The adversary moves first if t is below the depth."""
         return [self.rounds(self.moves(batch, t) if t < depth else batch, t)[0]]
 
     def moves(
         self, batch: Configurations, t: int, movers: Sequence[Sequence[bool]] | None = None
     ) -> Configurations:
-        """Every legal move in round t, by one of the given sets of nodes or else by any set.
+        """Make every legal move in round t, by one of the given sets of nodes or else by any set.
 
-        A node that moves wakes if it is asleep, and crashes if it is awake. A wait restarts.
+        A node that moves wakes if it is asleep, and crashes if it is awake. A move starts the count
+        of rounds in `waits` again.
         """
         if movers is None:
             movers = list(product((False, True), repeat=self.graph.nodes))
@@ -70,9 +73,10 @@ class Stepper:
     def _legal(
         self, batch: Configurations, movers: Truths, first_round: bool
     ) -> tuple[Numbers, Truths]:
-        """Each configuration's kind, and by set of movers and kind whether that move is legal.
+        """Sort the configurations into kinds, and find which sets of nodes may move in each kind.
 
-        The rules ask only whether a node is asleep, crashed, new, young or old.
+        The adversary's rules ask only whether a node is asleep, crashed, just woken, young or old.
+        Configurations that agree in this at every node are of one kind.
         """
         stages = (
             np.minimum(batch.states, 0) + (batch.ages > 0) + (batch.ages >= max(1, self.oldest))
@@ -95,7 +99,7 @@ class Stepper:
         return kind_of.astype(np.int64), rules.legal() & ~(chosen & crashed).any(axis=0)
 
     def rounds(self, batch: Configurations, t: int) -> tuple[Configurations, Numbers]:
-        """Round t, for every way that the coins can fall, and the position of each one's origin."""
+        """Play round t in every way that the coins can fall. Say where each result came from."""
         round_, compiled = self._round, self._round.compiled
         rows, origin = round_.rows(batch.states, t), np.arange(len(batch))
         actions = compiled.actions.take(rows)

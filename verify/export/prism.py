@@ -81,8 +81,9 @@ def to_prism(
         except NotFiniteError as error:  # the network may still keep the states finite
             table = new_table()
             starts = Starts(table, network, moves, start_states, average)
-            if (phases := phases_in_network(table, starts)) is None:
+            if (found := phases_in_network(table, starts)) is None:
                 raise DefinitionError(f"{error}; {option('within')} lifts that need") from error
+            phases = found
         clock = Clock(moves.last_event, within, phases.period)
         rules = _Rules(table, clock, phases, starts)
         modules = [line for u in range(network.nodes) for line in rules.module(u, network, moves)]

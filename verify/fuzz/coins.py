@@ -36,8 +36,7 @@ class Tosses:
 
     def draws(self, purpose: int, rounds: int, nodes: Sequence[int]) -> NDArray[np.float64]:
         """Numbers in [0, 1) by round and node. None depends on which others are asked for."""
-
-        key = _mix(_mix(np.array([self.seed % 2**64], np.uint64)) + np.uint64(purpose))
+        key = _mix(_mix(np.array([int(self.seed) % 2**64], np.uint64)) + np.uint64(purpose))
         by_node = _mix(key + np.array([*nodes, _EVERYONE], np.uint64))
         words = _mix(by_node + np.arange(rounds, dtype=np.uint64)[:, None])
         # One word gives a node's own toss (32 bits), and whether it is forced or copied (16 each).

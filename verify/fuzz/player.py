@@ -1,8 +1,11 @@
 """Playing many runs on one graph side by side, each with its own schedule and loaded coins."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
+from itertools import accumulate
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +18,7 @@ from models.arrays.round import ArrayRound, Flat
 from models.arrays.states import Grid
 from models.base.errors import InputError, LimitError, require_range
 from models.core.automaton import Setting
-from models.core.inputs import with_source
+from models.core.inputs import InputsLike, with_drawn_inputs, with_inputs, with_source
 from models.core.network import ASLEEP, Choices
 from models.core.schedule import Schedule
 from models.core.table import Table
@@ -24,6 +27,7 @@ from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
 from models.loading.model import ModelLike, model
 from verify.fuzz.coins import BEEP, PICK, START, Tosses
+from verify.fuzz.inputs import Positions, with_positions
 from verify.fuzz.runs import Runs
 
 MAX_NODE_ROUNDS = 20_000_000
@@ -36,6 +40,7 @@ class Case:
     tosses: Tosses
     tossers: Sequence[int]
     """Whose coins each node uses, so that it keeps them when other nodes are removed."""
+    inputs: Positions = field(default_factory=dict)
 
 
 class _History(NamedTuple):
@@ -74,7 +79,7 @@ class Player:
             beep = tuple(np.flatnonzero(history.beeps[t]).tolist())
             starts = {u: int(history.starts[u, 0]) for u in moves.wake}
             played.append(Choices(moves.wake, moves.crash, beep, starts, picks[t]))
-        return Trace(self.table, case.graph, tuple(played))
+        return Trace(self.table, self._graph_of(case), tuple(played))
 
     def _history(self, cases: Sequence[Case], rounds: int) -> _History:
         graph = cases[0].graph
@@ -96,7 +101,7 @@ class Player:
 
         def toss(rows: Grid) -> Grid:
             chances = self._round.compiled.chances.take(rows)
-            return np.less(tossed[t], chances, out=history.beeps[t])
+            return np.asarray(np.less(tossed[t], chances, out=history.beeps[t]))
 
         def draw(places: Flat) -> Flat:
             draws = picked()[t].take(places)
@@ -114,18 +119,29 @@ class Player:
                 history.picks[t] = places, picks
         return history
 
-    def _starts(self, cases: Sequence[Case]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-        """By node and run, the start's position among the node's own, and that state."""
-        graph = cases[0].graph
-        choices = [self.table.starts_at(graph, u) for u in range(graph.nodes)]
-        counts = np.array([[len(own)] for own in choices])
-        positions = np.zeros((graph.nodes, len(cases)), np.int64)
-        if counts.max() > 1:
-            # Loaded coins would favour the first and the last.
-            draws = [Tosses(seed=c.tosses.seed).draws(START, 1, c.tossers)[0] for c in cases]
-            positions = np.array(np.column_stack(draws) * counts, np.int64)
-        states = [[own[i] for i in at] for own, at in zip(choices, positions.tolist(), strict=True)]
-        return positions, np.array(states, np.int32)
+    def _graph_of(self, case: Case) -> Graph:
+        return with_positions(case.graph, self.table.domains, case.inputs)
+
+    def _starts(self, cases: Sequence[Case]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Draw, by node and run, the start's position among the node's own, and that state."""
+        table, nodes = self.table, range(cases[0].graph.nodes)
+        choices_on = cache(lambda graph: [table.starts_at(graph, u) for u in nodes])
+        positions, states = np.zeros((2, len(nodes), len(cases)), np.int64)
+        for run, case in enumerate(cases):
+            choices = choices_on(graph := self._graph_of(case))
+            if several := [u for u in nodes if len(choices[u]) > 1]:
+                # Among arbitrary start states, loaded coins would favour the first and the last.
+                coins = Tosses(seed=case.tosses.seed) if table.any_start else case.tosses
+                draws = coins.draws(START, 1, case.tossers)[0].tolist()
+                for u in several:
+                    if chances := table.start_chances(graph, u):
+                        positions[u, run] = bisect_right(list(accumulate(chances[:-1])), draws[u])
+                    else:
+                        positions[u, run] = int(draws[u] * len(choices[u]))
+            states[:, run] = [
+                own[at] for own, at in zip(choices, positions[:, run].tolist(), strict=True)
+            ]
+        return positions, states
 
 
 def _draws(cases: Sequence[Case], purpose: int, rounds: int) -> NDArray[np.float64]:
@@ -140,16 +156,20 @@ def play(
     *,
     rounds: int,
     source: Label | None = None,
+    inputs: InputsLike = None,
 ) -> Trace:
     """The run that these coin tosses give, for tests written with the strategies.
 
     `source` is a node's label. By default the graph keeps its own, which `graphs` can draw.
+    Further `inputs` that are not given are drawn uniformly, from the seed of the tosses.
     """
     prepared = model(algorithm)
     network = with_source(load_graph(graph), prepared.algorithm, source)
     if len(schedule.wake) != network.nodes:
         raise InputError(f"the schedule has {len(schedule.wake)} nodes, the graph {network.nodes}")
-    require_range("rounds", rounds, 1, MAX_NODE_ROUNDS)
+    rounds = require_range("rounds", rounds, 1, MAX_NODE_ROUNDS)
     setting = Setting(nodes=network.nodes, max_degree=network.max_degree, finite=prepared.any_start)
-    case = Case(network, schedule, tosses, range(network.nodes))
-    return Player(prepared.table(setting, [network])).trace(case, rounds)
+    table = prepared.table(setting, [network])
+    network = with_inputs(network, table.domains, inputs)
+    network = with_drawn_inputs(network, table.domains, Random(int(tosses.seed)).randrange)
+    return Player(table).trace(Case(network, schedule, tosses, range(network.nodes)), rounds)

@@ -10,18 +10,18 @@ class Profile:
     examples: int
     safety_nodes: int
     safety_work: int
-    """The most for one run. An algorithm with long runs gets fewer nodes."""
+    """The most node-rounds in one run. An algorithm with long runs gets fewer nodes."""
     shrink_work: int
     hunt_share: int
     """One case is hunted for the time bound per this many examples."""
     hunt_nodes: int
     hunt_work: int
-    """The most for one trial that lasts until the bound."""
+    """The most node-rounds in one trial that lasts until the bound."""
     retests: int
     retest_trials: int
 
     def examples_at(self, pace: int) -> int:
-        """Fewer, down to a third, for an algorithm that needs many rounds to do anything."""
+        """Take fewer examples, down to a third, if the algorithm needs many rounds to act."""
         return max(self.examples // 3, self.examples * _BRISK_PACE // max(pace, _BRISK_PACE))
 
 

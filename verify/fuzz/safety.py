@@ -10,17 +10,19 @@ from typing import Any
 from hypothesis import strategies as st
 
 from models.base.errors import LimitError
+from models.base.numbers import counted
 from models.core.goals import safety_properties
 from models.core.table import Table
 from models.core.trace import Kind, Trace
+from models.graphs import Graph
 from models.logic.formulas import ALWAYS
 from models.logic.properties import Property, PropertyLike
+from verify.fuzz.networks import Networks
 from verify.fuzz.player import MAX_NODE_ROUNDS, Case
 from verify.fuzz.profiles import Profile
 from verify.fuzz.search import search
 from verify.fuzz.shrink import Finding, shrink
 from verify.fuzz.strategies import random_schedule, random_tosses, tosses
-from verify.fuzz.subject import Subject
 from verify.pasting import scenario_options
 from verify.results import Verdict
 
@@ -31,16 +33,17 @@ _MAX_VARIATIONS, _WORK_PER_GRAPH = 63, 150_000
 class SafetySearch:
     def __init__(
         self,
-        subject: Subject,
+        networks: Networks,
         rules: list[Property],
         given: Collection[PropertyLike],
         profile: Profile,
         max_nodes: int | None,
         seed: int,
     ) -> None:
-        self.subject, self.rules, self.profile, self.seed = subject, rules, profile, seed
+        self.networks, self.rules, self.profile, self.seed = networks, rules, profile, seed
+        self.subject = subject = networks.subject
         work = MAX_NODE_ROUNDS if max_nodes else profile.safety_work
-        self.nodes = subject.largest_size(
+        self.limits = networks.choose_sizes(
             max_nodes or profile.safety_nodes, lambda n: n * self._longest(subject.table(n)) <= work
         )
         self.runs = self.most_nodes = self.most_rounds = 0
@@ -60,20 +63,22 @@ class SafetySearch:
         )
 
     def explore(self, tell: Callable[..., None]) -> None:
-        rng, counter = Random(self.seed), count()
+        rng, counter, given = Random(self.seed), count(), self.subject.given
 
         def visit(case: Case) -> bool:
-            tell("checking networks", next(counter), self.profile.examples)
+            tell("checking networks", next(counter), len(given) + self.profile.examples)
             self._check([case, *self._variations(case, rng)])
             return True
 
         try:
+            for graph in given:
+                visit(self._random_case(graph, rng))
             search(self._cases(), visit, examples=self.profile.examples, seed=self.seed)
             self.finished = True
             for rule, finding in self._violations.items():
                 tell(f"making the run that breaks {rule.name} small")
                 fitted, work = partial(self._as_fitted, rule), self.profile.shrink_work
-                self._violations[rule] = shrink(self.subject, finding, fitted, work)
+                self._violations[rule] = shrink(self.networks, finding, fitted, work)
         except LimitError as error:
             self._stopped = str(error)
 
@@ -82,8 +87,7 @@ class SafetySearch:
             nodes, trace = finding.case.graph.nodes, self._trace(rule, finding, "violation")
             return {
                 "verdict": Verdict.VIOLATED,
-                "scope": f"in {finding.rounds:,} round{'s' * (finding.rounds > 1)} "
-                f"on {nodes:,} node{'s' * (nodes > 1)}",
+                "scope": f"in {counted(finding.rounds, 'round')} on {counted(nodes, 'node')}",
                 "rounds": finding.rounds,
                 "trace": trace,
                 "details": {"nodes": nodes, "options": list(scenario_options(trace))},
@@ -102,10 +106,9 @@ class SafetySearch:
         return self.subject.last_move(table) + _PACES_AFTER_LAST_MOVE * self.subject.pace(table)
 
     def _cases(self) -> st.SearchStrategy[Case]:
-        subject = self.subject
-        degree = subject.largest_degree(self.nodes)
+        subject, most = self.subject, self.limits.nodes
         networks = st.sampled_from([3, 9, 2, 9, 1]).flatmap(  # or a third would be single nodes
-            lambda n: subject.graphs(min(n, self.nodes), self.nodes, degree)
+            lambda least: self.networks.drawn(min(least, most), most, self.limits)
         )
 
         @st.composite
@@ -113,18 +116,24 @@ class SafetySearch:
             graph = draw(networks)
             schedule = draw(subject.schedules(graph))
             coins = draw(tosses(rounds=subject.last_move(subject.player(graph).table)))
-            return Case(graph, schedule, coins, range(graph.nodes))
+            return Case(
+                graph, schedule, coins, range(graph.nodes), subject.draw_inputs(draw, graph)
+            )
 
         return cases()
 
     def _variations(self, case: Case, rng: Random) -> Iterator[Case]:
         """Hypothesis keeps coming back to simple choices, so a graph gets some even-handed ones."""
-        table = self.subject.player(case.graph).table
-        adversary, last = self.subject.adversary(table), self.subject.last_move(table)
-        work = case.graph.nodes * self._longest(table)
+        work = case.graph.nodes * self._longest(self.subject.player(case.graph).table)
         for _ in range(min(_MAX_VARIATIONS, _WORK_PER_GRAPH // work)):
-            schedule = random_schedule(rng, case.graph, adversary, last)
-            yield replace(case, schedule=schedule, tosses=random_tosses(rng, last))
+            yield self._random_case(case.graph, rng)
+
+    def _random_case(self, graph: Graph, rng: Random) -> Case:
+        subject, table = self.subject, self.subject.player(graph).table
+        last = subject.last_move(table)
+        schedule = random_schedule(rng, graph, subject.adversary(table), last)
+        coins = random_tosses(rng, last)
+        return Case(graph, schedule, coins, range(graph.nodes), subject.random_inputs(rng, graph))
 
     def _as_fitted(self, rule: Property, table: Table) -> Property:
         """An algorithm may build its own properties from parameters that vary with the graph."""

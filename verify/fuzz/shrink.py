@@ -1,4 +1,4 @@
-"""Making a failing case small: fewer nodes, then fewer rounds, edges and moves.
+"""Making a failing case small: fewer nodes, rounds, edges and moves, and then lower inputs.
 
 Hypothesis would shrink the recipe, such as a family and a seed. This shrinks the network itself.
 A change shifts what each coin decides, so a smaller case is also tried with other coins.
@@ -17,11 +17,12 @@ from models.core.table import Table
 from models.graphs import Graph
 from models.logic.properties import Property
 from verify.fuzz.coins import Tosses
+from verify.fuzz.inputs import Positions, kept_positions, simpler_positions
 from verify.fuzz.legal import legal_schedule
+from verify.fuzz.networks import Edges, Networks
 from verify.fuzz.player import Case
 from verify.fuzz.runs import Hit
-from verify.fuzz.strategies import nearest_first, of_edges, random_tosses
-from verify.fuzz.subject import Subject
+from verify.fuzz.strategies import nearest_first, random_tosses
 
 _RETOSSES = (8, 100)
 """Other coins per candidate. The second number is tried only when the first gains nothing."""
@@ -49,23 +50,27 @@ class Finding:
         graph, schedule = self.case.graph, self.case.schedule
         wakes, crashes = (rounds[rounds != NEVER] for rounds in (schedule.wake, schedule.crash))
         lateness = int(wakes.sum() + crashes.sum())
-        return graph.nodes, self.rounds, len(crashes), graph.edge_count, lateness
+        inputs = sum(map(sum, self.case.inputs.values()))
+        return graph.nodes, self.rounds, len(crashes), graph.edge_count, lateness, inputs
 
 
 def shrink(
-    subject: Subject, finding: Finding, rule_for: Callable[[Table], Property], work: int
+    networks: Networks, finding: Finding, rule_for: Callable[[Table], Property], work: int
 ) -> Finding:
-    """Greedy, and bounded by `work` node-rounds, not by time, so that it can be repeated."""
+    """Take smaller cases greedily. `work` counts node-rounds, not time, so a seed repeats it."""
     rng = random.Random(finding.case.tosses.seed)
-    level = 0
+    subject, level = networks.subject, 0
     while level < len(_RETOSSES):
-        for case in _candidates(subject, finding):
+        for case in _candidates(networks, finding):
             player = subject.player(case.graph)
             rounds, nodes = finding.rounds, case.graph.nodes
             if nodes < finding.case.graph.nodes:  # which is worth a longer run
                 rounds = max(rounds, case.schedule.last_event + subject.pace(player.table))
             others = min(_RETOSSES[level], work // (20 * rounds * nodes))
             cases = [replace(case, tosses=c) for c in _coins(case.tosses, others, rounds, rng)]
+            if case.inputs and nodes < finding.case.graph.nodes:  # which may need other inputs
+                for at in range(3, len(cases), 2):
+                    cases[at] = replace(cases[at], inputs=subject.random_inputs(rng, case.graph))
             work -= rounds * _ROUND_COST + len(cases) * (_RUN_COST + rounds * nodes)
             if work < 0:
                 return finding
@@ -84,51 +89,43 @@ def _coins(own: Tosses, others: int, rounds: int, rng: random.Random) -> Iterato
         yield random_tosses(rng, rounds)
 
 
-def _candidates(subject: Subject, finding: Finding) -> Iterator[Case]:
-    case = finding.case
+def _candidates(networks: Networks, finding: Finding) -> Iterator[Case]:
+    case, subject = finding.case, networks.subject
     nodes, edges = list(range(case.graph.nodes)), case.graph.edges()
     wake, crash = case.schedule.wake.tolist(), case.schedule.crash.tolist()
 
     def changed(
+        graph: Graph = case.graph,
         kept: Sequence[int] = nodes,
-        edges: Sequence[tuple[int, int]] = edges,
         wake: Sequence[int] = wake,
         crash: Sequence[int] = crash,
-    ) -> Iterator[Case]:
-        graph = part_of(case.graph, kept, edges)
-        if subject.connected and not graph.is_connected:
-            return
-        adversary = subject.adversary(subject.player(graph).table)
+        inputs: Positions = case.inputs,
+    ) -> Case:
+        table = subject.player(graph).table
         requested = [wake[u] for u in kept], [crash[u] for u in kept]
-        schedule = legal_schedule(graph, adversary, *requested, finding.rounds)
-        yield Case(graph, schedule, case.tosses, [case.tossers[u] for u in kept])
+        schedule = legal_schedule(graph, subject.adversary(table), *requested, finding.rounds)
+        inputs = kept_positions(inputs, kept, table.domains)
+        return Case(graph, schedule, case.tosses, [case.tossers[u] for u in kept], inputs)
 
-    for kept in _fewer_nodes(case.graph, finding.node):
-        yield from changed(kept)
-    yield from changed()
+    def parts(kept: Sequence[int], edges: Edges) -> Iterator[Case]:
+        return (changed(part, kept) for part in networks.parts(case.graph, kept, edges))
+
+    for kept in () if subject.given else _fewer_nodes(case.graph, finding.node):
+        yield from parts(kept, edges)
+    yield changed()
     for times in _earlier(wake + crash):
-        yield from changed(wake=times[: len(nodes)], crash=times[len(nodes) :])
+        yield changed(wake=times[: len(nodes)], crash=times[len(nodes) :])
     for u in nodes:
         if crash[u] != NEVER:
-            yield from changed(crash=[NEVER if v == u else t for v, t in enumerate(crash)])
-    for edge in edges:
-        yield from changed(edges=[other for other in edges if other != edge])
-
-
-def part_of(
-    graph: Graph, kept: Sequence[int], edges: Sequence[tuple[int, int]] | None = None
-) -> Graph:
-    """The graph on these nodes, numbered anew. If the source is left out, the first is it."""
-    new = {u: number for number, u in enumerate(kept)}
-    edges = graph.edges() if edges is None else edges
-    pairs = [(new[u], new[v]) for u, v in edges if u in new and v in new]
-    if (len(kept), len(pairs)) == (graph.nodes, graph.edge_count):
-        return graph
-    return replace(of_edges(len(kept), pairs), source=new.get(graph.source, 0))
+            yield changed(crash=[NEVER if v == u else t for v, t in enumerate(crash)])
+    for edge in networks.spare_edges(case.graph):
+        yield from parts(nodes, [other for other in edges if other != edge])
+    for inputs in simpler_positions(case.inputs):
+        yield changed(inputs=inputs)
 
 
 def _fewer_nodes(graph: Graph, centre: int) -> Iterator[list[int]]:
-    """The nodes nearest to the failure, in doubling numbers; then all but one."""
+    """Keep the nodes nearest to the failure, in doubling numbers, and then all nodes but one."""
     nearest = nearest_first(graph, centre)
     counts = {min(1 << i, len(nearest)) for i in range(len(nearest).bit_length() + 1)}
     yield from (sorted(nearest[:count]) for count in sorted(counts - {graph.nodes}))
@@ -149,7 +146,7 @@ def _earlier(times: list[int]) -> Iterator[list[int]]:
 
 
 def _gains(most: int) -> list[int]:
-    """Halvings, and the multiples of small numbers, one of which may be a clock's period."""
+    """List by how many rounds to bring a move forward. Some keep its phase in a short period."""
     halvings = (most >> i for i in range(most.bit_length()))
     multiples = (most - most % period for period in (2, 3, 6, 12))
     gains = set(chain(halvings, multiples, range(1, 7), (11, 12)))

@@ -26,9 +26,9 @@ FAMILIES = ("path", "cycle", "star", "complete", "grid", "tree", "gnp", "disk")
 
 _FEW = 8
 """Up to this many nodes, each edge and each move can be a choice of its own."""
-_MAX_COMPLETE = 128
+MAX_COMPLETE = 128
 _LISTED_EDGES = 12
-_SEEDS = st.integers(0, 2**32 - 1)
+SEEDS = st.integers(0, 2**32 - 1)
 
 
 def graphs(
@@ -45,10 +45,10 @@ def graphs(
     With `any_source` the graph's `source` is any of its nodes, and otherwise it is the first.
     A graph's name gives it again when it is pasted after `--graph`.
     """
-    require_range("min_nodes", min_nodes, 1, MAX_NODES)
-    require_range("max_nodes", max_nodes, min_nodes, MAX_NODES)
+    min_nodes = require_range("min_nodes", min_nodes, 1, MAX_NODES)
+    max_nodes = require_range("max_nodes", max_nodes, min_nodes, MAX_NODES)
     if max_degree is not None:
-        require_range("max_degree", max_degree, 0, MAX_NODES)
+        max_degree = require_range("max_degree", max_degree, 0, MAX_NODES)
         if connected and max_degree < 2:
             max_nodes = min(max_nodes, max_degree + 1)
     if max_nodes < min_nodes:
@@ -56,7 +56,7 @@ def graphs(
     kinds = [_any_graph(min_nodes, min(max_nodes, _FEW), connected)] if min_nodes <= _FEW else []
     drawn = st.one_of(*kinds, _members(min_nodes, max_nodes, connected))
     drawn = drawn.map(lambda graph: thinned(graph, max_degree, connected=connected))
-    return drawn.flatmap(_with_any_source) if any_source else drawn
+    return drawn.flatmap(with_any_source) if any_source else drawn
 
 
 def schedules(
@@ -72,19 +72,19 @@ def schedules(
     """
     if isinstance(adversary, str):
         adversary = choose_adversary(None, adversary, delta)
-    require_range("last_round", last_round, 0, MAX_ROUND)
+    last_round = require_range("last_round", last_round, 0, MAX_ROUND)
     if not adversary.wakes_late:
         return st.just(Schedule.simultaneous(graph.nodes))
     rule = adversary
-    return _from_choices(lambda rng: random_schedule(rng, graph, rule, last_round))
+    return from_choices(lambda rng: random_schedule(rng, graph, rule, last_round))
 
 
 def tosses(*, fair: bool = False, rounds: int = 64) -> st.SearchStrategy[Tosses]:
     """Coin tosses, loaded unless `fair`: for good, or until some round up to `rounds`."""
     if fair:
-        return st.builds(Tosses, seed=_SEEDS)
-    require_range("rounds", rounds, 0, MAX_ROUND)
-    return _from_choices(lambda rng: random_tosses(rng, rounds))
+        return st.builds(Tosses, seed=SEEDS)
+    rounds = require_range("rounds", rounds, 0, MAX_ROUND)
+    return from_choices(lambda rng: random_tosses(rng, rounds))
 
 
 def random_tosses(rng: Random, rounds: int) -> Tosses:
@@ -109,8 +109,8 @@ def member(
     if family == "grid":
         return load_graph(f"grid:{isqrt(nodes)}x{nodes // isqrt(nodes)}")
     if family == "complete":
-        nodes = min(nodes, _MAX_COMPLETE)
-    spec = f"{family}:{nodes}" + f":d={degree}" * (family in ("gnp", "disk"))
+        nodes = min(nodes, MAX_COMPLETE)
+    spec = f"{family}:{nodes}:d={degree}" if family in ("gnp", "disk") else f"{family}:{nodes}"
     graph = load_graph(spec, seed=seed)
     if connected and not graph.is_connected:
         return member(family, nodes, degree=degree + 1 + degree // 3, seed=seed, connected=True)
@@ -129,7 +129,7 @@ def of_edges(nodes: int, edges: list[tuple[int, int]]) -> Graph:
 
 
 def nearest_first(graph: Graph, centre: int) -> list[int]:
-    """The nodes of the centre's component."""
+    """List the nodes of the centre's component by their distance from it."""
     nearest, seen = [centre], {centre}
     for u in nearest:
         fresh = [v for v in graph.adjacency[u] if v not in seen]
@@ -139,7 +139,7 @@ def nearest_first(graph: Graph, centre: int) -> list[int]:
 
 
 def thinned(graph: Graph, max_degree: int | None, *, connected: bool = False) -> Graph:
-    """Without the edges past the degree. If it must be `connected` and is not, it is a path."""
+    """Drop the edges past the degree. A graph that must stay `connected` may become a path."""
     if max_degree is None or graph.max_degree <= max_degree:
         return graph
     degrees, kept = [0] * graph.nodes, []
@@ -152,12 +152,18 @@ def thinned(graph: Graph, max_degree: int | None, *, connected: bool = False) ->
     return member("path", graph.nodes) if connected and not thin.is_connected else thin
 
 
-def _with_any_source(graph: Graph) -> st.SearchStrategy[Graph]:
+def draw_size(draw: st.DrawFn, least: int, most: int) -> int:
+    """Draw in steps of one ratio, so that every scale is as likely and a search can climb them."""
+    steps = max(1, round(4 * log2(most / least)))
+    return round(float(least * (most / least) ** (draw(st.integers(0, steps)) / steps)))
+
+
+def with_any_source(graph: Graph) -> st.SearchStrategy[Graph]:
     return st.integers(0, graph.nodes - 1).map(lambda node: replace(graph, source=node))
 
 
 @st.composite
-def _from_choices(draw: st.DrawFn, build: Callable[[Random], T]) -> T:
+def from_choices(draw: st.DrawFn, build: Callable[[Random], T]) -> T:
     """Hypothesis makes the builder's random choices, and shrinks each to its first option."""
     return build(draw(st.randoms(use_true_random=False)))
 
@@ -177,11 +183,9 @@ def _any_graph(draw: st.DrawFn, least: int, most: int, connected: bool) -> Graph
 @st.composite
 def _members(draw: st.DrawFn, least: int, most: int, connected: bool) -> Graph:
     family = draw(st.sampled_from(FAMILIES))
-    # Steps of one ratio, so that every scale is as likely and a target can climb through them.
-    steps = max(1, round(4 * log2(most / least)))
-    nodes = round(least * (most / least) ** (draw(st.integers(0, steps)) / steps))
+    nodes = draw_size(draw, least, most)
     graph = member(
-        family, nodes, degree=draw(st.integers(1, 16)), seed=draw(_SEEDS), connected=connected
+        family, nodes, degree=draw(st.integers(1, 16)), seed=draw(SEEDS), connected=connected
     )
     return graph if graph.nodes >= least else member("path", nodes)
 

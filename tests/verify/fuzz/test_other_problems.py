@@ -62,7 +62,9 @@ def test_any_source_is_drawn_and_an_impossible_degree_is_refused():
 
 @settings(max_examples=30)
 @given(
-    automata(goals=True, inputs=True, noise=True), graphs(max_nodes=5, any_source=True), st.data()
+    automata(goals=True, inputs=True, noise=True, lookalikes=True),
+    graphs(max_nodes=5, any_source=True),
+    st.data(),
 )
 def test_the_player_agrees_with_the_reference_round(prepared, graph, data):
     schedule, coins = data.draw(schedules(graph, last_round=3)), data.draw(tosses())

@@ -8,19 +8,20 @@ from models.core.automaton import Setting
 from models.core.goals import safety_properties
 from models.core.schedule import Schedule
 from models.logic.formulas import after, every_node, with_value
-from tests.automata import automata
+from tests.automata import automata, number_of
 from verify.fuzz import Tosses, graphs, play
 from verify.fuzz.player import Case, Player
 from verify.fuzz.strategies import random_schedule, random_tosses
 
 ROUNDS = 9
 HAS_THE_LARGEST_STATE = with_value(
-    lambda node: node.state, lambda own: every_node(after(lambda node: node.state <= own))
+    lambda node: number_of(node.state),
+    lambda own: every_node(after(lambda node: number_of(node.state) <= own)),
 )
 
 
 @settings(max_examples=25)
-@given(automata(), graphs(min_nodes=3, max_nodes=6))
+@given(automata(lookalikes=True), graphs(min_nodes=3, max_nodes=6))
 def test_every_formula_in_every_round_agrees_with_the_reference(model, graph):
     rng, player = Random(graph.name), Player(model.table(Setting()))
     cases = [

@@ -2,11 +2,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import comb
 
+import numpy as np
 import pytest
 
 from models.algorithms.synch import Synch
 from models.base.errors import InputError
 from models.core.automaton import Status
+from models.graphs import load_graph
 from models.logic.mis import ALL_STABLE
 from tests.broken import NeverJoins
 from tests.support import command
@@ -85,10 +87,29 @@ def test_the_binomial_tail_is_exact():
 
 @pytest.mark.parametrize(
     ("given", "rounds"),
-    [(500, 500), ("12*log^2", 768), ("log", 8), ("3 * n^0.5", 48), (lambda n: n / 3, 86)],
+    [
+        *[(500, 500), (np.int64(7), 7), ("1e3", 1000), ("12*log^2", 768), ("12log^2", 768)],
+        *[
+            ("log", 8),
+            ("3 * n^0.5", 48),
+            (lambda n: n / 3, 86),
+            (lambda n, diameter=1: diameter, 1),
+        ],
+        *[("4*D + log n", 128), ("2(D+log^2(n))", 188), ("Δ*log - Delta/4", 31), ("n^9", 10**9)],
+        (lambda size, diameter, *, max_degree: size + diameter * max_degree, 376),
+        (lambda diameter: diameter, 30),
+    ],
 )
 def test_forms_of_a_bound(given, rounds):
-    assert choose_bound(None, given).rounds(None, 256) == rounds
+    assert choose_bound(None, given).rounds(None, load_graph("grid:16x16")) == rounds
+
+
+@pytest.mark.parametrize(
+    "given", ["", "D+", "-n", "0*D", "9^9^9", "n.real", "exit()", "(0-n)^0.5", "n+" * 200 + "n"]
+)
+def test_a_bound_that_makes_no_sense_is_refused(given):
+    with pytest.raises(InputError, match="takes rounds, such as"):
+        choose_bound(None, given)
 
 
 def test_without_a_bound_nothing_is_said_of_time():
@@ -98,5 +119,5 @@ def test_without_a_bound_nothing_is_said_of_time():
     report = fuzz(Unbounded(), seed=0, examples=1)
     assert "time-bound" not in [result.property for result in report.results]
     assert "stabilization was not tested" in report.scope
-    with pytest.raises(InputError, match="--bound"):
+    with pytest.raises(InputError, match="give bound="):
         timed(Unbounded())
