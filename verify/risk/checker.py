@@ -80,7 +80,7 @@ class _Checker:
         return layers[t % len(layers)].get((min(a, b), max(a, b)), self.proof.elsewhere)
 
     def obligations(self, t: int) -> set[tuple[int, int]]:
-        """The listed pairs, and all others that can violate at once or reach a listed pair."""
+        """Give the listed pairs, and all others that can violate at once or reach a listed one."""
         layers = self.proof.layers
         if self.proof.elsewhere == 1:
             return set(layers[t])
@@ -140,7 +140,7 @@ class _Checker:
         return [(state, state), *changes] if state < 0 and self.proof.late else changes
 
     def _look(self, old: int, new: int) -> tuple[bool, ...] | None:
-        """All that the property can see of a change of state."""
+        """Give the truth of each of the property's predicates for this change of state."""
         if old < 0:
             return None
         states = {"before": old, "after": new}

@@ -19,7 +19,7 @@ from verify.risk.game import Game, Layers, Pair, Solution, as_fractions, get, pa
 from verify.risk.rounding import leading_bits
 
 MAX_WORK = 8_000_000
-"""Evaluations of a pair, for one drift."""
+"""The most evaluations of a pair that one drift may take."""
 SPARE_WORK = 120_000
 """Evaluations that may go into improving a bound that has been found."""
 MAX_WORK_PER_PAIR = 50_000
@@ -36,7 +36,7 @@ class TooWideError(LimitError):
 
 
 def list_pairs(game: Game, most: int) -> Listing | None:
-    """None if there are more than `most`."""
+    """List the pairs that can occur, or give None if there are more than `most`."""
     line = game.timeline
     listing: Listing = [{} for _ in line.frames]
     listing[0] = {pair: [] for pair in game.openings}
@@ -55,6 +55,8 @@ def list_pairs(game: Game, most: int) -> Listing | None:
 
 @dataclass
 class Sweep:
+    """The values that were found for one drift, in units of 1 / `one`."""
+
     drift: Fraction
     one: int
     values: list[dict[int, dict[int, int]]]
@@ -62,7 +64,7 @@ class Sweep:
     rounds: int = 0
     work: int = 0
     pairs: int = 0
-    """Those that have a value."""
+    """The number of pairs that have a value."""
     settled: bool = False
     """No value is too low. Only then do the values prove anything."""
 
@@ -75,12 +77,18 @@ class Sweep:
 
 
 class Sweeper:
+    """Finds the least values of a game for any given drift."""
+
     def __init__(self, game: Game, listing: Listing | None) -> None:
         self.game, self.listing = game, listing
         self.period = len(game.timeline.frames)
 
     def sweep(self, drift: Fraction, most_start: Fraction, most_work: int) -> Sweep:
-        """Gives up if the start's value passes `most_start`, the work `most_work`, or it creeps."""
+        """Raise the values until none is too low for this drift.
+
+        It gives up if the start's value passes `most_start`, if the work passes `most_work`, or if
+        the values rise only in tiny steps.
+        """
         game, period = self.game, self.period
         one = 1 << (int(1 / (drift or _UNKNOWN_SCALE)).bit_length() + _SIGNIFICANT_BITS)
         units = int(drift * one)
@@ -141,7 +149,7 @@ class Sweeper:
 
 
 def solve_drift(sweeper: Sweeper, rounds: int, chance: Fraction, length: int) -> Solution:
-    """The search starts from one attempt's `chance` in `length` rounds, if that is not 0."""
+    """Search for a good drift. One attempt's `chance` in `length` rounds gives the first guess."""
     best = _sustainable(sweeper, rounds, chance, length)
     bound, drift = (best.bound(rounds), best.drift) if best else (Fraction(1), Fraction(1, rounds))
     usual, spare = best.work if best else SPARE_WORK // 4, SPARE_WORK

@@ -21,7 +21,7 @@ Change = tuple[int, int]
 
 
 def edge_property(rule: AnyProperty, table: Table) -> Property:
-    """Refuses, before any search, a property whose form rules it out."""
+    """Refuse a property whose form alone shows that one edge cannot decide it."""
     if not isinstance(rule, Property):
         raise _refusal(rule, "it is about whole runs, not about one round")
     _atoms(rule, table, table.starts)
@@ -97,7 +97,7 @@ class Violations:
 
 
 def _at_a_node(formula: Formula) -> Formula:
-    """`some_node(f)` is true somewhere just when f is."""
+    """Strip an outer `some_node(f)`, which holds exactly when f holds at some node."""
     if isinstance(formula, Junction) and not formula.exists:
         empty = [p for p in formula.parts if type(p) is Junction and not (p.exists or p.parts)]
         parts = [part for part in formula.parts if part not in empty]
@@ -108,7 +108,7 @@ def _at_a_node(formula: Formula) -> Formula:
 
 
 def _atoms(rule: Property, table: Table, states: Collection[int]) -> list[Atom]:
-    """All that the violation asks of these states."""
+    """List the predicates that the violation asks of these states, and check its form."""
     atoms: list[Atom] = []
 
     def needs_neighbour(formula: Formula, inside: bool) -> bool:

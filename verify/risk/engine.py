@@ -6,7 +6,13 @@ from fractions import Fraction
 from typing import Literal, overload
 
 from models.base.budget import Budget
-from models.base.errors import InputError, LimitError, NotFiniteError, require_range
+from models.base.errors import (
+    DefinitionError,
+    InputError,
+    LimitError,
+    NotFiniteError,
+    require_range,
+)
 from models.base.numbers import fraction
 from models.base.options import option
 from models.base.progress import Progress
@@ -244,6 +250,13 @@ def table_for_every_graph(prepared: Model, setting: Setting) -> Table:
     """Build the table, or refuse an algorithm whose inputs have no bound on every graph."""
     try:
         table = prepared.table(setting)
+    except DefinitionError as error:
+        if "can be None" not in str(error):
+            raise
+        raise DefinitionError(
+            f"{error.__cause__}. risk speaks of every graph, so the setting has None for the "
+            "nodes, the largest degree and the diameter: set the parameters that depend on them"
+        ) from error
     except LimitError:
         algorithm = prepared.algorithm
         if ID not in inputs_of(algorithm) or ID in (declared(algorithm).inputs or {}):

@@ -34,7 +34,7 @@ class _RoundMatrices(NamedTuple):
 
 
 def solve_matrices(game: Game, live: list[list[int]], *, keep: bool = False) -> Solution | None:
-    """None if the values get too small for floats."""
+    """Solve the game on matrices, or give None if the values get too small for floats."""
     violating = np.array(
         [[k in kinds for k in range(len(game.partners))] for kinds in game.partners]
     )
@@ -56,7 +56,8 @@ def solve_matrices(game: Game, live: list[list[int]], *, keep: bool = False) -> 
                 return None
             values[:-1, :-1] = _values(step, later)
         following = live[t]
-        kept += [values] * keep
+        if keep:
+            kept.append(values)
     place = {state: i for i, state in enumerate(live[0])}
     bound = max(values[place.get(a, -1), place.get(b, -1)] for a, b in game.openings)
     if 0 < bound < _LEAST_ANSWER:

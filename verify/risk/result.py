@@ -38,7 +38,7 @@ class RiskResult(Portable):
     within: int
     scope: str
     bound: Fraction
-    """On the chance of a violation on one given edge. Unlike a float, it can be of any size."""
+    """It bounds the chance of a violation on one given edge, and may be far below any float."""
     edges: int | None
     method: str
     """`rounds` if the bound is the game's value, rounded up, and `drift` if it may be larger."""
@@ -58,7 +58,7 @@ class RiskResult(Portable):
 
     @property
     def network_bound(self) -> Fraction | None:
-        """On the chance of a violation anywhere in a network of `edges` edges."""
+        """It bounds the chance of a violation anywhere in a network of `edges` edges."""
         return None if self.edges is None else for_network(self.bound, self.edges)
 
     @property

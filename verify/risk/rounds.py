@@ -33,7 +33,7 @@ def count_pairs(live: list[list[int]]) -> int:
 
 
 def solve_rounds(game: Game, live: list[list[int]], *, keep: bool = False) -> Solution:
-    """In whole numbers of a unit, which shrinks until it is negligible beside the answer."""
+    """Solve the game in whole numbers, whose unit shrinks until it is tiny beside the answer."""
     bits = FIRST_BITS
     while True:
         layers = _induct(game, live, 1 << bits, keep)

@@ -1,5 +1,6 @@
 """Storm solves the exported game, and finds the value that `risk` finds."""
 
+import re
 from fractions import Fraction
 
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from beepcheck import LimitError, model, risk
 from tests.automata import automata
 from tests.support import command
+from tests.verify.risk.test_inputs import RandomStarts
 from verify.export.game import game_to_prism
 
 stormpy = pytest.importorskip("stormpy")
@@ -52,10 +54,25 @@ def test_the_command_exports_the_game_that_it_solves(storm, question, tmp_path):
 
 
 @settings(max_examples=30)
-@given(automata(), st.integers(1, 6), st.sampled_from(["wake", "simultaneous"]))
+@given(automata(lookalikes=True), st.integers(1, 6), st.sampled_from(["wake", "simultaneous"]))
 def test_random_automata(storm, prepared, within, adversary):
     question = {"within": within, "adversary": adversary}
     assert_rounded_up(risk(prepared, **question).bound, storm(game_to_prism(prepared, **question)))
+
+
+def test_tiny_chances_are_written_in_numbers_that_prism_can_read(storm):
+    text = game_to_prism("feedback", within=32)
+    assert "4.294967296" in text
+    assert max(map(int, re.findall(r"(?<![\d.])\d+(?![\d.])", text))) < 2**31
+    tiny = model("fastmis", {"N": 2, "c": 1}, noise="1/100003,1/100019")
+    assert_rounded_up(risk(tiny, within=5).bound, storm(game_to_prism(tiny, within=5)))
+
+
+@pytest.mark.parametrize("adversary", ["wake", "simultaneous"])
+@pytest.mark.parametrize("seed", range(3))
+def test_ids_and_random_starts(storm, seed, adversary):
+    question = {"algorithm": RandomStarts(seed), "within": 3, "adversary": adversary}
+    assert_rounded_up(risk(**question).bound, storm(game_to_prism(**question)))
 
 
 def test_a_large_game_is_refused(monkeypatch):

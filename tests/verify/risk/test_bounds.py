@@ -95,7 +95,7 @@ def networks(draw):
 
 def compare_with_exact(examples):
     @settings(max_examples=examples, phases=[Phase.generate])
-    @given(automata(), networks(), st.integers(1, 3))
+    @given(automata(lookalikes=True), networks(), st.integers(1, 3))
     def compare(prepared, network, more):
         graph, schedule = network
         within = schedule.last_event + more
@@ -117,7 +117,7 @@ def test_that_comparison_catches_a_game_in_which_the_outside_cannot_beep(monkeyp
 
 
 @settings(max_examples=40)
-@given(automata(), st.integers(1, 8), st.sampled_from(["wake", "simultaneous"]))
+@given(automata(lookalikes=True), st.integers(1, 8), st.sampled_from(["wake", "simultaneous"]))
 def test_the_lower_bound_is_the_chance_of_its_run(prepared, within, adversary):
     result = risk(prepared, within=within, adversary=adversary)
     if run := result.run:
@@ -131,7 +131,7 @@ def test_the_lower_bound_is_the_chance_of_its_run(prepared, within, adversary):
 
 @settings(max_examples=40)
 @given(
-    automata(),
+    automata(lookalikes=True),
     st.integers(1, 12),
     st.sampled_from(["wake", "simultaneous"]),
     st.sampled_from(["independence", "no-late-join"]),
@@ -156,7 +156,7 @@ def test_floats_change_no_answer(channel):
 
 
 @settings(max_examples=25)
-@given(automata(), st.integers(2, 8))
+@given(automata(lookalikes=True), st.integers(2, 8))
 def test_floats_are_rounded_upwards_on_random_automata(prepared, within):
     plain = risk(prepared, within=within, certificate=True).certificate
     game = Game(Timeline.unrolled(plain.table, True, within, Budget()), plain.rule, Budget())

@@ -3,6 +3,7 @@
 import ast
 import json
 import shutil
+from fractions import Fraction
 
 import pytest
 
@@ -39,6 +40,11 @@ def test_a_saved_certificate_confirms_the_printed_bound(question, tmp_path):
 def test_stored_certificates_are_confirmed():
     bounds = [float(check_certificate(file)[0].upper) for file in STORED]
     assert bounds == pytest.approx([0.00607388, 0.000745114, 0.194135, 0.476838], rel=1e-5)
+
+
+def test_a_stored_certificate_with_ids_is_confirmed():
+    proof, _ = check_certificate(ROOT / "tests" / "stored" / "risk-v2-ids.json")
+    assert proof.upper == Fraction(1, 4)
 
 
 def halve_a_value(document):

@@ -98,6 +98,15 @@ def test_ids_with_no_bound_are_refused():
         risk(Endless, within=3)
 
 
+def test_a_fit_that_needs_the_diameter_is_refused():
+    class Wide(ById):
+        def fit(self, setting):
+            return self if setting.diameter + 1 else None
+
+    with pytest.raises(InputError, match="every graph, so the setting has None"):
+        risk(Wide, within=3)
+
+
 class RandomStarts:
     """A random automaton, whose start is drawn by chances that depend on its id and its input."""
 

@@ -10,6 +10,7 @@ from math import exp, prod
 from random import Random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from beepcheck import Status, load_graph, model, risk
@@ -18,9 +19,12 @@ from models.algorithms.fastmis import FastState
 from models.algorithms.synch import SynchState
 from models.core.adversaries import Adversary
 from models.core.automaton import Setting
-from models.core.network import ASLEEP, Choices, play_round, possible_rounds
+from models.core.network import Choices, play_round
 from tests.verify.risk.networks import Network, connected_graphs
-from verify.risk.time_bounds.doubling import BLOCKS_IN_EPOCH, DECAY, tied_coins
+from verify.risk import ConditionError
+from verify.risk.time_bounds import doubling
+from verify.risk.time_bounds.doubling import BLOCKS_IN_EPOCH, DECAY, Doubling, tied_coins
+from verify.risk.time_bounds.pair_lemmas import check_pair_lemmas
 from verify.risk.time_bounds.phases import Phases
 from verify.risk.time_bounds.restarts import CROWDED_HEARS, LONE_SHARE, MOST_CHANCE, Restarts
 
@@ -113,17 +117,20 @@ def settled(network, configuration):
 
 
 def potential(network, configuration):
+    """Give each node's term."""
     unsettled = set(range(network.graph.nodes)) - settled(network, configuration)
-    return sum(
+    terms = [
         Fraction(max(1, len(network.neighbours(v) & unsettled)), network.table.states[state].k)
         for v, state in enumerate(configuration)
-        if v in unsettled
-    )
+    ]
+    return np.array([term * (v in unsettled) for v, term in enumerate(terms)])
 
 
 @cache
 def worst_decay(blocks, limit, most_nodes):
     """The largest expected share of the potential that an epoch of so many blocks leaves.
+
+    It takes the whole graph, and for the local form each node against its neighbourhood.
 
     It starts from every configuration in which no competitor is beside the MIS, which includes all
     that wake-ups and crashes can reach. Only a k above the limit ends a run, so a long tie excuses
@@ -147,15 +154,17 @@ def worst_decay(blocks, limit, most_nodes):
         def left(configuration, blocks, network=network, block=block):
             if not blocks:
                 return potential(network, configuration)
-            return sum(p * left(c, blocks - 1) for c, p in block(configuration).items())
+            ends = (p * left(c, blocks - 1) for c, p in block(configuration).items())
+            return sum(ends, np.zeros(len(configuration), object))
 
         for start in product(states, repeat=graph.nodes):
             members, rivals = network.having(MIS, start), network.having(COMPETING, start)
             if not any(network.neighbours(u) & members for u in rivals):
-                if before := potential(network, start):
-                    worst = max(worst, left(start, blocks) / before)
-                else:
-                    assert not left(start, 1), "step 2: settled nodes stay settled"
+                before, after = potential(network, start), left(start, blocks)
+                assert all(after <= before), "step 2: settled nodes stay settled"
+                balls = [([v], [v, *graph.adjacency[v]]) for v in range(graph.nodes)]
+                for ball, wider in [*balls, (slice(None), slice(None))]:
+                    worst = max(worst, sum(after[ball]) / (sum(before[wider]) or 1))
     return worst
 
 
@@ -222,38 +231,27 @@ def test_doubling_step_4_k_spreads_one_hop_in_a_block():
     assert limit // 2 < slowest <= limit
 
 
-def shortest_tie_to_pass(limit):
-    """The fewest equal coins in a row with which k passes the limit, whatever two nodes hear."""
-    table, graph = table_of("synch"), load_graph("complete:2")
-    start, least = table.starts[0], limit
-    queue = [((ASLEEP, ASLEEP), 0, 0)]
-    seen = set(queue)
-    for pair, t, tied in queue:
-        for woken in product(*([state, start] if state < 0 else [state] for state in pair)):
-            rows = [table.row(state, t) if state >= 0 else None for state in woken]
-            for step in possible_rounds(table, graph, t, woken, Choices()):
-                tosses = all(row and 0 < row.beep < 1 for row in rows)
-                equal = tosses and len(step.choices.beep) != 1
-                options = []
-                for row, seen_now, new in zip(rows, step.observations, step.after, strict=True):
-                    outside = row and not seen_now.beeped and (t % 3 or t % limit)
-                    options.append({new, row.outcomes[1][0][0]} if outside else {new})
-                if any(new >= 0 and table.states[new].k > limit for new in step.after):
-                    least = min(least, tied)
-                for new in product(*options):
-                    count = tied if t % 3 != 2 else tied + 1 if equal else 0
-                    entry = new, (t + 1) % limit, count
-                    within = all(state < 0 or table.states[state].k <= limit for state in new)
-                    if within and count <= limit // 3 and entry not in seen:
-                        seen.add(entry)
-                        queue.append(entry)
-    return least
+@pytest.mark.parametrize("limit", [12, 48, 192])
+def test_doubling_step_3_the_machine_rejects_a_longer_tie_than_a_real_one(limit, monkeypatch):
+    """A tie of K / 6 + 2 coins can make k pass K, so the paper's whole phase is too long."""
+    argument = Doubling(table_of("synch"), Adversary("wake"))
+    argument._checked.clear()
+    monkeypatch.setattr(doubling, "tied_coins", lambda limit: limit // 6 + 3)
+    with pytest.raises(ConditionError, match="L2"):
+        argument._check(limit)
+    monkeypatch.setattr(doubling, "tied_coins", lambda limit: limit // 6 + 2)
+    argument._check(limit)
 
 
-@pytest.mark.parametrize("limit", [12, 24, 48])
-def test_doubling_step_3_k_passes_its_limit_only_after_a_long_tie(limit):
-    """A constant that is larger by three fails, and so does the K / 3 of a whole phase."""
-    assert shortest_tie_to_pass(limit) == tied_coins(limit) + 2
+@pytest.mark.parametrize(("deaf_in", "lemma"), [(1, "L1"), (0, "L3")])
+def test_doubling_steps_2_and_4_fail_for_nodes_that_ignore_a_bit(deaf_in, lemma):
+    table = table_of("synch")
+    places, transitions = Doubling(table, Adversary("wake"))._check_rules(24)
+    states = [(None, 0), *((table.statuses[state], k) for state, k in places)]
+    for t in range(deaf_in, 24, 3):
+        transitions[t] = [s._replace(new=s.old) if s.hears else s for s in transitions[t]]
+    with pytest.raises(ConditionError, match=lemma):
+        check_pair_lemmas(states, transitions, limit=24, tied_coins=0, late=True)
 
 
 def test_doubling_step_9_the_game_agrees_on_the_chance_of_a_long_tie():

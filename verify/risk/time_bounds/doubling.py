@@ -1,7 +1,8 @@
 """Luby's argument for nodes that share a clock, and double the length k of a phase after a tie.
 
 The proof is proofs_notes/time-bounds-doubling.md. Rounds come in threes. The check gives each state
-a k by how it arose, and confirms that its status and its beeps follow the rules for that k.
+a k by how it arose, and confirms that its status and its beeps follow the rules for that k. Then
+`pair_lemmas` checks what the proof says about two neighbours.
 """
 
 from collections import deque
@@ -13,6 +14,7 @@ from typing import ClassVar
 from models.core.adversaries import Adversary
 from models.core.automaton import HALF, Observation, Status
 from models.core.table import Table
+from verify.risk.time_bounds import pair_lemmas
 from verify.risk.time_bounds.argument import (
     HEARD,
     MAX_REPEATS,
@@ -22,6 +24,7 @@ from verify.risk.time_bounds.argument import (
     Walk,
     count_changes,
 )
+from verify.risk.time_bounds.pair_lemmas import Transition, check_pair_lemmas
 
 BLOCKS_IN_EPOCH = 7
 DECAY = Fraction(3, 4)
@@ -30,6 +33,8 @@ ROUNDS_PER_TIED_COIN = 6
 """For k to pass K, two neighbours must toss the same coin K / 6 times in a row."""
 MAX_K = 4_096
 MAX_PERIOD = 4 * MAX_K
+MAX_PLACES = 500
+"""The most states that the lemmas on two neighbours are checked for."""
 
 START = (
     "D1. Every node wakes inactive, in one state, whose k is a multiple of 3. States have periods."
@@ -48,7 +53,7 @@ _RULES = RESTART, ANNOUNCE, COMPETE
 
 class Doubling:
     name: ClassVar[str] = "doubling"
-    conditions: ClassVar[tuple[str, ...]] = START, *_RULES
+    conditions: ClassVar[tuple[str, ...]] = START, *_RULES, *pair_lemmas.LEMMAS
 
     def __init__(self, table: Table, adversary: Adversary) -> None:
         self._table, self._adversary = table, adversary
@@ -61,7 +66,7 @@ class Doubling:
         self.first_k = next(silent, 0)
         if not self.first_k:
             raise walk.failure(RESTART, first, "It listens in no later round with t mod 3 = 0")
-        self._checked = 0
+        self._checked: set[int] = set()
         self._failed: dict[int, ConditionError] = {}
         self._check(2 * self.first_k)
 
@@ -102,9 +107,18 @@ class Doubling:
             yield limit
 
     def _check(self, limit: int) -> None:
-        """Check every step that a node can take while its k is at most the limit."""
-        if limit <= self._checked:
-            return
+        """Check the rules and the lemmas, for as long as no k is above the limit."""
+        if limit not in self._checked:
+            places, transitions = self._check_rules(limit)
+            states = [(None, 0), *((self._table.statuses[state], k) for state, k in places)]
+            late, coins = self._adversary.wakes_late, tied_coins(limit)
+            check_pair_lemmas(states, transitions, limit=limit, tied_coins=coins, late=late)
+            self._checked.add(limit)
+
+    def _check_rules(
+        self, limit: int
+    ) -> tuple[dict[tuple[int, int], int], dict[int, list[Transition]]]:
+        """Give a number to each state with its k, and list the transitions by the clock's phase."""
         table, walk = self._table, Walk(self._table)
         period = lcm(limit, table.periods[self._start] or 1)
         if period > MAX_PERIOD:
@@ -112,6 +126,8 @@ class Doubling:
         wake_ups = range(period if self._adversary.wakes_late else 1)
         queue = deque((Visit(self._start, t), self.first_k) for t in wake_ups)
         seen = {(visit.state, k, visit.t) for visit, k in queue}
+        places = {(self._start, self.first_k): pair_lemmas.START}
+        transitions: dict[int, list[Transition]] = {t: [] for t in range(period)}
         while queue:
             visit, k = queue.popleft()
             t, rule, status = visit.t, _RULES[visit.t % 3], table.statuses[visit.state]
@@ -121,15 +137,24 @@ class Doubling:
                 fault = f"In round {t:,}, with k = {k:,}, it beeps with chance {chance}"
                 raise walk.failure(rule, visit, f"{fault}, and not {expected}")
             for new in walk.following(visit, Observation):
-                new_status, new_k = _step(status, k, t, new.observed in HEARD)
-                if new_k > limit:
-                    continue
-                if table.statuses[new.state] is not new_status:
-                    raise walk.failure(rule, new, f"With k = {k:,}, it should be {new_status}")
-                if (key := (new.state, new_k, new.t % period)) not in seen:
-                    seen.add(key)
-                    queue.append((new, new_k))
-        self._checked = limit
+                hears = new.observed in HEARD
+                new_status, new_k = _step(status, k, t, hears)
+                place = pair_lemmas.PASSED
+                if new_k <= limit:
+                    if table.statuses[new.state] is not new_status:
+                        raise walk.failure(rule, new, f"With k = {k:,}, it should be {new_status}")
+                    place = places.setdefault((new.state, new_k), len(places) + 1)
+                    if (key := (new.state, new_k, new.t % period)) not in seen:
+                        seen.add(key)
+                        queue.append((new, new_k))
+                beeps = not hears and new.observed is not Observation.SILENCE
+                step = Transition(places[visit.state, k], place, beeps, hears, expected is HALF)
+                transitions[t % period].append(step)
+            if len(places) > MAX_PLACES:
+                raise walk.failure(
+                    START, visit, f"It has over {MAX_PLACES} states, too many to pair"
+                )
+        return places, transitions
 
 
 def tied_coins(limit: int) -> int:
