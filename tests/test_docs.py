@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import linecache
 import re
 import shlex
 import shutil
@@ -14,15 +15,23 @@ from tests.support import ROOT
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
     *sorted(ROOT.glob("docs/*.md")),
     *sorted(ROOT.glob("proofs_notes/*.md")),
 ]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-LINK = re.compile(r"\]\((?!https?:)([^)#]+)")
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 
 
 def name_of(page):
     return str(page.relative_to(ROOT))
+
+
+def anchors_of(page):
+    text = page.read_text("utf-8")
+    headings = re.findall(r"(?m)^#+ (.*)", text)
+    named = re.findall(r'<a (?:id|name)="(.*?)"', text)
+    return {*named, *(re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings)}
 
 
 def run_console(block):
@@ -48,11 +57,13 @@ def test_a_page_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "manual"}
-    for language, block in BLOCK.findall(page.read_text("utf-8")):
+    for number, (language, block) in enumerate(BLOCK.findall(page.read_text("utf-8"))):
         if language == "console":
             run_console(block)
         else:
-            exec(compile(block, name_of(page), "exec"), names)
+            cell = f"<{name_of(page)}, block {number}>"  # a program is read from its source
+            linecache.cache[cell] = len(block), None, block.splitlines(True), cell
+            exec(compile(block, cell, "exec"), names)
     for name, test in list(names.items()):
         if name.startswith("test_") and not test.__code__.co_argcount:
             test()
@@ -60,9 +71,11 @@ def test_a_page_runs(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
-    assert [
-        t for t in LINK.findall(page.read_text("utf-8")) if not (page.parent / t).exists()
-    ] == []
+    prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", page.read_text("utf-8"))
+    for file, anchor in LINK.findall(prose):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors_of(target), f"{file}#{anchor}"
 
 
 def test_the_manual_covers_every_page_command_and_public_name():

@@ -4,13 +4,22 @@ from fractions import Fraction
 
 import pytest
 
-from beepcheck import InputError, bmc, exact, fuzz, load_graph, model, prove, run
+from beepcheck import InputError, Observation, bmc, exact, fuzz, load_graph, model, prove, run
 from models.loading.files import load_from_file
 from tests.support import ROOT
 
 Leader, BeepWaves, Colouring = (
     load_from_file(f"{ROOT}/examples/{name}")
     for name in ("leader.py:Leader", "broadcast.py:BeepWaves", "colouring.py:Colouring")
+)
+LargestId, Consensus, Counting, Clocks = (
+    load_from_file(f"{ROOT}/examples/{name}")
+    for name in (
+        "largest_id.py:LargestId",
+        "consensus.py:Consensus",
+        "counting.py:Counting",
+        "clocks.py:Clocks",
+    )
 )
 
 
@@ -36,14 +45,38 @@ class Forgetful(Colouring):
         return super().beep(state, t) if state.colour is None else 0
 
 
+class Deaf(LargestId):
+    """It passes no wave on, so a distant candidate never hears of a larger one."""
+
+    def beep(self, state):
+        return state.wave != "relay" and super().beep(state)
+
+
+class Stubborn(Consensus):
+    """It keeps its own bit, whatever it hears."""
+
+    def step(self, state, observation):
+        return super().step(state, observation)._replace(value=state.bit)
+
+
+class Hasty(Counting):
+    """It takes a collision for a win."""
+
+    def step(self, state, observation):
+        return super().step(state, Observation.SENT if observation.beeped else observation)
+
+
 EXAMPLES = pytest.mark.parametrize(
     ("sound", "broken", "rule"),
     [
         (Leader, NeverFrozen, "a-leader-exists"),
         (BeepWaves, Restless, "no-wrong-bit"),
         (Colouring, Forgetful, "proper"),
+        (LargestId, Deaf, "largest-leads"),
+        (Consensus, Stubborn, "agreement"),
+        (Counting, Hasty, "right-count"),
     ],
-    ids=["leader", "broadcast", "colouring"],
+    ids=["leader", "broadcast", "colouring", "election", "consensus", "counting"],
 )
 
 
@@ -72,12 +105,13 @@ def test_fuzz(sound, broken, rule):
 
 @EXAMPLES
 def test_the_simulator_agrees_with_the_exact_time(sound, broken, rule):
-    truth = exact(sound, graph="path:3")
+    graph = "complete:3" if getattr(sound, "single_hop", False) else "path:3"
+    truth = exact(sound, graph=graph)
     assert truth.probability.fraction == 1
-    mean = run(sound, graph="path:3", trials=2000, seed=1, max_rounds=500).mean(confidence=0.999)
+    mean = run(sound, graph=graph, trials=2000, seed=1, max_rounds=500).mean(confidence=0.999)
     assert mean.lower <= truth.expected_rounds.value <= mean.upper
-    assert exact(broken, graph="path:3").probability.fraction < 1
-    assert run(broken, graph="path:3", trials=50, seed=1, max_rounds=100).unfinished
+    assert exact(broken, graph=graph).probability.fraction < 1
+    assert None in run(broken, graph=graph, trials=50, seed=1, max_rounds=100).rounds
 
 
 def test_the_leaders_time_on_a_path():
@@ -88,6 +122,13 @@ def test_the_leaders_time_on_a_path():
 def test_a_broadcast_takes_the_distance_and_three_rounds_a_bit(source, farthest):
     result = run(BeepWaves("0110"), graph="path:7", source=source, trials=1, max_rounds=100)
     assert result.rounds == [farthest + 3 * 4]
+
+
+@pytest.mark.parametrize("period", [4, 7, 10, 13])
+@pytest.mark.parametrize("diameter", [1, 2, 3])
+def test_clocks_agree_within_just_the_published_bound(period, diameter):
+    report = bmc(Clocks(period), graph=f"path:{diameter + 1}", depth=24, properties="stabilizes")
+    assert report.results[0].bound == 4 * diameter + diameter // (period // 4) * (period % 4)
 
 
 def test_a_message_is_binary():

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from fractions import Fraction
 
 import pytest
 
@@ -29,6 +30,11 @@ def test_a_trace_keeps_its_source_noise_and_outputs():
     trace = replay(ROOT / "tests" / "stored" / "trace-v2-noise.json")
     assert (trace.graph.source, str(trace.table.noise)) == (2, "1/10,1/100")
     assert [trace.table.outputs[s] for s in trace.last_step.after] == ["waiting", "waiting", "done"]
+
+
+def test_a_trace_keeps_its_inputs():
+    trace = replay(ROOT / "tests" / "stored" / "trace-v3-inputs.json")
+    assert trace.graph.inputs == {"bit": (0, 1)} and trace.probability == Fraction(2, 3)
 
 
 @stored("schedule")

@@ -103,8 +103,6 @@ class StartStates(ABC):
             self._starts[key] = self._find_starts(inputs)
         return self._starts[key]
 
-    _start = start_for
-
     def _find_starts(self, inputs: dict[str, Any]) -> Starts:
         def ask(method: str, read: Callable[[Any], Any]) -> Any:
             return self._guard.ask_with_inputs(

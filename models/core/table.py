@@ -88,7 +88,6 @@ class Table(StartStates):
         self.outputs: list[Any] = []
         self.periods: list[int | None] = []
         """Per state: it acts on `t % period` alone. None if it may read all of t."""
-        self.watched = True
         # By a certain chance of beeping, or None for a coin.
         self._observations = {
             chance: sorted({channel.observe(beeps, n) for beeps in actions for n in range(3)})

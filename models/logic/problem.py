@@ -9,9 +9,7 @@ from models.logic.formulas import (
     ALWAYS,
     Atom,
     Formula,
-    Junction,
     Moment,
-    OverNeighbours,
     every_node,
     some_neighbour,
     some_node,
@@ -50,22 +48,6 @@ class Problem:
     @cached_property
     def conflict(self) -> Formula:
         return ~ALWAYS if self.member is None else adjacent(self.member, "after")
-
-    @cached_property
-    def yielding(self) -> Measure | None:
-        """The predicate p, if the goal is a set that settles with every node at or beside a leader.
-
-        A leader is a member whose neighbours all meet p, which no member does. Such a set is
-        independent and maximal, and the simulator has a quicker way to follow this goal.
-        """
-        match self.goal:
-            case Junction(True, (leads, OverNeighbours(True, beside, 1))) if beside is leads:
-                match leads:
-                    case Junction(
-                        False, (Atom(_, member, True), OverNeighbours(False, Atom(_, p, True), 1))
-                    ) if member is self.member and self.settles:
-                        return p
-        return None
 
 
 def adjacent(predicate: Measure, moment: Moment) -> Formula:
