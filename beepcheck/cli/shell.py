@@ -84,6 +84,7 @@ class _Chatter(io.StringIO):
         return sys.stderr.write(text)
 
 
+@spelt_by(_flag)
 def run_command(
     parser: Parser, action: Callable[[argparse.Namespace], int], arguments: Sequence[str] | None
 ) -> int:
@@ -99,7 +100,7 @@ def run_command(
         calls = Budget(timeout, plain_interrupt=True, per_call=True)
         if timeout and is_command() and any(users_files(options)):
             supervise(timeout)
-        with quiet or nullcontext(), calls, spelt_by(_flag), warnings.catch_warnings():
+        with quiet or nullcontext(), calls, warnings.catch_warnings():
             warnings.simplefilter("default", SpellingWarning)
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             code = action(options)
