@@ -162,9 +162,8 @@ class TimeBoundCheck:
         # `run` would explore a new table each time, which is slow for a user's algorithm.
         experiment = replace(experiment, table=table)
         tally = play(experiment, trials, jobs=choose_jobs(1 if trials <= _FIRST_LOOK else None))
-        outcome = RunResult(experiment, tally)
-        self.trusts_period |= not table.check_period(max(outcome.played))
-        return Sample(network, outcome, bound)
+        self.trusts_period |= tally.trusts_period
+        return Sample(network, RunResult(experiment, tally), bound)
 
     def _hunt(self, tell: Callable[..., None]) -> None:
         subject, bands = self.subject, self.profile.retests
