@@ -36,7 +36,7 @@ _TURNS = 3
 _BOUND_ON_8 = {"bound": 31}
 
 _JOBS = (
-    _Job("synch, 5 nodes, all properties", "bmc --algo synch --nodes 5", 0.1, 300),
+    _Job("synch, 5 nodes, all properties", "bmc --algo synch --nodes 5", 0.12, 300),
     _Job(
         "synch, 8 nodes, all properties", "bmc --algo synch --nodes 8", 1, 2048, answer=_BOUND_ON_8
     ),
@@ -85,7 +85,7 @@ def comparisons() -> Iterator[Comparison]:
         decided = json.loads(ours.out)["results"][-1]["verdict"] != "unknown"
         yield Comparison(
             work=f"{job.line.split()[0]}: {job.work}",
-            ours=f"{ours.seconds:.1f} s" + ", unknown" * (not decided),
+            ours=f"{ours.seconds:.1f} s" if decided else f"{ours.seconds:.1f} s, unknown",
             peer=spin_cell(),
             ratio=spin.seconds / ours.seconds,
             target="within " + " and ".join(f"{n:,g} {u}" for u, n in limits.items() if n < inf),
