@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from beepcheck.show.plots import legend_below, new_figure, plain_label, save_figure, tick_at
-from beepcheck.show.tables import Prose, printable, render_table
+from beepcheck.show.tables import LATEX_FORMATS, Prose, printable, render_table
 from beepcheck.show.words import algorithm_words, graph_words
 from models.base.errors import InputError
 from models.base.numbers import counted
@@ -26,6 +26,7 @@ from verify.risk.scope import scope_text
 from verify.risk.witness import RealRun
 
 SHOWN_DIGITS = 6
+_COLUMN_DIGITS = 2  # with more, three bounds do not fit one column of an article
 _LONG_RUN = 3_000
 
 _METHODS = {
@@ -143,12 +144,13 @@ def _is_settable(algorithm: Any, key: str, value: Any) -> bool:
 
 
 def least_table(found: LeastParameter, format: str = "text") -> str:
+    digits = _COLUMN_DIGITS if format in LATEX_FORMATS else SHOWN_DIGITS
     rows = [
         (
             value,
-            text_below(result.run.chance, SHOWN_DIGITS) if result.run else 0,
-            above(result.bound),
-            above(_network(result)),
+            text_below(result.run.chance, digits) if result.run else 0,
+            text_above(result.bound, digits),
+            text_above(_network(result), digits),
             "yes" if value == found.least else "no",
         )
         for value, result in found.tried.items()
@@ -166,9 +168,9 @@ def _least_caption(found: LeastParameter) -> str:
     fixed = {key: value for key, value in last.params.items() if key != found.parameter}
     return (
         f"Bounds on the chance that {algorithm_words(last.display_name, fixed, last.conditions)} "
-        f"violates {last.rule} within {counted(last.within, 'round')}, by {found.parameter}. "
-        f"The lower bound is that of a real network of two nodes. {_holds_for(last)} The network "
-        f"has {counted(last.edges or 1, 'edge')}."
+        f"violates {last.rule} within {counted(last.within, 'round')}, for each value of "
+        f"{found.parameter}. The network has {counted(last.edges or 1, 'edge')}. The lower bound "
+        f"is that of a real network of two nodes. {_holds_for(last)}"
     )
 
 

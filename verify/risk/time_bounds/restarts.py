@@ -124,7 +124,6 @@ class Restarts:
                 if self._table.statuses[visit.state] is not Status.MIS:
                     raise self._walk.failure(STAYS, visit, "It has left the MIS by itself")
                 self._check_restart(visit, STAYS)
-                self._walk.require_no_feedback(visit, STAYS)
                 queue += self._walk.following(visit, QUIET)
         if len(members) > MAX_BELIEFS:
             raise self._walk.failure(STAYS, joined[0], f"It has over {MAX_BELIEFS} MIS states")
@@ -133,6 +132,7 @@ class Restarts:
     def _check_restart(self, visit: Visit, condition: str) -> Fraction:
         """Give the state's chance of a beep."""
         chance = self._walk.row(visit, condition).beep
+        self._walk.require_no_feedback(visit, condition)
         for new in self._walk.following(visit, HEARD):
             if new.state != self._start:
                 raise self._walk.failure(RESTARTS, new, "That is not its start state")
