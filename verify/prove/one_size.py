@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.core.network import ASLEEP, CRASHED
-from models.logic.formulas import Formula
 from models.logic.properties import Property
 from verify.explicit.configurations import Configurations
 from verify.explicit.recent import RecentMoves
@@ -42,11 +41,6 @@ class ReachableInduction:
     @property
     def summary(self) -> str:
         return f"the {sum(graph.size for graph in self.graphs):,} reachable configurations"
-
-    def first_round_with(self, formula: Formula) -> int | None:
-        """Find the first round in which the formula can hold at some node of some graph."""
-        rounds = (graph.first_round_with(formula) for graph in self.graphs)
-        return min((t for t in rounds if t is not None), default=None)
 
     def of_invariant(self) -> Iterator[Obligation]:
         for reachable in self.graphs:

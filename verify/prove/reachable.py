@@ -1,15 +1,17 @@
 """All configurations that one graph can reach, at any depth."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from math import lcm
+from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays.formulas import ArrayWorld
 from models.base.budget import poll
 from models.base.errors import LimitError
+from models.core.network import ASLEEP
 from models.logic.formulas import Formula
 from verify.explicit.configurations import Configurations, Numbers
 from verify.explicit.extent import common_period, few_states, require_an_end
@@ -72,21 +74,38 @@ class Reachable:
         """The states that occur, in rising order."""
         return sorted({state for batch in self.phases for state in batch.present()})
 
-    def first_round_with(self, formula: Formula) -> int | None:
-        """Find the first round in which the formula can hold at some node."""
-        stepper, found = self.stepper, []
-        for t, (batch, rounds) in enumerate(zip(self.phases, self.first_rounds, strict=True)):
-            step = max(1, _BATCH >> stepper.graph.nodes)
+    def first_met_in(self, t: int) -> Configurations:
+        """The configurations that round t is the first of its phase to begin with."""
+        phase = t % len(self.phases)
+        return self.phases[phase].take(np.flatnonzero(self.first_rounds[phase] == t))
+
+    def sightings(self, formula: Formula) -> Iterator["Sighting"]:
+        """For each phase, find the first round in which the formula can hold at some node."""
+        stepper, step = self.stepper, max(1, _BATCH >> self.stepper.graph.nodes)
+        for phase, (batch, rounds) in enumerate(zip(self.phases, self.first_rounds, strict=True)):
             for first in range(0, len(batch), step):
                 poll()
                 part = batch.take(np.arange(first, min(first + step, len(batch))))
-                reached, origin = stepper.rounds(part, t)
+                reached, origin = stepper.rounds(part, phase)
                 before = part.states.take(origin, axis=1)
                 world = ArrayWorld(stepper.table, stepper.neighbours, reached.states, before)
-                if len(shown := origin[world.where(formula).any(axis=0)]):
-                    found.append(int(rounds[first + shown].min()))
+                if len(shown := np.flatnonzero(world.where(formula).any(axis=0))):
+                    times, woken = rounds[first + origin], (before != ASLEEP).sum(axis=0)
+                    best = shown[np.lexsort((woken[shown], times[shown]))[0]]
+                    size = int(times[best]), int(woken[best])
+                    ends = reached.states[:, best].tolist()
+                    yield Sighting(*size, self, part.take(origin[best, None]), ends)
                     break  # the rounds of a phase are in rising order
-        return min(found, default=None)
+
+
+class Sighting(NamedTuple):
+    """A listed round in which a formula holds. The first two fields say how simple its run is."""
+
+    t: int
+    woken: int
+    reachable: Reachable
+    begins: Configurations
+    ends: list[int]
 
 
 def explore(stepper: Stepper, job: Job, most: int | None = None) -> Reachable:

@@ -45,7 +45,7 @@ class SmallRuns:
 
     @cached_property
     def depth(self) -> int:
-        """How deep to search if nothing is known of where a run may be found."""
+        """The depth that `bmc` would choose."""
         if not self._tables:
             return 0
         return default_depth(self._tables[self._most], self._adversary, self._most - 1)
@@ -58,7 +58,7 @@ class SmallRuns:
             while check.cleared < depth and check.counterexample is None:
                 doing = f"{rule.name}: looking for a violation"
                 self._job.progress.update(doing, check.cleared, depth)
-                check.check_next_round(self._search(size, self.depth))
+                check.check_next_round(self._search(size))
             if check.counterexample and check.cleared < depth:
                 shortest, depth = check.counterexample, check.cleared
         return shortest
@@ -69,19 +69,12 @@ class SmallRuns:
         for size in self._tables:
             check = self._check(rule, size)
             while check.cleared < depth and check.witness is None:
-                check.check_next_round(self._search(size, self.depth))
+                check.check_next_round(self._search(size))
             if check.counterexample:
                 raise AssertionError(f"{rule.name} was proved, and yet is violated")
             if check.witness:
                 return check.witness
         return None
-
-    def in_round(self, rule: Property, t: int) -> SafetyCheck:
-        """Ask about round t alone, in which a list of configurations has found something."""
-        self._job.progress.update(f"{rule.name}: finding the simplest run of {t + 1} rounds")
-        check = SafetyCheck(rule, cleared=t)
-        check.check_next_round(self._search(self._most, t + 1))
-        return check
 
     def start_afresh(self) -> None:
         """Forget the circuits, since a time-out may have left one half built."""
@@ -94,9 +87,8 @@ class SmallRuns:
             rule = own.get(rule.name, rule)
         return self._checks.setdefault((rule.name, size), SafetyCheck(rule))
 
-    def _search(self, size: int, depth: int) -> Search:
-        search = self._searches.get(size)
-        if search is None or search.scope.depth < depth:
-            scope = Scope(self._tables[size], size, self._graph, self._adversary, depth)
-            search = self._searches[size] = quick_search(scope, self._job)
-        return search
+    def _search(self, size: int) -> Search:
+        if size not in self._searches:
+            scope = Scope(self._tables[size], size, self._graph, self._adversary, self.depth)
+            self._searches[size] = quick_search(scope, self._job)
+        return self._searches[size]

@@ -15,7 +15,7 @@ from models.base.numbers import counted
 from models.base.options import option
 from models.core.adversaries import Adversary
 from models.core.table import Table
-from models.core.trace import Trace
+from models.core.trace import Kind, Trace
 from models.graphs import Graph
 from models.loading.model import Model
 from models.logic.properties import AnyProperty, Property
@@ -28,13 +28,14 @@ from verify.prove.clock_classes import ClockClasses
 from verify.prove.connected_graphs import graphs_needed
 from verify.prove.coverage import Coverage, network_name
 from verify.prove.every_size import PairInduction
+from verify.prove.listed_runs import run_through, trace_into
 from verify.prove.obligations import Induction, Obligation, first_unmet
 from verify.prove.one_size import MAX_CHECKED, ReachableInduction
 from verify.prove.pair_proofs import PairSearch
 from verify.prove.reachable import Reachable, explore
 from verify.prove.small_runs import SmallRuns
-from verify.prove.traps import trace_into
 from verify.results import Findings, Verdict
+from verify.sat.search import _without_needless_nodes
 
 SHORT_LIST, LONG_LIST = 5_000, 200_000
 """Numbers of configurations, over all graphs, that take about a second and a minute to check."""
@@ -170,14 +171,22 @@ class Strategy:
 
     def _by_list(self, most: int | None, rule: Property) -> Findings:
         listed = self._list_up_to(most)
-        if (t := listed.first_round_with(rule.violation)) is not None:
-            if (trace := self._runs.in_round(rule, t).counterexample) is None:
-                raise AssertionError("Z3 cannot reach a violation that the search did")
+        if trace := self._listed_run(listed, rule, "violation"):
             return self._violation(trace)
         own = list(listed.of_property(rule))
         if unmet := first_unmet(own, self._job):
             raise AssertionError(f"Z3 finds a violation that the search did not: {unmet.name}")
         return self._proof(listed, own, self._coverage.reach)
+
+    def _listed_run(self, listed: ReachableInduction, rule: Property, kind: Kind) -> Trace | None:
+        """Find a shortest run to a violation or to the premise, with the fewest nodes."""
+        formula = rule.violation if kind == "violation" else rule.premise
+        seen = (sighting for graph in listed.graphs for sighting in graph.sightings(formula))
+        if (first := min(seen, key=lambda each: (each.t, each.woken), default=None)) is None:
+            return None
+        run = run_through(first.reachable, first.t, first.begins, [first.ends])
+        trace = replace(run, kind=kind, subject=rule.name, rule=rule).confirmed()
+        return trace if self._coverage.graph else _without_needless_nodes(trace)
 
     def _list_up_to(self, most: int | None) -> ReachableInduction:
         """List the configurations of all networks. A failure is kept, and not repeated."""
@@ -217,7 +226,7 @@ class Strategy:
             graphs = graphs_needed(graphs, table.problem, table.inputs, self._adversary, shortcuts)
         for reachable in self._list.graphs if self._list else self._explore(graphs, most):
             if trap := find_trap(reachable, self._job.budget):
-                trace = trace_into(trap, self._job)
+                trace = trace_into(trap, self._job.budget)
                 return {
                     "verdict": Verdict.VIOLATED,
                     "scope": f"on {network_name(table, trace.graph)}",
@@ -253,9 +262,8 @@ class Strategy:
             if self._list is None:
                 trace = runs.witness(rule, min(most or runs.depth, runs.depth))
                 why = f"Its premise was not met on {runs.where} within {runs.depth} rounds."
-            elif (t := self._list.first_round_with(rule.premise)) is not None:
-                trace, why = runs.in_round(rule, t).witness, "Z3 found no run to its premise."
             else:
+                trace = self._listed_run(self._list, rule, "witness")
                 why = f"Its premise is never met on {runs.where}."
         except LimitError as error:
             runs.start_afresh()

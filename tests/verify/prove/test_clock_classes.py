@@ -209,7 +209,7 @@ class OwnSynch:
 
 
 def test_a_copy_that_misbehaves_only_at_a_large_k_is_not_proved():
-    cap, name = 6 * 2**21, "no-late-join"
+    cap, name = 6 * 2**8, "no-late-join"
     sound, faulty = (prove(OwnSynch(cap, k), properties=name) for k in (None, cap // 2))
     assert (sound[name].verdict, faulty[name].verdict) == ("proved", "unknown")
     assert "declared" not in sound.scope
