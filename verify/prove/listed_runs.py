@@ -39,12 +39,13 @@ def run_through(
     """
     stepper = reachable.stepper
     table, graph = stepper.table, stepper.graph
-    rounds = [(listed.states[:, 0].tolist(), afters[0])]
+    rounds: list[tuple[Sequence[int], Sequence[int]]] = [(listed.states[:, 0].tolist(), afters[0])]
     for earlier in reversed(range(t)):
-        listed, ends = _round_before(reachable, earlier, listed)
-        rounds.append((listed.states[:, 0].tolist(), ends))
+        listed, states = _round_before(reachable, earlier, listed)
+        rounds.append((listed.states[:, 0].tolist(), states))
+    further: list[tuple[Sequence[int], Sequence[int]]] = [((), each) for each in afters[1:]]
     configuration, choices = all_asleep(graph.nodes), []
-    for now, (begins, ends) in enumerate([*reversed(rounds), *(([], each) for each in afters[1:])]):
+    for now, (begins, ends) in enumerate([*reversed(rounds), *further]):
         changes = list(enumerate(zip(configuration, begins, strict=False)))
         starts = {
             u: table.starts_at(graph, u).index(new) for u, (old, new) in changes if old < 0 <= new

@@ -84,7 +84,8 @@ def _round_of_one_hop(pairs: Relation, steps: Relation) -> Relation:
     beepers = pairs[:, steps[1, 0].any(axis=1)].astype(np.float32)
     exposed = pairs & (beepers @ beepers.T > 0)
     by_further_beeps = (pairs, [0, 1]), (exposed, [1, 2]), (exposed, [2, 2])
-    return np.any([_step_both(some, steps[:, heard]) for some, heard in by_further_beeps], axis=0)
+    reached = [_step_both(some, steps[:, heard]) for some, heard in by_further_beeps]
+    return np.asarray(np.any(reached, axis=0))
 
 
 def _step_both(pairs: Relation, moves: Relation) -> Relation:
