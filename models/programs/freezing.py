@@ -18,7 +18,8 @@ from models.programs.actions import Me
 from models.programs.constants import Constant, Constants, is_immutable
 from models.programs.runtime import UNSET, Known
 
-_PLAIN = {type(None), bool, int, str, bytes, float, Fraction, Constant}
+PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
+"""Types whose values need no freezing. Each enum joins when it is first met."""
 _DICT_VIEWS = {type(make(view)) for view in ({}.values(), {}.items()) for make in (iter, reversed)}
 _SET_ITERATOR = type(iter(set[int]()))
 _LIST_ITERATORS = (type(iter([0])), type(reversed([0])))
@@ -40,14 +41,16 @@ class Freezer:
 
     def freeze(self, value: Any, depth: int = 0) -> Any:
         kind = type(value)
-        if kind in _PLAIN:
+        if kind in PLAIN:
             return value
         if value is self._me or value is self._algorithm:
             return Known.ME if value is self._me else Known.SELF
         if kind is range:
             return Frozen(("range", value.start, value.stop, value.step) if value else _NO_RANGE)
+        if value is UNSET:
+            return value
         if isinstance(value, Enum):
-            _PLAIN.add(kind)
+            PLAIN.add(kind)
             return value
         if id(value) in self.seen:
             return Frozen(("seen", self.seen[id(value)][0]))
@@ -117,7 +120,7 @@ def _reduced(value: Any) -> tuple[Any, ...]:
             "numbers, strings, tuples, lists, sets, dicts or dataclasses"
         )
     if kind is _SET_ITERATOR and not _is_ascending(reduced[1][0]):
-        raise FaultError("it runs over a set, whose order Python leaves open; use sorted(…)")
+        raise FaultError("it is a set, whose order Python leaves open; use sorted(…)")
     return reduced
 
 
@@ -144,8 +147,8 @@ class ArbitraryError(BaseException):
 class Thawer:
     """Makes fresh objects from the frozen values of one state."""
 
-    def __init__(self, algorithm: Any, me: Me, sets: type[set[Any]] = _Set) -> None:
-        self._known = {Known.UNSET: UNSET, Known.SELF: algorithm, Known.ME: me}
+    def __init__(self, algorithm: Any, me: Any, sets: type[set[Any]] = _Set) -> None:
+        self._known = UNSET, algorithm, me
         self._sets = sets
         self._made: list[Any] = []
         self._waiting: list[tuple[CellType, int]] = []

@@ -1,6 +1,7 @@
 """Running a translated program from one state to its next round or choice."""
 
 import inspect
+import sys
 from collections.abc import Callable, Container
 from fractions import Fraction
 from functools import partial
@@ -15,10 +16,10 @@ from models.core.automaton import Status
 from models.programs import runtime
 from models.programs.actions import Choice, Me, Round, beep, listen
 from models.programs.constants import Constants
-from models.programs.freezing import ArbitraryError, Freezer, Frozen, Thawer
+from models.programs.freezing import PLAIN, ArbitraryError, Freezer, Frozen, Thawer
 from models.programs.runtime import UNSET, Call
 from models.programs.source import refusal
-from models.programs.states import FRAMES, HAS_OBJECTS, ME, ProgramState
+from models.programs.states import LAYOUT, MADE, VALUES, ProgramState, read_layout
 from models.programs.syntax import RESERVED
 from models.programs.translation import MAX_TURNS, RETURNED, STUCK, Place, routine_of
 
@@ -31,10 +32,10 @@ MAX_DEPTH = 1_000
 class Subroutine:
     """A function together with its translation."""
 
-    def __init__(self, function: FunctionType, name: str | None) -> None:
+    def __init__(self, function: FunctionType, name: str) -> None:
         self.function, self.routine = function, routine_of(function)
         self.name = name
-        """Its name among the constants, or None if the program has made it."""
+        """Its name among the constants, or `MADE` if the program has made it."""
         self.bind = FunctionType(self.routine.binder, {}, None, function.__defaults__)
         self.bind.__kwdefaults__ = function.__kwdefaults__
         self.resume = None if self.routine.shared else self.with_cells([])
@@ -96,24 +97,21 @@ class Interpreter:
         return self._freeze(me, [], listen())
 
     def subroutine(self, function: FunctionType | str) -> Subroutine:
-        """The subroutine of a function, or of a frame's first part."""
+        """The subroutine of a function, or of its name in a layout."""
         if not isinstance(function, str):
             if not (constant := self.constants.find(function)):
-                return Subroutine(function, None)
+                return Subroutine(function, MADE)
             function = constant.name
         if function not in self._subroutines:
             self._subroutines[function] = Subroutine(self.constants.named(function), function)
         return self._subroutines[function]
 
-    def _run(self, me: Me, stack: list[Any], sent: Any) -> ProgramState | Choosing:
-        """Go on until a round, a choice or the end. Lower frames may still be frozen."""
+    def _run(self, me: Me, stack: list[Frame], sent: Any) -> ProgramState | Choosing:
+        """Go on until a round, a choice or the end."""
         thrown: Exception | None = None
         calls = 0
         while stack:
-            frame = stack.pop()
-            if type(frame) is tuple:
-                frame = self._thaw_frame(frame, Thawer(self.algorithm, me))
-            subroutine, place, values, cells = frame
+            subroutine, place, values, cells = stack.pop()
             resume = subroutine.resume or subroutine.with_cells(cells)
             try:
                 number, sent, variables = resume(place.number, values, sent, thrown, runtime)
@@ -153,23 +151,26 @@ class Interpreter:
         cells = [CellType(given[name]) if name in given else CellType() for name in shared]
         return Frame(subroutine, entry, [given.get(name, UNSET) for name in entry.names], cells)
 
-    def _thaw(self, state: ProgramState) -> tuple[Me, list[Any], Thawer]:
-        me = Me()
-        thawer, stored = Thawer(self.algorithm, me), state[ME]
-        vars(me).update(zip(stored[::2], map(thawer.thaw, stored[1::2]), strict=True))
-        if state[HAS_OBJECTS]:
-            return me, [self._thaw_frame(frame, thawer) for frame in state[FRAMES:]], thawer
-        return me, list(state[FRAMES:]), thawer  # no frame can change another's variables
-
-    def _thaw_frame(self, frozen: tuple[Any, ...], thawer: Thawer) -> Frame:
-        function, label, *values = map(thawer.thaw, frozen)
-        subroutine = self.subroutine(function)
-        place = subroutine.routine.labelled[label]
-        cells = [CellType() if cell is UNSET else cell for cell in values[len(place.names) :]]
-        return Frame(subroutine, place, values[: len(place.names)], cells)
+    def _thaw(self, state: ProgramState) -> tuple[Me, list[Frame], Thawer]:
+        me, stack, layout = Me(), [], read_layout(state[LAYOUT])
+        thawer = Thawer(self.algorithm, me)
+        values = [v if type(v) in PLAIN else thawer.thaw(v) for v in state[VALUES:]]
+        vars(me).update(zip(layout.me, values, strict=False))
+        end = len(layout.me)
+        for function, number, _, names in layout.frames:
+            if function == MADE:
+                function, end = values[end], end + 1
+            subroutine = self._subroutines.get(function) or self.subroutine(function)
+            place = subroutine.routine.places[number]
+            first, middle, end = end, end + len(place.names), end + len(names)
+            cells = values[middle:end]
+            if cells:
+                cells = [CellType() if cell is UNSET else cell for cell in cells]
+            stack.append(Frame(subroutine, place, values[first:middle], cells))
+        return me, stack, thawer
 
     def _freeze(
-        self, me: Me, stack: list[Any], request: Any, reached: Container[int] = ()
+        self, me: Me, stack: list[Frame], request: Any, reached: Container[int] = ()
     ) -> ProgramState | Choosing:
         """The state in which the node waits. `reached` holds the `id` of each cell in use."""
         if me.status is not None and type(me.status) is not Status:
@@ -178,50 +179,64 @@ class Interpreter:
                 f"me.status is {quote(me.status)}, which is not a Status (INACTIVE, COMPETING or "
                 "MIS); for another problem, use me.output or an attribute of your own",
             )
+        own = vars(me)
+        names = [n for n in sorted(own) if own[n] is not None or n not in ("output", "status")]
+        layout, values, idle = "\t".join(names), [own[name] for name in names], []
+        for subroutine, place, variables, cells in stack:
+            layout += f"\n{subroutine.name}\t{place.label}"
+            if subroutine.name == MADE:
+                values.append(subroutine.function)
+            values += variables
+            for name, cell in zip(subroutine.routine.shared, cells, strict=True) if cells else ():
+                is_used = name in place.live or id(cell) in reached
+                values.append(cell if is_used else UNSET)
+                idle += [] if is_used else [id(cell)]
         freezer = Freezer(self.constants, self.algorithm, me)
-        freeze, own, frames, idle = freezer.freeze, [], [], []
-        name = ""
         try:
-            for name, value in sorted(vars(me).items()):
-                if value is not None or name not in ("output", "status"):
-                    own += name, freeze(value)
-            for frame in stack:
-                if type(frame) is not tuple:
-                    subroutine, place, values, cells = frame
-                    frame = [subroutine.name or freeze(subroutine.function), place.label]
-                    for name, value in zip(place.names, values, strict=True):  # noqa: B007
-                        frame.append(freeze(value))
-                    for name, cell in zip(subroutine.routine.shared, cells, strict=True):
-                        is_used = name in place.live or id(cell) in reached
-                        frame.append(freeze(cell) if is_used else UNSET)
-                        idle += [] if is_used else [id(cell)]
-                frames.append(tuple(frame))
-            name, chance, choice = "", _NEVER, None
+            frozen = [v if type(v) in PLAIN else freezer.freeze(v) for v in values]
+        except FaultError as fault:
+            culprit = self._culprit(me, layout, values)
+            raise self._refuse(stack, f"{culprit}: {fault}") from None
+        try:
+            chance, choice = _NEVER, None
             if type(request) is Round:
                 chance = probability(request.chance)
             elif type(request) is Choice:
                 options, chances = request.weighted()
-                choice = freeze(options), chances
+                choice = freezer.freeze(options), chances
             else:
                 raise FaultError(_not_a_request(request))
         except FaultError as fault:
-            subject = "a loop or an expression" if name.startswith(RESERVED) else f"`{name}`"
-            raise self._refuse(stack, f"{subject}: {fault}" if name else str(fault)) from None
+            raise self._refuse(stack, str(fault)) from None
         if idle and not freezer.seen.keys().isdisjoint(idle):  # an inner function still has one
             return self._freeze(me, stack, request, freezer.seen)
-        parts = (*chance.as_integer_ratio(), bool(freezer.seen), tuple(own), *frames)
-        state = ProgramState(parts)
+        state = ProgramState((sys.intern(layout), *chance.as_integer_ratio(), *frozen))
         return Choosing(state, *choice) if choice else state
 
-    def _refuse(self, stack: list[Any], advice: str) -> DefinitionError:
+    def _culprit(self, me: Me, layout: str, values: list[Any]) -> str:
+        """Words for the first of the values that cannot be frozen."""
+        freezer, (own, frames) = Freezer(self.constants, self.algorithm, me), read_layout(layout)
+        names = [f"me.{name}" for name in own]
+        for frame in frames:
+            names += [MADE, *frame.names] if frame.function == MADE else frame.names
+        for name, value in zip(names, values, strict=True):
+            try:
+                freezer.freeze(value)
+            except FaultError:
+                if name.startswith("for@"):
+                    return f"what the loop in line {name.removeprefix('for@')} runs over"
+                if not name.startswith((RESERVED, MADE)):
+                    return f"`{name}`"
+        return "a part of this statement"
+
+    def _refuse(self, stack: list[Frame], advice: str) -> DefinitionError:
         if stack:
-            return Frame.refuse(stack[-1], advice)
+            return stack[-1].refuse(advice)
         return DefinitionError(f"{place_of(self.algorithm.program)}: {advice}")
 
     def frames(self, state: ProgramState) -> list[Frame]:
         """The subroutines that run in a state, the outermost first."""
-        _, stack, thawer = self._thaw(state)
-        return [self._thaw_frame(f, thawer) if type(f) is tuple else f for f in stack]
+        return self._thaw(state)[1]
 
 
 _NEVER = Fraction(0)

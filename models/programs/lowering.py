@@ -34,8 +34,8 @@ class Lowering:
         self._file = file
         self._numbers = count()
         self._read = set().union(*map(reads, body))
-        self.loops: dict[str, int] = {}
-        """The variables that hold the rest of a `for` loop, each with the loop's line."""
+        self.titles: dict[str, str] = {}
+        """What a state calls each variable that holds the rest of a `for` loop."""
         self.body = self._block(body)
 
     def _block(self, block: Sequence[ast.stmt]) -> Block:
@@ -85,13 +85,14 @@ class Lowering:
         if isinstance(node, ast.For):
             if has_yield(node.target):
                 raise self._refuse(node, "between `for` and `in`; move it into the loop")
-            rest, item = self._variable(), self._variable()
-            self.loops[rest] = node.lineno
+            rest, turn, item = self._variable(), self._variable(), self._variable()
+            self.titles |= {rest: f"for@{node.lineno}", turn: f"turn@{node.lineno}"}
             only_counts = isinstance(node.target, ast.Name) and node.target.id not in self._read
             items = self._value(self._following_dicts(node.iter), out)
-            out += statements(f"{rest} = _bc_run.begin(ITEMS, {only_counts})", node, ITEMS=items)
+            template = f"{rest}, {turn} = _bc_run.begin(ITEMS, {only_counts})"
+            out += statements(template, node, ITEMS=items)
             head += statements(
-                f"{item}, {rest} = _bc_run.advance({rest})\n"
+                f"{item}, {rest}, {turn} = _bc_run.advance({rest}, {turn})\n"
                 f"if {rest} is None: LEAVE\nTARGET = {item}",
                 node,
                 LEAVE=leave,

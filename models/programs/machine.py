@@ -17,7 +17,7 @@ from models.programs.chances import EndlessError, Web, ends_of
 from models.programs.interpreter import Choosing, Interpreter, plain_call
 from models.programs.runtime import Call
 from models.programs.source import refusal, remember, text_of
-from models.programs.states import DENOMINATOR, ME, NUMERATOR, ProgramState
+from models.programs.states import DENOMINATOR, LAYOUT, NUMERATOR, ProgramState, read_layout
 from models.programs.translation import Routine, routine_of
 
 MAX_CHOICES = 100_000
@@ -67,6 +67,7 @@ class Machine:
             )
         self.status = self._status if sets_status or not has_goal else None
         self.output = self._output if constants.may_set("output") or not self.status else None
+        self._unread = [name for name in ("status", "output") if getattr(self, name) is None]
         self.start = self._as_program(self._start, self._inputs())
         self.step = self._as_program(self._step, inspect.signature(self._step))
 
@@ -86,7 +87,7 @@ class Machine:
         return self._settled(self.interpreter.observe(state, observation))
 
     def _status(self, state: ProgramState) -> Status | None:
-        status: Status | None = state.status
+        status: Status | None = state.__getattr__("status")  # spares the failing look-up
         return status
 
     def _output(self, state: ProgramState) -> Any:
@@ -132,8 +133,8 @@ class Machine:
 
     def _checked(self, state: Any) -> Any:
         """Refuse an attribute that the survey has missed, as predicates would not see it."""
-        for name, reader in (("status", self.status), ("output", self.output)):
-            if reader is None and name in state[ME][::2]:
+        for name in self._unread:
+            if name in read_layout(state[LAYOUT]).me:
                 raise DefinitionError(
                     f"{self._where}: write `me.{name} = None` in the program, which shows that it "
                     f"has a node's {name}"

@@ -13,7 +13,7 @@ from models.graphs.graph import Graph
 from models.programs.actions import Choice, Me, Round
 from models.programs.interpreter import Choosing
 from models.programs.machine import Machine, Way
-from models.programs.states import ME, ProgramState
+from models.programs.states import LAYOUT, VALUES, ProgramState, read_layout
 
 if TYPE_CHECKING:
     from models.core.network import Step
@@ -87,7 +87,7 @@ class RealNode:
             raise self._differs(state, "has a further choice to make")
         if probability(request.chance) != self._machine.beep(state):
             raise self._differs(state, f"beeps with probability {request.chance}")
-        if fingerprint(self._machine.interpreter.halted(self._me)[ME]) != fingerprint(state[ME]):
+        if _me_of(self._machine.interpreter.halted(self._me)) != _me_of(state):
             raise self._differs(state, f"has other attributes of `me`: {quote(vars(self._me))}")
 
     def _send(self, value: Any) -> Any:
@@ -103,6 +103,11 @@ class RealNode:
             "order of a set, on `id` or `is`, or on memory outside the node; if it does not, this "
             "is a bug in beepcheck"
         )
+
+
+def _me_of(state: ProgramState) -> Any:
+    names = read_layout(state[LAYOUT]).me
+    return names, fingerprint(state[VALUES : VALUES + len(names)])
 
 
 def _steps(way: Way) -> list[Way]:

@@ -2,7 +2,7 @@
 
 from builtins import locals as locals
 from collections import OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -31,27 +31,32 @@ def call(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> C
 
 
 _SLICED = (range, tuple, str, bytes)
+_ENDED = None, None, None
 
 
-def begin(items: Iterable[Any], only_counts: bool) -> Any:
-    """What is left of a `for` loop at its start: a count, an immutable sequence or an iterator.
+def begin(items: Any, only_counts: bool) -> tuple[Any, int | None]:
+    """What is left of a `for` loop at its start, as two values.
 
-    The first two hold nothing of the finished turns, so that those make no new states.
+    For most ranges these are the end and the next number. Otherwise they are an immutable sequence
+    or an iterator, and None. So finished turns leave nothing that would make a new state.
     """
+    if type(items) is range and items.step == 1:
+        shift = items.stop if only_counts else 0
+        return items.stop - shift, items.start - shift
     if type(items) in _SLICED:
-        return len(items) if only_counts and not items[2**62 :] else items  # type: ignore[arg-type,index]
-    return DictLoop(items, "keys") if type(items) is dict else iter(items)
+        return (0, -len(items)) if only_counts else (items, None)
+    return DictLoop(items, "keys") if type(items) is dict else iter(items), None
 
 
-def advance(rest: Any) -> tuple[Any, Any]:
-    """The next item of a loop and what is left after it, or two Nones at its end."""
-    if type(rest) is int:
-        return None, rest - 1 if rest else None
+def advance(rest: Any, turn: int | None) -> tuple[Any, Any, int | None]:
+    """The next item of a loop and what is left after it, or three Nones at its end."""
+    if turn is not None:
+        return (turn, rest, turn + 1) if turn < rest else _ENDED
     if type(rest) in _SLICED:
-        return (rest[0], rest[1:]) if rest else (None, None)
+        return (rest[0], rest[1:], None) if rest else _ENDED
     for item in rest:
-        return item, rest
-    return None, None
+        return item, rest, None
+    return _ENDED
 
 
 def view(holder: Any, part: str) -> Any:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from enum import Enum
 from fractions import Fraction
+from functools import cache
 from operator import length_hint
 from types import CellType, FunctionType, MethodType
 from typing import Any, NamedTuple
@@ -15,38 +16,63 @@ from models.programs.freezing import Frozen, Thawer
 from models.programs.runtime import UNSET, Known
 from models.programs.syntax import RESERVED
 
-NUMERATOR, DENOMINATOR, HAS_OBJECTS, ME, FRAMES = range(5)
+LAYOUT, NUMERATOR, DENOMINATOR, VALUES = range(4)
 """The positions of a state's parts."""
+MADE = "?"
+"""Stands for the name of a function that the program has made. It is its frame's first value."""
 
 
-class Waiting(NamedTuple):
-    """One running subroutine, as a picture shows it."""
+class FrameLayout(NamedTuple):
+    """Which values belong to one running subroutine, and where that waits."""
 
+    function: str
+    number: int
+    """Of the yield in its function."""
     line: int
-    variables: dict[str, str]
-    """Its live variables as text. `for@12` is what is left of the loop in line 12."""
+    names: list[str]
+    """`for@12` and `turn@12` together hold what is left of the loop in line 12."""
+
+
+class Layout(NamedTuple):
+    """What the values of a state stand for."""
+
+    me: list[str]
+    frames: list[FrameLayout]
+    """The outermost comes first. A halted node has none."""
+
+
+@cache
+def read_layout(text: str) -> Layout:
+    """A layout is written as lines: the attributes of `me`, and then one for each frame."""
+    me, *frames = text.split("\n")
+    parts = (frame.split("\t") for frame in frames)
+    return Layout(
+        me.split("\t") if me else [],
+        [FrameLayout(name, int(number), int(line), names) for name, number, line, *names in parts],
+    )
 
 
 class ProgramState(tuple[Any, ...]):
     """A node that waits for a round. Its attributes are those of `me`.
 
-    Its parts are the chance of beeping, as two numbers; whether it holds mutable objects; the names
-    and values of `me`; and a frame for each running subroutine, the outermost first. A frame is a
-    function, the label of a place in it, and the live variables. A halted node has no frame.
+    Its parts are its layout as text, its chance of beeping as two numbers, and the frozen values of
+    `me` and of the live variables. It is one flat tuple, as a table handles those fastest.
     """
 
     __slots__ = ()
 
     def __getattr__(self, name: str) -> Any:
-        me = self[ME]
-        if name not in me[::2]:
+        names = read_layout(self[LAYOUT]).me
+        if name not in names:
             if name in ("output", "status"):
                 return None
             raise AttributeError(
                 f"me.{name} is not set in the state {self!r}; set it before the first `yield`"
             )
-        value = me[2 * me[::2].index(name) + 1]
-        return _thawed_me(self, _reader())[name] if isinstance(value, _THAWED) else value
+        value = self[VALUES + names.index(name)]
+        if type(value) in (Frozen, Constant, Known):
+            return dict(zip(names, _thawed(self), strict=False))[name]
+        return value
 
     # A tuple's own methods would hide `me.count` and `me.index`.
     count = property(lambda self: self.__getattr__("count"))  # type: ignore[assignment]
@@ -65,66 +91,45 @@ class ProgramState(tuple[Any, ...]):
         return f"{place_text(self)} ({listed})" if listed else place_text(self)
 
 
-_THAWED = (Frozen, Constant, Known)
-
-
 def line_of(state: ProgramState) -> str:
     """The number of the line whose `yield` the node waits at, or "end" if it has halted."""
-    return str(state[-1][1].split()[1]) if state[FRAMES:] else "end"
+    frames = read_layout(state[LAYOUT]).frames
+    return str(frames[-1].line) if frames else "end"
 
 
 def place_text(state: ProgramState) -> str:
-    return f"line {line_of(state)}" if state[FRAMES:] else "halted"
-
-
-def read_state(state: ProgramState) -> tuple[dict[str, str], list[Waiting]]:
-    """The attributes of `me` as text, and the running subroutines, the outermost first."""
-    thawer = _reader()
-    me = {name: _text(value) for name, value in _thawed_me(state, thawer).items()}
-    stack = []
-    for function, label, *values in state[FRAMES:]:
-        thawer.thaw(function)
-        _, line, *names = label.split()
-        thawed = zip(names, map(thawer.thaw, values), strict=True)
-        stack.append(Waiting(int(line), dict(_shown_variables(thawed))))
-    return me, stack
+    return "halted" if (line := line_of(state)) == "end" else f"line {line}"
 
 
 def variables_of(state: ProgramState) -> dict[str, str]:
-    """All live variables as text. Of two with one name, the inner one gets a prime."""
-    me, stack = read_state(state)
-    found = {f"me.{name}": text for name, text in me.items()}
-    for frame in stack:
-        for name, text in frame.variables.items():
+    """`me` and the live variables as text. Of two with one name, the inner one gets a prime."""
+    layout, values = read_layout(state[LAYOUT]), _thawed(state)
+    found = {f"me.{name}": _text(next(values)) for name in layout.me}
+    for frame in layout.frames:
+        names = [MADE, *frame.names] if frame.function == MADE else frame.names
+        for name, text in _shown({name: next(values) for name in names}):
             while found.setdefault(name, text) != text:
                 name += "′"
     return found
 
 
-def _reader() -> Thawer:
-    return Thawer(UNSET, UNSET, set)  # type: ignore[arg-type]
+def _thawed(state: ProgramState) -> Iterator[Any]:
+    return map(Thawer(UNSET, UNSET, set).thaw, state[VALUES:])
 
 
-def _thawed_me(state: ProgramState, thawer: Thawer) -> dict[str, Any]:
-    return dict(zip(state[ME][::2], map(thawer.thaw, state[ME][1::2]), strict=True))
-
-
-def _shown_variables(variables: Iterator[tuple[str, Any]]) -> Iterator[tuple[str, str]]:
-    for name, value in variables:
+def _shown(variables: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, value in variables.items():
         if isinstance(value, CellType):
             value = UNSET if value == CellType() else value.cell_contents
         if name.startswith("for@"):
-            yield name, _rest_of_loop(value)
-        elif value is not UNSET and not name.startswith(RESERVED):
+            yield name, _rest_of_loop(value, variables[name.replace("for", "turn")])
+        elif value is not UNSET and not name.startswith((RESERVED, MADE, "turn@")):
             yield name, _text(value)
 
 
-def _rest_of_loop(rest: Any) -> str:
-    try:
-        turns = rest if type(rest) is int else len(rest) if hasattr(rest, "__len__") else None
-        return f"{length_hint(rest, -1) if turns is None else turns} more".replace("-1 ", "some ")
-    except OverflowError:
-        return "many more"
+def _rest_of_loop(rest: Any, turn: int | None) -> str:
+    turns = length_hint(rest, -1) if turn is None else rest - turn
+    return "some more" if turns < 0 else f"{turns} more"
 
 
 def _text(value: Any) -> str:

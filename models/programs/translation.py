@@ -53,7 +53,7 @@ class Place(NamedTuple):
     """The live variables, apart from the routine's `shared` ones."""
     live: Names
     label: str
-    """Stands for the place in a state. It holds the number, the line and the variables' names."""
+    """Stands for the place in a state's layout."""
 
 
 class Routine:
@@ -78,7 +78,7 @@ class Routine:
         ]
         """The name and line of each call whose result it drops, which may lack a `yield from`."""
         lowering = Lowering(self.file, node.body)
-        self._body, self._loops = lowering.body, lowering.loops
+        self._body, self._titles = lowering.body, lowering.titles
         inner = [captured_by(part) for part in own if isinstance(part, FUNCTIONS)]
         inner += [
             frozenset(name.id for name in ast.walk(part) if isinstance(name, ast.Name))
@@ -94,7 +94,6 @@ class Routine:
             self._place(self._numbers[part], part.lineno, live)
             for part, live in sorted(liveness.at_yield.items(), key=lambda p: self._numbers[p[0]])
         ]
-        self.labelled = {place.label: place for place in self.places}
         self.code = self._compile()
         """The code of `resume`."""
 
@@ -118,8 +117,8 @@ class Routine:
         local = {*self._original.co_varnames, *self._original.co_cellvars}
         added = {name for name in live if name.removeprefix(RESERVED).isdigit()}
         names = tuple(sorted((live & local | added).difference(self.shared)))
-        shown = (f"for@{self._loops[name]}" if name in self._loops else name for name in names)
-        label = " ".join([f"{number:04}", str(line), *shown, *self.shared])
+        shown = (self._titles.get(name, name) for name in names)
+        label = "\t".join([f"{number:04}", str(line), *shown, *self.shared])
         return Place(number, line, names, live, label)
 
     def _compile(self) -> CodeType:
