@@ -3,6 +3,7 @@
 import pickle
 from dataclasses import dataclass
 from fractions import Fraction
+from random import Random
 from typing import ClassVar
 
 import numpy as np
@@ -29,7 +30,7 @@ from tests.support import command, refusal
 from verify.risk import ConditionError
 
 INACTIVE, COMPETING, MIS = Status
-MILLION = 10**6
+MILLION, SEEDS = 10**6, 20
 
 
 def time_bound(algorithm, edges=3, **question):
@@ -210,6 +211,42 @@ def test_no_other_bound_is_below_the_exact_chance(algorithm, graph, schedule):
     unchecked = model(algorithm, allow_small_bound=True)
     real = exact(unchecked, graph=graph, schedule=schedule, within=within).probability
     assert 1 - real.fraction <= found.bound
+
+
+@dataclass(frozen=True)
+class Mutant(Luby):
+    """It differs from `luby` in one random step or chance of a beep."""
+
+    seed: int = 0
+
+    @property
+    def mutation(self):
+        rng = Random(self.seed)
+        ticks = [None, None, 0, *range(self.priority_bits + 1), self.priority_bits]
+        place, target = (LubyState(rng.choice(list(Status)), rng.choice(ticks)) for _ in range(2))
+        return place, rng.choice([None, 0, 1, 1, 3]), target, Fraction(rng.randrange(4), 3)
+
+    def beep(self, state):
+        place, observation, _, chance = self.mutation
+        return chance if (place, observation) == (state, None) else super().beep(state)
+
+    def step(self, state, observation):
+        *changed, target, _ = self.mutation
+        return target if changed == [state, observation] else super().step(state, observation)
+
+
+def test_a_mutant_is_refused_or_keeps_its_bound():
+    refused = 0
+    for seed in range(SEEDS):
+        mutant = Mutant(2, 4, seed)
+        try:
+            found = time_bound(mutant, 2, within=40).bound
+        except ConditionError:
+            refused += 1
+            continue
+        real = exact(model(mutant, allow_small_bound=True), graph="path:3", within=40)
+        assert 1 - real.probability.fraction <= found
+    assert SEEDS // 5 < refused < SEEDS * 4 // 5
 
 
 class Stubborn(Luby):
