@@ -48,7 +48,7 @@ class Neighbours:
         Unless they are `counted`, several beeps give the signal of one. That is quicker.
         """
         heard = np.minimum(self.count(beeps), BEEPED - 1) if counted else self.some(beeps)
-        return beeps.view(np.uint8) * np.uint8(BEEPED) + heard
+        return np.asarray(beeps.view(np.uint8) * np.uint8(BEEPED) + heard)
 
     def _product(self, marks: Grid) -> Grid:
         return np.asarray(self._matrix @ marks.astype(np.float32))  # exact for counts up to 2^24

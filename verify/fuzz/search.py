@@ -74,7 +74,7 @@ def _without_source_constants() -> Iterator[None]:
                 warnings.warn(
                     f"a seed may not repeat its examples with Hypothesis {hypothesis.__version__}, "
                     "because beepcheck cannot stop it from drawing numbers out of imported source "
-                    "files. A counterexample is still real: save it with --trace.",
+                    "files. A counterexample is still real: save its trace.",
                     stacklevel=1,
                 )
         yield

@@ -25,6 +25,7 @@ from beepcheck import (
 from models.core.automaton import Setting
 from models.graphs import load_graph
 from tests.automata import automata, random_property_formula
+from tests.models.arrays.test_arrays_round import NeighbourMeets
 from tests.support import command, refusal
 from verify.fuzz import Tosses, fuzz, play
 from verify.fuzz.inputs import kept_positions, random_positions, simpler_positions
@@ -212,6 +213,7 @@ def test_a_failed_run_is_not_slow_and_ends_at_once():
     assert (retest["slow"], retest["slowest"]) == (0, 1) and retest["failed"] == retest["late"]
     rate = result.details["failure_rate"]
     assert rate["lower"] < 1 - 2 * 0.1 * 0.9 < rate["upper"] < 1
+    assert pickle.loads(pickle.dumps(report)).to_json() == report.to_json()
     assert "error rate" in result.remark and "slowest other run" in report.appendix.headers
 
 
@@ -237,6 +239,16 @@ def test_parameters_that_are_only_equal_do_not_share_a_table():
 
     graphs = ["complete:2", "complete:3"]
     assert quick(Typed, graph=graphs, examples=1)["one-leader"].trace.graph.nodes == 3
+
+
+def test_a_users_own_kind_of_formula_is_followed():
+    rule = Property(name="apart", premise=LEADS, conclusion=~NeighbourMeets(LEADS))
+    own = Property(
+        name="own", conclusion=(~LEADS) | NeighbourMeets(LEADS), premise=NeighbourMeets(LEADS)
+    )
+    report = quick(Lots, properties=[rule, own], max_nodes=5)
+    assert [result.verdict for result in report.results] == ["violated", "not-found"]
+    assert report["own"].details["premise_met"] > 0
 
 
 def test_a_time_bound_that_asks_for_something_else_is_refused():

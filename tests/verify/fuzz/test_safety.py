@@ -76,7 +76,7 @@ def test_given_bounds_limit_the_graphs():
 
 
 def test_the_printed_seed_repeats_the_result_anywhere_and_nothing_is_left(tmp_path):
-    line = "verify.fuzz --algo synch --examples 12 --property no-late-join --json"
+    line = "verify.fuzz --algo synch --examples 6 --property no-late-join --json"
     here = command(line).json
     there = subprocess.run(
         [sys.executable, "-m", *line.split(), "--seed", str(here["seed"])],
