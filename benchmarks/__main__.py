@@ -1,6 +1,6 @@
 """Measure every engine beside its peer, and print ratios and peak memory.
 
-It needs spin and cc on the PATH, and the test extra for Storm. Run it on an idle machine.
+It needs spin and cc on the PATH, and the extra `storm` for Storm. Run it on an idle machine.
 What each shortcut saves is measured only with `--only shortcuts`.
 """
 
@@ -18,6 +18,7 @@ _PROGRAMS = {
     "first_run": (),
     "exact": (),
     "lowerbound": (),
+    "programs": (),
     "risk": ("spin", "cc"),
     "shortcuts": (),
 }
@@ -40,7 +41,7 @@ def main() -> int:
     for engine in engines:
         # One at a time, since a child's peak memory counts what this process has imported.
         module = import_module(f"benchmarks.{engine}")
-        batches = [module.comparisons(*[options.quick] * (engine == "exact"))]
+        batches = [module.comparisons(options.quick) if engine == "exact" else module.comparisons()]
         if options.tenfold and engine == "simulator":
             batches.append(module.tenfold_comparisons())
         for row in (row for batch in batches for row in batch):

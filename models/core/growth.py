@@ -13,6 +13,7 @@ from models.base.errors import DefinitionError
 from models.base.faults import place_of
 from models.base.values import parts_of
 from models.core.automaton import State
+from models.programs.states import VALUES, ProgramState
 
 MAX_GROWN_PARTS = 500_000
 MAX_CHECK_SECONDS = 10
@@ -64,6 +65,8 @@ class GrowthCheck:
 
 def size(state: Any) -> int:
     """The number of a state's parts. Each character counts, and each bit of a large number."""
+    if isinstance(state, ProgramState):  # its first part only names the place in the program
+        return size(state[VALUES:])
     if isinstance(state, int):
         return 1 if state < 65_536 else state.bit_length() - 15
     if type(state) in (str, bytes):
