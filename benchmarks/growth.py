@@ -1,4 +1,4 @@
-"""The error rates of a sweep's growth verdict on synthetic curves: python -m benchmarks.growth."""
+"""How often a sweep's fit is right, on synthetic curves: python -m benchmarks.growth."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def shapes(n: Any) -> Iterator[tuple[str, Any]]:
         yield "n^c, c < ¼", n**c
 
 
-def main() -> None:
+def count_verdicts() -> None:
     random = np.random.default_rng(1)
     counts: dict[tuple[str, str], Counter[str]] = {}
     for n, noise, offset in product(SIZES, NOISES, OFFSETS):
@@ -44,5 +44,25 @@ def main() -> None:
         print(f"{name}, {data} data, {count.total():,} draws:", ", ".join(shares))
 
 
+def coverage(samples: int, draws: int, kind: str = "log") -> float:
+    """Return the share of intervals that hold the true exponent. Times are skewed, as real ones."""
+    random, hits = np.random.default_rng(samples), 0
+    for _ in range(draws):
+        n = SIZES[random.integers(len(SIZES))]
+        exponent = random.choice([0.5, 1, 2, 3] if kind == "log" else [0.25, 0.5, 1])
+        shape = (np.log2(n) if kind == "log" else n) ** exponent
+        truth = shape + random.choice(OFFSETS) * shape[0]
+        # The spread of one trial is the same at every size, or grows as the time does.
+        spread = random.choice([0.03, 0.1, 0.3]) * truth[0] * (truth / truth[0]) ** random.random()
+        times = truth + spread * (random.gamma(4, 0.5, (samples, len(n))) - 2)
+        errors = times.std(axis=0, ddof=1) / samples**0.5
+        fit = fit_growth(n.tolist(), times.mean(axis=0), errors, samples)
+        _, lower, upper = getattr(fit, f"offset_{kind}_exponent")
+        hits += (lower is None or lower <= exponent) and (upper is None or exponent <= upper)
+    return hits / draws
+
+
 if __name__ == "__main__":
-    main()
+    for kind, samples in product(("log", "power"), (3, 10, 100, 1000)):
+        print(f"offset_{kind}_exponent, {samples} samples: {coverage(samples, 2000, kind):.1%}")
+    count_verdicts()

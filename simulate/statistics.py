@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import fields, is_dataclass
-from math import ceil, sqrt
+from math import ceil, hypot, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,11 +34,13 @@ UNKNOWN = Estimate(None, None, None)
 
 
 def json_of(result: Any) -> Any:
-    """A dataclass that holds estimates, as JSON in which their three numbers keep their names."""
+    """Turn a dataclass into JSON, in which an estimate's three numbers keep their names."""
     if isinstance(result, Estimate):
         return result._asdict()
     if is_dataclass(result):
         return {field.name: json_of(getattr(result, field.name)) for field in fields(result)}
+    if isinstance(result, dict):
+        return {key: json_of(value) for key, value in result.items()}
     return [json_of(item) for item in result] if isinstance(result, list | tuple) else result
 
 
@@ -49,7 +51,7 @@ def number_text(value: float | None) -> str:
 
 
 def mean_interval(sample: Sample, *, confidence: float = CONFIDENCE) -> Estimate:
-    """Student's interval. A sample with a cut-off trial has no known mean."""
+    """Give the mean with Student's interval. A sample with a cut-off trial has no known mean."""
     from scipy.special import stdtrit
 
     tail = _tail(confidence)
@@ -64,7 +66,7 @@ def mean_interval(sample: Sample, *, confidence: float = CONFIDENCE) -> Estimate
 
 
 def quantile_interval(sample: Sample, share: float, *, confidence: float = CONFIDENCE) -> Estimate:
-    """The least value that this share of the sample does not exceed.
+    """Give the least value that this share of the sample does not exceed.
 
     The bounds are order statistics, which are valid for every distribution.
     """
@@ -91,7 +93,7 @@ def quantile_interval(sample: Sample, share: float, *, confidence: float = CONFI
 
 
 def proportion_interval(hits: int, trials: int, *, confidence: float = CONFIDENCE) -> Estimate:
-    """Clopper and Pearson's exact binomial interval."""
+    """Give the share of hits, with Clopper and Pearson's exact binomial interval."""
     from scipy.special import betaincinv
 
     tail = _tail(confidence)
@@ -100,6 +102,37 @@ def proportion_interval(hits: int, trials: int, *, confidence: float = CONFIDENC
     lower = betaincinv(hits, trials - hits + 1, tail) if hits else 0
     upper = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1
     return Estimate(hits / trials, float(lower), float(upper))
+
+
+def mean_difference(first: Sample, second: Sample, counts: Sequence[Sequence[bool]]) -> Estimate:
+    """Give the second mean less the first, each over those of its trials that `counts` marks.
+
+    Trials of one number may share their coins, so they are paired, and the interval is Student's
+    for each pair's influence on the difference. If all trials count, that is the paired t-test.
+    """
+    means, influences = [], []
+    for sample, marks in zip((first, second), counts, strict=True):
+        values, kept = np.array(sample, float), np.array(marks, bool)
+        if not kept.any() or np.isnan(values[kept]).any():
+            return UNKNOWN
+        means.append(float(values[kept].mean()))
+        influences.append(np.where(kept, values - means[-1], 0) / kept.mean())
+    difference = means[1] - means[0]
+    if (fewest := min(map(sum, counts))) < 2:
+        return Estimate(difference, None, None)
+    from scipy.special import stdtrit
+
+    error = (influences[1] - influences[0]).std() / sqrt(len(first) * (1 - 1 / fewest))
+    margin = float(stdtrit(fewest - 1, 1 - _tail(CONFIDENCE)) * error)
+    return Estimate(difference, difference - margin, difference + margin)
+
+
+def proportion_difference(first: Estimate, second: Estimate) -> Estimate:
+    """Give the second proportion less the first, joining their intervals as Newcombe does."""
+    (p, p_low, p_high), (q, q_low, q_high) = np.array([first, second], float).tolist()
+    return Estimate(
+        q - p, q - p - hypot(q - q_low, p_high - p), q - p + hypot(q_high - q, p - p_low)
+    )
 
 
 def _tail(confidence: float) -> float:

@@ -33,7 +33,7 @@ def add_table_options(
     purpose: str = "print tables as",
     formats: tuple[str, ...] = TABLE_FORMATS,
 ) -> None:
-    """`--format`, which is None unless it is given, and `--tex`."""
+    """Add `--format`, which is None unless it is given, and `--tex`."""
 
     def known(format: str) -> str:
         if format not in formats:

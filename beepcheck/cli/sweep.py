@@ -3,15 +3,19 @@
 from argparse import Namespace
 from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 from beepcheck.cli import options as shared
 from beepcheck.cli import output
 from beepcheck.cli.run import add_trial_options, trial_keywords
 from beepcheck.cli.shell import Parser, note, print_json, run_command, warn
+from beepcheck.show.sweep import has_several_sizes
 from models.base.errors import Exit, InputError, unknown_name
+from models.loading.literals import split_values
 from models.loading.model import Model, model
 from models.loading.parameters import read_parameters
-from simulate.sweep import sweep
+from simulate.sweep import SweepResult, sweep
+from simulate.sweep.result import UnfinishedSweepError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,13 +30,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     add("--schedule", action="append", help=shared.SCHEDULE_FAMILIES)
     add("--repeats", type=int, default=1, metavar="K", help="graphs and schedules drawn per size")
     add_trial_options(parser)
+    shared.add_input_option(parser)
     shared.add_timeout_option(parser)
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--out", metavar="FILE", help="keep results here as JSON Lines, and resume from it")
     add("--plot", action="append", default=[], metavar="FILE", help="a .png, .svg or .pdf")
     output.add_table_options(parser)
     output.add_json_option(parser)
-    parser.epilog = "--algo, --param, --noise, --family, --schedule and --plot can be repeated."
+    parser.epilog = (
+        "--algo, --param, --noise, --family, --schedule, --cost and --plot can be repeated."
+    )
     return run_command(parser, _sweep, arguments)
 
 
@@ -40,19 +47,32 @@ def _sweep(options: Namespace) -> int:
     format = options.format or "text"
     if options.json and format != "text":
         raise InputError("give either --format or --json")
-    result = sweep(
-        _models(options),
-        families=options.family,
-        sizes=shared.parse_sizes("--sizes", options.sizes),
-        schedules=options.schedule or "simultaneous",
-        progress=True,
-        **shared.keywords(options, "repeats out scheduler timeout"),
-        **trial_keywords(options),
-    )
+    try:
+        result = sweep(
+            models_from(options, options.algo),
+            families=options.family,
+            sizes=shared.parse_sizes("--sizes", options.sizes),
+            schedules=options.schedule or "simultaneous",
+            inputs=shared.inputs_from(options),
+            progress=True,
+            **shared.keywords(options, "repeats out scheduler timeout"),
+            **trial_keywords(options),
+        )
+    except UnfinishedSweepError as error:
+        if error.finished.records:
+            _show(error.finished, options, format)
+        raise
+    _show(result, options, format)
+    return Exit.UNKNOWN if result.unfinished else Exit.OK
+
+
+def _show(result: SweepResult, options: Namespace, format: str) -> None:
     if result.reused:
-        note([f"{result.reused:,} of {len(result.records):,} cells were in {options.out} already"])
+        cells = len(result.records) + result.missing
+        note([f"{result.reused:,} of {cells:,} cells were in {options.out} already"])
     if options.json or format != "text":
         note(result.notes)
+    more = {"growth": result.growth_table} if has_several_sizes(result) else {}
     if options.json:
         print_json(result.as_json())
     elif format == "text":
@@ -60,23 +80,22 @@ def _sweep(options: Namespace) -> int:
     else:
         print(result.table(format))
         note([f"the seed is {result.seed}"])
-        if format != "csv":  # a second table would spoil the file
+        if more and format != "csv":  # a second table would spoil the file
             print(f"\n{result.growth_table(format)}")
-    output.save_tex(options.tex, result.table, growth=result.growth_table)
+    output.save_tex(options.tex, result.table, **more)
     for path in options.plot:
         output.save(path, result.plot)
     if result.unfinished:
         warn(f"{result.unfinished:,} trials were cut off; see --max-rounds")
-    return Exit.UNKNOWN if result.unfinished else Exit.OK
 
 
-def _models(options: Namespace) -> list[Model]:
-    """Each algorithm at each noise, with each combination of values for its own parameters."""
-    values = {key: text.split(",") for key, text in shared.parse_params(options.param).items()}
+def models_from(options: Namespace, names: list[str]) -> list[Model]:
+    """Give each algorithm at each noise, with each combination of values for its parameters."""
+    values = {key: split_values(text) for key, text in shared.parse_params(options.param).items()}
     models: list[Model] = []
     known: set[str] = set()
-    for name in options.algo:
-        own = read_parameters(model(name).algorithm) if len(options.algo) > 1 else values
+    for name in names:
+        own = _parameters_of(name, values) if len(names) > 1 else values
         known.update(own)
         keys = [key for key in values if key in own]
         for *chosen, noise in product(*(values[key] for key in keys), options.noise or [None]):
@@ -85,3 +104,10 @@ def _models(options: Namespace) -> list[Model]:
     for key in values.keys() - known:
         raise unknown_name("parameter", key, sorted(known))
     return models
+
+
+def _parameters_of(name: str, values: dict[str, list[str]]) -> dict[str, Any]:
+    try:
+        return read_parameters(model(name).algorithm)
+    except InputError:  # it has a parameter without a default
+        return read_parameters(model(name, {k: v[0] for k, v in values.items()}).algorithm)

@@ -1,103 +1,201 @@
-"""A comparison as a table and as a plot."""
+"""A comparison as tables and as a plot."""
 
-from itertools import cycle
+from html import escape
+from textwrap import fill
+from typing import TYPE_CHECKING
 
-from beepcheck.show.plots import MARKERS, new_figure, plain_label, save_figure
-from beepcheck.show.tables import NOT_APPLICABLE, Prose, render_table
+from beepcheck.show import samples
+from beepcheck.show.panels import Panel, draw_panels
+from beepcheck.show.samples import Entrant, Row, listing, only_differences, render_rows
+from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, markdown_text, printable
+from beepcheck.show.words import graph_words
+from models.base.numbers import counted
 from models.base.text import PathLike
-from simulate.compare.measurements import CRASHED_SHARE, Comparison, Measurement
+from simulate.compare.result import CRASHED_SHARE, Comparison, Difference, Measurement
 from simulate.statistics import UNKNOWN, Estimate
 
-_PANELS = {
-    "rounds": "rounds until stable",
-    "beeps_per_node": "beeps per node until then",
-    "mis_size": "MIS size / n",
-    "conflict_risk": "share of trials with a conflict",
-    "recovery": f"rounds to recover when {CRASHED_SHARE:.0%} of the MIS crashes",
-}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_INTERVALS = " Figures are means, with 95% confidence intervals."
 
 
-def caption(comparison: Comparison) -> str:
-    return comparison.family + _setting(comparison)
+def describe(comparison: Comparison, format: str = "text") -> str:
+    """Give both tables, each below what it shows, as text, Markdown or HTML."""
+
+    def paragraph(text: str) -> str:
+        if format == "html":
+            return f"<p>{escape(text)}</p>"
+        return markdown_text(text) if format == "markdown" else fill(printable(text), 100)
+
+    parts = [paragraph(heading(comparison)), comparison.table(format)]
+    if comparison.differences:
+        parts += [paragraph(_difference_heading(comparison)), comparison.difference_table(format)]
+    return "\n\n".join(parts)
 
 
-def _setting(comparison: Comparison) -> str:
-    largest = max(row.nodes for row in comparison.rows)
+def heading(comparison: Comparison) -> str:
+    rows = [comparison.rows[at] for at in _largest(comparison)]
+    graphs = listing([graph_words(row.graph) for row in rows])
+    return _caption(comparison, _entrants(comparison, _largest(comparison)), graphs) + _INTERVALS
+
+
+def _caption(comparison: Comparison, entrants: dict[int, Entrant], graphs: str) -> str:
+    time = samples.time_name(comparison.event, any(row.goal == "own" for row in comparison.rows))
+    text = f"{time}, in rounds, of {samples.introduction(list(entrants.values()))} on {graphs}"
+    text += (
+        f", with a common start, {counted(comparison.trials, 'trial')} and seed {comparison.seed}."
+    )
+    if _shows_failures(comparison):
+        text += samples.failure_sentence(comparison.event)
+    if _has_mis(comparison):
+        text += f" Recovery is from a crash of {CRASHED_SHARE:.0%} of the MIS."
+    return text
+
+
+def _difference_heading(comparison: Comparison) -> str:
+    names = _names(_entrants(comparison, _largest(comparison)))
     return (
-        f" at n = {largest}, common start, {comparison.trials} trials, seed "
-        f"{comparison.seed}. Means with 95% intervals."
-    ) + f" Recovery is from a crash of {CRASHED_SHARE:.0%} of the MIS." * _has_mis(comparison)
+        f"Each algorithm's mean less that of {names[_largest(comparison)[0]]}, with a 95% "
+        "confidence interval. Below zero is better. An interval that holds zero decides nothing."
+    )
 
 
 def _has_mis(comparison: Comparison) -> bool:
     return any(row.mis_size is not None for row in comparison.rows)
 
 
+def _shows_failures(comparison: Comparison) -> bool:
+    return comparison.event == "halted" or any(row.failed for row in comparison.rows)
+
+
+def _largest(comparison: Comparison) -> list[int]:
+    """List the rows that are on the largest graph of their family."""
+    rows = comparison.rows
+    most = {row.family: row.nodes for row in sorted(rows, key=lambda row: row.nodes)}
+    return [at for at, row in enumerate(rows) if row.nodes == most[row.family]]
+
+
+def _entrants(comparison: Comparison, places: list[int]) -> dict[int, Entrant]:
+    """Describe these rows' algorithms, without the parameters that differ between their graphs."""
+    rows, graphs = comparison.rows, len(comparison.rows) - len(comparison.differences)
+
+    def entrant(at: int) -> Entrant:
+        row, own = rows[at], [rows[other] for other in places if other // graphs == at // graphs]
+        params = {k: v for k, v in row.params.items() if all(r.params.get(k) == v for r in own)}
+        conditions = {"channel": row.channel, "start": row.start, "noise": row.noise}
+        return Entrant(row.algorithm, row.name, params, conditions)
+
+    return dict(zip(places, samples.with_distinct_titles([*map(entrant, places)]), strict=True))
+
+
+def _names(entrants: dict[int, Entrant]) -> dict[int, str]:
+    return {at: only_differences(e, [*entrants.values()]).words for at, e in entrants.items()}
+
+
+def _table(
+    comparison: Comparison, figures: dict[int, Row], format: str, caption: str, label: str
+) -> str:
+    """With several families, the rows are sorted by their graphs, and each names its own."""
+    rows, entrants = comparison.rows, _entrants(comparison, _largest(comparison))
+    names, graphs = _names(entrants), list(dict.fromkeys(rows[at].graph for at in entrants))
+    body = []
+    for at in sorted(figures, key=lambda at: graphs.index(rows[at].graph)):
+        row = rows[at]
+        graph = graph_words(row.graph) if format in LATEX_FORMATS else row.graph
+        fitted = {k: v for k, v in row.params.items() if k not in entrants[at].params}
+        name = row.title if format == "csv" else Entrant("", names[at], fitted, {}).words
+        body.append(
+            ({"graph": graph} if len(graphs) > 1 else {}) | {"algorithm": name} | figures[at]
+        )
+    if format == "csv" and label == "compare":  # as released, with an interval in its cell
+        body = [{k: str(v) for k, v in row.items()} for row in body]
+    widths = [24, *(16 for _ in range(max(map(len, body), default=1) - 1))]
+    return render_rows(
+        body, format, caption=[caption], label=label, groups=int(len(graphs) > 1), widths=widths
+    )
+
+
 def comparison_table(comparison: Comparison, format: str) -> str:
-    """At the largest size."""
-    largest = max(row.nodes for row in comparison.rows)
+    is_paper = format in LATEX_FORMATS
 
-    def cells(row: Measurement) -> tuple[object, ...]:
-        def unless(count: int | None, failed: str, figure: object) -> object:
-            return f"{count} of {comparison.trials} {failed}" if count else figure
+    def figures(row: Measurement) -> Row:
+        def unless(count: int | None, fate: str, figure: object) -> object:
+            return f"{count} of {comparison.trials} {fate}" if count else figure
 
-        of_mis = row.mis_size, row.conflict_risk, unless(row.unrecovered, "did not", row.recovery)
-        return (
-            row.title,
-            row.assumes,
-            unless(row.unfinished, "unfinished", row.rounds),
-            row.beeps_per_node,
-            *(NOT_APPLICABLE if figure is None else figure for figure in of_mis),
-        )
+        def lesser(figure: Estimate | None) -> object:
+            """A page has no room for every interval."""
+            return figure.value if is_paper and figure else figure
 
-    headers = ["algorithm", "assumes", "rounds", "beeps per node"]
-    if _has_mis(comparison):
-        headers += ["MIS size", "conflict", "recovery"]
-    rows = [cells(row)[: len(headers)] for row in comparison.rows if row.nodes == largest]
-    title = "Algorithms compared on ", comparison.family, Prose(_setting(comparison))
-    widths = (24, 16, 14, 14, 14, 14, 14)[: len(headers)]
-    return render_table(headers, rows, format, widths=widths, caption=title, label="compare")
+        cells: Row = {} if is_paper else {"assumes": row.assumes}
+        cells["rounds"] = unless(row.unfinished, "unfinished", row.rounds)
+        if format == "csv" or "beeps" not in row.costs:
+            cells["beeps per node"] = lesser(row.beeps_per_node)
+        if _has_mis(comparison):
+            of_mis = {
+                "MIS size": lesser(row.mis_size),
+                "conflict rate" if is_paper else "conflict": row.conflict_risk,
+                "recovery rounds" if is_paper else "recovery": unless(
+                    row.unrecovered, "never" if is_paper else "did not", row.recovery
+                ),
+            }
+            cells |= of_mis if row.mis_size else dict.fromkeys(of_mis, NOT_APPLICABLE)
+        if _shows_failures(comparison):
+            cells["error rate"] = row.failure_rate
+        return cells | samples.cost_columns(row.costs)
+
+    shown = {at: figures(comparison.rows[at]) for at in _largest(comparison)}
+    caption = heading(comparison)
+    if is_paper:
+        needs = {comparison.rows[at].name: comparison.rows[at].assumes for at in shown}
+        caption += f" Assumptions: {'; '.join(f'{name}: {need}' for name, need in needs.items())}."
+    return _table(comparison, shown, format, caption, "compare")
 
 
-def _legend(row: Measurement) -> str:
-    return f"{row.algorithm} (noise={row.noise})" if row.noise else row.algorithm
+def difference_table(comparison: Comparison, format: str) -> str:
+    def figures(difference: Difference) -> Row:
+        cells: Row = {"rounds": difference.rounds}
+        if "beeps" not in difference.costs:
+            cells["beeps per node"] = difference.beeps_per_node
+        if _shows_failures(comparison):
+            cells["error rate"] = difference.failure_rate
+        return cells | samples.cost_columns(difference.costs)
+
+    shown = {d.row: figures(d) for d in comparison.differences if d.row in _largest(comparison)}
+    caption = f"{_difference_heading(comparison)} {heading(comparison).removesuffix(_INTERVALS)}"
+    return _table(comparison, shown, format, caption, "compare-differences")
 
 
-def _figure(row: Measurement, field: str) -> Estimate:
-    return getattr(row, field) or UNKNOWN
+def plot(comparison: Comparison, path: PathLike | None = None) -> "Figure":
+    """Draw a panel for each quantity and family, against the size if there are several."""
+    rows = comparison.rows
+    entrants = _entrants(comparison, list(range(len(rows))))
+    names, families = _names(entrants), list(dict.fromkeys(row.family for row in rows))
+    by_size = len(rows) > len(_largest(comparison))
+    panels: dict[tuple[str, str], Panel] = {}
+    for at, row in enumerate(rows):
+        for quantity, figure in _quantities(comparison, row).items():
+            title = graph_words(row.family) if len(families) > 1 else ""
+            panel = Panel(quantity, title, is_share=quantity.endswith(("rate", "nodes)")))
+            points = panels.setdefault((quantity, row.family), panel).points
+            x, name = (row.nodes, names[at]) if by_size else (names[at], "")
+            points.setdefault(name, []).append((x, figure))
+    graphs = listing([graph_words(row.family if by_size else row.graph) for row in rows])
+    caption = _caption(comparison, entrants, graphs) + " Bars are 95% confidence intervals."
+    if any(row.unfinished or row.unrecovered for row in rows):
+        caption += " A point is left out where some trial did not finish."
+    return draw_panels(list(panels.values()), "nodes $n$" if by_size else "", [caption], path)
 
 
-def save_plot(comparison: Comparison, path: PathLike) -> None:
-    names = list(dict.fromkeys(map(_legend, comparison.rows)))
-    titles = dict(list(_PANELS.items())[: None if _has_mis(comparison) else 2])
-    if any(row.goal == "own" for row in comparison.rows):
-        titles["rounds"] = "rounds until the goal is reached"
-    lines = (len(titles) + 1) // 3
-    with new_figure(11, 0.5 + 3 * lines) as figure:
-        *panels, key = figure.subplots(lines, 3).flat
-        for axes, (field, title) in zip(panels, titles.items(), strict=True):
-            for name, marker in zip(names, cycle(MARKERS)):
-                rows = [row for row in comparison.rows if _legend(row) == name]
-                scale = [row.nodes if field == "mis_size" else 1 for row in rows]
-                value, lower, upper = (
-                    [float("nan") if x is None else x / s for x, s in zip(xs, scale, strict=True)]
-                    for xs in zip(*(_figure(row, field) for row in rows), strict=True)
-                )
-                sizes = [row.nodes for row in rows]
-                (line,) = axes.plot(sizes, value, marker=marker, label=plain_label(name))
-                axes.vlines(sizes, lower, upper, color=line.get_color(), alpha=0.5)
-            drawn = any(_figure(row, field).value for row in comparison.rows)
-            is_linear = field in ("mis_size", "conflict_risk") or not drawn
-            axes.set(
-                title=title, xlabel="nodes n", xscale="log", yscale="linear" if is_linear else "log"
-            )
-            axes.set_xlim(min(sizes) / 1.2, max(sizes) * 1.2)
-        key.axis("off")
-        note = "No point: some trial did not finish."
-        if len(titles) > 2 and any(row.mis_size is None for row in comparison.rows):
-            note = "No point: some trial did not finish,\nor the algorithm computes no MIS."
-        key.legend(*panels[0].get_legend_handles_labels(), loc="center", title=note)
-        figure.suptitle(
-            plain_label(f"{comparison.family}, {comparison.trials} trials, seed {comparison.seed}")
-        )
-        save_figure(figure, path)
+def _quantities(comparison: Comparison, row: Measurement) -> dict[str, Estimate]:
+    figures = {"mean time (rounds)": row.rounds}
+    if "beeps" not in row.costs:
+        figures["beeps per node"] = row.beeps_per_node
+    if _shows_failures(comparison):
+        figures["error rate"] = row.failure_rate
+    if row.mis_size:
+        share = Estimate(*(None if x is None else x / row.nodes for x in row.mis_size))
+        figures["MIS size (share of nodes)"] = share
+        figures["conflict rate"] = row.conflict_risk or UNKNOWN
+        figures["recovery (rounds)"] = row.recovery or UNKNOWN
+    return figures | samples.cost_columns(row.costs)

@@ -3,7 +3,7 @@
 import io
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beepcheck.show.latex.layout import label_of, latex_caption
+from beepcheck.show.latex.text import printable
 from beepcheck.store.files import require_writable, write_atomically
 from models.base.errors import InputError
 from models.base.text import PathLike
@@ -28,7 +29,6 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^DvPX*<"
 COLUMN, PAGE = 3.2, 6.6
 """The widths, in inches, of one column of a two-column article and of both."""
-_MOST_TICKS = 7
 
 UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 """By format, the metadata that keeps the time of saving out of a file."""
@@ -86,12 +86,17 @@ def draw_estimates(
 ) -> None:
     """Draw points with error bars, in the colour and marker of the `number`-th curve."""
     value, lower, upper = np.array(y, float).reshape(-1, 3).T
-    look = {"color": COLOURS[number % len(COLOURS)], "marker": MARKERS[number % len(MARKERS)]}
+    look: dict[str, Any] = {
+        "color": COLOURS[number % len(COLOURS)],
+        "marker": MARKERS[number % len(MARKERS)],
+    }
     errors = np.maximum(0, np.nan_to_num([value - lower, upper - value]))
     axes.errorbar(x, value, errors, elinewidth=0.7, **(look | style))
 
 
-def tick_at(axes: "Axes", values: Iterable[float]) -> None:
+def tick_at(
+    axes: "Axes", values: Iterable[float], texts: Mapping[float, str] | None = None, most: int = 7
+) -> None:
     """Put the horizontal ticks at the measured values, on a log scale if that is more even."""
     ticks = sorted(set(values))
     is_log = len(ticks) > 2 and ticks[0] > 0 and _evenness(np.log(ticks)) > _evenness(ticks)
@@ -100,8 +105,8 @@ def tick_at(axes: "Axes", values: Iterable[float]) -> None:
     # A label is left out where it would touch the one before it.
     labels, last = [], -np.inf
     for tick, place in zip(ticks, places, strict=True):
-        has_room = place - last >= np.ptp(places) / _MOST_TICKS - 1e-9
-        labels.append(_tick_text(tick) if has_room else "")
+        has_room = place - last >= np.ptp(places) / most - 1e-9
+        labels.append((texts or {}).get(tick, _tick_text(tick)) if has_room else "")
         last = place if has_room else last
     axes.set_xticks(ticks, labels)
     axes.set_xticks([], minor=True)
@@ -132,14 +137,14 @@ def _tick_text(tick: float) -> str:
 
 def legend_below(figure: "Figure") -> None:
     """Give all panels one legend, and make the figure taller by as much as that takes."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     letters = int(17 * figure.get_figwidth())
     labels = [textwrap.fill(label, letters) for label in entries]
     columns = max(1, min(len(labels), (letters + 8) // (max(map(len, labels), default=0) + 8)))
-    legend = figure.legend(entries.values(), labels, loc="outside lower center", ncols=columns)
+    legend = figure.legend([*entries.values()], labels, loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + legend.get_window_extent().height / figure.dpi)
 
 
@@ -173,11 +178,12 @@ def save_figure(figure: "Figure", path: PathLike) -> None:
     import matplotlib
 
     format = require_plot_path(path)
-    content = io.BytesIO()
+    content, caption = io.BytesIO(), getattr(figure, "caption", "")
+    described = {"Subject" if format == "pdf" else "Description": printable("".join(caption))}
     with matplotlib.rc_context(STYLE):
-        figure.savefig(content, format=format, metadata=UNDATED[format])
+        figure.savefig(content, format=format, metadata=UNDATED[format] | described)
     write_atomically(path, content.getvalue())
-    if (caption := getattr(figure, "caption", "")) and (beside := caption_path(path)):
+    if caption and (beside := caption_path(path)):
         write_atomically(beside, _latex_float(Path(path), caption, figure.get_figwidth() > COLUMN))
 
 

@@ -7,6 +7,8 @@ from html import escape
 
 from beepcheck.show.tables import render_table
 from beepcheck.show.timeline import WIDTH, headline
+from beepcheck.show.words import algorithm_words
+from models.base.options import option
 from models.core.trace import Trace
 from verify.results import Report, Verdict
 
@@ -32,7 +34,7 @@ def report_text(report: Report) -> str:
 
 
 def trace_texts(report: Report) -> dict[Trace, str]:
-    """The runs that are printed below a report."""
+    """Give the runs that are printed below a report."""
     shown = [r.trace for r in [*report.failures, *report.lower_bounds] if r.trace]
     trace = report.trace
     if not shown and trace and (trace.kind != "witness" or len(report.results) == 1):
@@ -54,9 +56,12 @@ def verdict_table(report: Report, format: str = "text") -> str:
     headers = ("property", "in plain words", "claimed", "verdict", "scope")
     places = [len(place) for r in report.results for place in _PLACE.findall(r.scope)]
     widths = (None, 30, None, None, max([28, *places]))
-    caption = f"Verdicts for {report.title}: {report.scope}."
+    name = report.algorithm.rpartition(":")[2]
+    caption = (
+        f"Verdicts for {algorithm_words(name, report.params, report.details)}: {report.scope}."
+    )
     table = render_table(
-        headers, rows, format, widths=widths, caption=caption, label=f"verdicts-{report.algorithm}"
+        headers, rows, format, widths=widths, caption=caption, label=f"verdicts-{name}"
     )
     return table.translate(_UNGLUE) if places and format == "text" else table
 
@@ -68,12 +73,25 @@ def _glued(text: str) -> str:
 
 def report_html(report: Report) -> str:
     head = f"<p><b>{escape(report.title)}</b>: {escape(report.scope)}</p>"
-    foot = "" if report.shortcuts is None else f"<p>{_shortcuts_line(report.shortcuts)}</p>"
-    return head + report.table("html") + foot
+    tables = [report.table("html")]
+    if (more := report.appendix) and more.rows:
+        tables.append(render_table(more.headers, more.rows, "html"))
+    remarks = "".join(
+        f"<li>{escape(line.removeprefix('* '))}</li>" for line in _explanations(report)
+    )
+    runs = [
+        trace._repr_html_() if _is_printable(trace) else f"<p>{escape(text)}</p>"
+        for trace, text in trace_texts(report).items()
+    ]
+    return "".join([head, *tables, f"<ul>{remarks}</ul>", *runs])
+
+
+def _is_printable(trace: Trace) -> bool:
+    return trace.graph.nodes * len(trace.rounds) <= _MAX_PRINTED_NODE_ROUNDS
 
 
 def _trace_text(trace: Trace) -> str:
-    if trace.graph.nodes * len(trace.rounds) <= _MAX_PRINTED_NODE_ROUNDS:
+    if _is_printable(trace):
         return str(trace)
     return _wrapped(f"{headline(trace)} It is too large to print here: see it with --html FILE.")
 
@@ -108,7 +126,7 @@ def _explanations(report: Report) -> Iterator[str]:
 
 
 def _shortcuts_line(names: tuple[str, ...]) -> str:
-    advice = " --no-shortcuts turns them off." * bool(names)
+    advice = f" {option('shortcuts', False)} turns them off." if names else ""
     return f"Shortcuts used: {', '.join(names) or 'none'}.{advice}"
 
 

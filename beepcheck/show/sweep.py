@@ -1,155 +1,285 @@
 """A sweep as tables and as a plot."""
 
+import re
+from collections.abc import Callable
 from html import escape
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
-from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, Prose, printable, render_table
+from beepcheck.show import samples
+from beepcheck.show.panels import MOST_CURVES, Panel, draw_panels
+from beepcheck.show.plots import plain_label
+from beepcheck.show.samples import Entrant, Row, listing, only_differences, render_rows
+from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, Prose, printable
+from beepcheck.show.words import graph_words, schedule_words, value_words
+from models.base.numbers import counted
 from models.base.text import PathLike
-from simulate.statistics import Estimate, number_text
+from simulate.statistics import UNKNOWN, Estimate
+from simulate.sweep.growth import Growth
 from simulate.sweep.result import SweepResult
-from simulate.sweep.summary import Curve
+from simulate.sweep.summary import Curve, Point
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_NAMES = ("algorithm", "family", "schedule")
+_FITS = Prose(
+    " The exponents are those of the fitted curves $d + a·(log₂ n)^b$ and $d + a·n^c$, and their "
+    "intervals allow for the free constant $d$."
+)
 
 
 def describe(result: SweepResult) -> str:
-    return (
-        f"{result.table()}\n\n{result.growth_table()}\n\nSeed {result.seed}. Rounds count from the "
-        "schedule's last event.\nBrackets are 95% confidence intervals; "
-        "? is what these trials cannot tell."
-    ) + "".join(f"\nNote: {printable(note)}." for note in result.notes)
+    tables = [result.table(), *([result.growth_table()] if has_several_sizes(result) else [])]
+    return "\n\n".join([*tables, "\n".join(fill(line, 100) for line in _footnotes(result))])
 
 
 def describe_in_html(result: SweepResult) -> str:
-    below = "".join(f"<p>{escape(text)}</p>" for text in (f"Seed {result.seed}", *result.notes))
-    return result.table("html") + result.growth_table("html") + below
+    growth = result.growth_table("html") if has_several_sizes(result) else ""
+    below = "".join(f"<p>{escape(line)}</p>" for line in _footnotes(result))
+    return result.table("html") + growth + below
+
+
+def has_several_sizes(result: SweepResult) -> bool:
+    return len({record["size"] for record in result.records}) > 1
+
+
+def _footnotes(result: SweepResult) -> list[str]:
+    fits = _FITS if has_several_sizes(result) else ""
+    meaning = f"{''.join(_Words(result).caption('Brackets'))}{fits}"
+    lines = [
+        f"{meaning} A ? is what these trials cannot tell.",
+        *(f"Note: {n}." for n in result.notes),
+    ]
+    return [printable(line) for line in lines]
+
+
+class _Words:
+    """How a sweep's curves are named. What they all share is said once, in the caption."""
+
+    def __init__(self, result: SweepResult) -> None:
+        self._result = result
+        self.points = [point for curve in result.curves for point in curve.points]
+        self.shows_failures = result.failed > 0 or result.event == "halted"
+        self.fitted: dict[str, list[str]] = {}
+        """By label, the parameters that differ from graph to graph."""
+        entrants = {}
+        for label in dict.fromkeys(record["label"] for record in result.records):
+            first, *others = [record for record in result.records if record["label"] == label]
+            params = first.get("params", {})
+            self.fitted[label] = [
+                key for key in params if any(r["params"].get(key) != params[key] for r in others)
+            ]
+            entrants[label] = Entrant(
+                first.get("algorithm", label),
+                first.get("title", label),
+                {key: value for key, value in params.items() if key not in self.fitted[label]},
+                {key: first[key] for key in ("channel", "start", "noise") if key in first},
+            )
+        self._entrants = samples.with_distinct_titles(list(entrants.values()))
+        self.short = {
+            label: only_differences(entrant, self._entrants)
+            for label, entrant in zip(entrants, self._entrants, strict=True)
+        }
+        self._families = list(dict.fromkeys(curve.family for curve in result.curves))
+        self._schedules = list(dict.fromkeys(curve.schedule for curve in result.curves))
+
+    def algorithm(self, curve: Curve) -> str:
+        return self.short[curve.algorithm].words if len(self.short) > 1 else ""
+
+    def network(self, curve: Curve) -> str:
+        family = graph_words(curve.family) if len(self._families) > 1 else ""
+        schedule = schedule_words(curve.schedule) if len(self._schedules) > 1 else ""
+        return _joined(family, schedule)
+
+    def name(self, curve: Curve) -> str:
+        return _joined(self.algorithm(curve), self.network(curve))
+
+    def caption(self, intervals: str, size: str = "") -> list[str]:
+        result, records = self._result, self._result.records
+        time = samples.time_name(result.event, any(r.get("goal") == "own" for r in records))
+        graphs = listing([graph_words(family) for family in self._families])
+        schedules = listing([schedule_words(schedule) for schedule in self._schedules])
+        sentences = [f"{time}, in rounds, of {samples.introduction(self._entrants)} on {graphs}"]
+        sentences += [Prose(size), f", with {schedules}."]
+        if self._schedules != ["simultaneous"]:
+            sentences.append(" Rounds count from the last wake-up or crash.")
+        for name, values in {
+            k: v for r in records for k, v in (r.get("inputs") or {}).items()
+        }.items():
+            sentences.append(f" The nodes' input {name} is {values.replace(',', ', ')}.")
+        if self.shows_failures:
+            sentences.append(samples.failure_sentence(result.event))
+        if any(point.costs for point in self.points):
+            sentences.append(" Costs are means over all trials.")
+        if share := records[0].get("crash_mis"):
+            sentences.append(f" Recovery is from a crash of {share:.0%} of the MIS.")
+        repeats = max(record["repeat"] for record in records) + 1
+        drawn = f" on each of {repeats:,} drawn networks" if repeats > 1 else ""
+        return [
+            *sentences,
+            f" Each size has {counted(records[0]['trials'], 'trial')}{drawn}, with seed "
+            f"{result.seed}. {intervals} are 95% confidence intervals.",
+        ]
 
 
 def sizes_table(result: SweepResult, format: str = "text") -> str:
+    words, is_paper = _Words(result), format in LATEX_FORMATS
     absent = None if format == "csv" else NOT_APPLICABLE
-    rows = [
-        {
-            **_named(curve),
-            "nodes": point.nodes,
-            "trials": point.trials,
-            "unfinished": point.unfinished,
-            "mean rounds": point.mean,
-            "median": point.median,
-            "99%": point.quantile_99,
-            "conflict rate": absent if point.conflict_rate is None else point.conflict_rate,
-            "beeps per node": point.beeps_per_node,
-            "MIS size": absent if point.conflict_rate is None else point.mis_size,
-            **({"recovery": point.recovery} if point.recovery else {}),
-        }
-        for curve in result.curves
-        for point in curve.points
-    ]
-    if all(point.conflict_rate is None for curve in result.curves for point in curve.points):
-        for row in rows:
-            del row["conflict rate"], row["MIS size"]
-    caption = (
-        f"{_time_name(result)} in rounds, counted from the schedule's last event, by algorithm, "
-        "graph family and schedule. The median and the 99% quantile are of the rounds."
-    )
-    return _render(result, rows, format, caption, "sweep-sizes", groups=len(_NAMES))
+    has_mis = any(point.conflict_rate is not None for point in words.points)
+
+    def figures(point: Point) -> Row:
+        row: Row = {} if is_paper else {"trials": point.trials}
+        if not is_paper or result.unfinished:
+            row["cut off" if is_paper else "unfinished"] = point.unfinished
+        row |= {"mean rounds": point.mean, "median": point.median}
+        row["99% quantile" if is_paper else "99%"] = point.quantile_99
+        if has_mis:
+            row["conflict rate"] = absent if point.conflict_rate is None else point.conflict_rate
+        if format == "csv" or "beeps" not in point.costs:
+            row["beeps per node"] = point.beeps_per_node
+        if has_mis:
+            row["MIS size"] = absent if point.conflict_rate is None else point.mis_size
+        if point.recovery:
+            row["recovery rounds" if is_paper else "recovery"] = point.recovery
+        if words.shows_failures or format == "csv":
+            row["error rate"] = point.failure_rate
+        return row | samples.cost_columns(point.costs) | samples.measure_columns(point.measures)
+
+    rows = []
+    is_grouped = is_paper and has_several_sizes(result)
+    for curve in result.curves:
+        for point in curve.points:
+            fitted = {
+                f"parameter {key}": value_words(point.params.get(key, ""))
+                for label in words.fitted
+                for key in words.fitted[label]
+            }
+            size = {Prose("nodes $n$") if is_paper else "nodes": point.nodes}
+            rest = figures(point) | fitted if format == "csv" else fitted | figures(point)
+            rows.append(_names(words, curve, format) | size | rest)
+    groups = int(is_grouped and len(result.curves) > 1)
+    caption = words.caption("Brackets")
+    return render_rows(rows, format, caption=caption, label="sweep-sizes", groups=groups)
 
 
 def growth_table(result: SweepResult, format: str = "text") -> str:
-    rows = [
-        {
-            **_named(curve),
-            "exponent of log n": curve.growth.log_exponent,
-            "exponent of n": curve.growth.power_exponent,
-            "growth": Prose(curve.growth.reason),
+    words = _Words(result)
+
+    def figures(growth: Growth) -> Row:
+        reason = re.sub(r"\b(log n|n)\b", r"$\1$", growth.reason)
+        row = {
+            Prose("exponent $b$ of $log n$"): growth.offset_log_exponent,
+            Prose("exponent $c$ of $n$"): growth.offset_power_exponent,
+            "growth": Prose(reason),
         }
-        for curve in result.curves
-    ]
-    caption = "Growth of the mean rounds with the number n of nodes, as a power of log n and of n."
-    return _render(result, rows, format, caption, "sweep-growth")
+        if format != "csv":
+            return dict(row)
+        without = {"exponent of log n": growth.log_exponent, "exponent of n": growth.power_exponent}
+        return without | {"growth": growth.reason} | row
+
+    rows = [_names(words, curve, format) | figures(curve.growth) for curve in result.curves]
+    sizes = [point.nodes for point in words.points]
+    caption = words.caption("Brackets", f" of $n = {min(sizes):,}$ to ${max(sizes):,}$ nodes")
+    caption[0] = f"Growth of the mean {caption[0][0].lower()}{caption[0][1:]}"
+    return render_rows(rows, format, caption=[*caption, _FITS], label="sweep-growth")
+
+
+def _names(words: _Words, curve: Curve, format: str) -> Row:
+    if format in LATEX_FORMATS:
+        header = "algorithm" if not words.network(curve) else "case"
+        return {header: words.name(curve)} if words.name(curve) else {}
+    name = curve.algorithm if format == "csv" else words.short[curve.algorithm].words
+    return {"algorithm": name, "family": curve.family, "schedule": curve.schedule}
 
 
 def plot(result: SweepResult, path: PathLike | None = None) -> "Figure":
-    """Mean times with their intervals, and both fits. Saved if a path is given."""
-    with new_figure(7, 4.6 + 0.2 * len(result.curves)) as figure:
-        axes = figure.subplots()
-        for number, curve in enumerate(result.curves):
-            _draw(axes, curve, number)
-        if any(curve.growth.log_factor for curve in result.curves):
-            axes.plot([], [], color="grey", linewidth=1, label="fit: a power of log n")
-            axes.plot([], [], color="grey", linewidth=1, linestyle=":", label="fit: a power of n")
-        if any(point.mean.value for curve in result.curves for point in curve.points):
-            axes.set(xscale="log", yscale="log")
-        until = "to the goal" if _has_own_goal(result) else "until stable"
-        axes.set(xlabel="nodes", ylabel=f"mean rounds {until}, after the last event")
-        axes.set_title(f"{_time_name(result)}, with 95% intervals (seed {result.seed})")
-        figure.legend(loc="outside lower center", ncols=1 + (len(result.curves) < 3))
-        if path is not None:
-            save_figure(figure, path)
-    return figure
+    """Draw each quantity against the size, or at one size against the parameter that varies."""
+    words = _Words(result)
+    quantities: dict[str, Callable[[Point], Estimate]] = {"mean time (rounds)": lambda p: p.mean}
+    if words.shows_failures:
+        quantities["error rate"] = lambda point: point.failure_rate
+    for header in samples.cost_columns(words.points[0].costs):
+        quantities[header] = lambda p, at=header: samples.cost_columns(p.costs).get(at, UNKNOWN)  # type: ignore[misc]
+    by_size = has_several_sizes(result) or len(words.short) == 1
+    key = None if by_size else _varied(list(words.short.values()))
+    places = {curve.algorithm: _place(words, curve, key) for curve in result.curves}
+    is_split = len(result.curves) > MOST_CURVES * (1 if by_size else len(words.short))
+    panels: dict[tuple[str, str], Panel] = {}
+    for quantity, value in quantities.items():
+        for curve in result.curves:
+            x, name = (None, words.algorithm(curve)) if by_size else places[curve.algorithm]
+            title, name = (
+                _split(words, curve, name)
+                if is_split
+                else ("", _joined(name, words.network(curve)))
+            )
+            panel = Panel(quantity, title, is_share=quantity == "error rate")
+            panel = panels.setdefault((quantity, title), panel)
+            points = [(point.nodes if by_size else x, value(point)) for point in curve.points]
+            panel.points.setdefault(name, []).extend(points)
+            if quantity == "mean time (rounds)" and (line := _fitted_line(curve.growth)):
+                panel.fits[name] = line
+    caption = words.caption("Bars", "" if by_size else f" of ${words.points[0].nodes:,}$ nodes")
+    if any(panel.fits for panel in panels.values()):
+        caption.append(
+            Prose(
+                " A dashed line is the fitted $d + a·(log₂ n)^b$, or $d + a·n^c$ where that fits better."
+            )
+        )
+    if any(point.mean.value is None for point in words.points):
+        caption.append(" A time is left out where a trial was cut off, or all failed.")
+    caption += _fitted_sentences(words)
+    x_label = "nodes $n$" if by_size else plain_label(printable(key or "algorithm"))
+    return draw_panels(list(panels.values()), x_label, caption, path)
 
 
-def _has_own_goal(result: SweepResult) -> bool:
-    return any(record.get("goal") == "own" for record in result.records)
+def _split(words: _Words, curve: Curve, name: str) -> tuple[str, str]:
+    """Return the panel and the curve's name in it, where one panel would hold too many curves."""
+    if name:
+        return words.network(curve), name
+    return graph_words(curve.family), schedule_words(curve.schedule)
 
 
-def _time_name(result: SweepResult) -> str:
-    return "Time to the goal" if _has_own_goal(result) else "Stabilization time"
+def _fitted_sentences(words: _Words) -> list[str]:
+    fitted = [(words.short[label].title, keys) for label, keys in words.fitted.items() if keys]
+    sentences = (f" {title} chooses {listing(keys)} for each graph." for title, keys in fitted)
+    return list(dict.fromkeys(sentences))
 
 
-def _named(curve: Curve) -> dict[str, str]:
-    return {name: getattr(curve, name) for name in _NAMES}
+def _varied(entrants: list[Entrant]) -> str | None:
+    """Choose the parameter, or the noise, that takes the most values. All must have it."""
+    settings = [_settings(entrant) for entrant in entrants]
+    shared = [key for key in settings[0] if all(key in each for each in settings)]
+    return max(shared, key=lambda key: len({repr(each[key]) for each in settings}), default=None)
 
 
-def _render(
-    result: SweepResult,
-    rows: list[dict[str, Any]],
-    format: str,
-    caption: str,
-    label: str,
-    groups: int = 0,
-) -> str:
-    shown = [dict(cell for item in row.items() for cell in _cells(*item, format)) for row in rows]
-    headers = list(dict.fromkeys(name for row in shown for name in row))
-    body = [[row.get(name) for name in headers] for row in shown]
-    caption += f" Brackets are 95% confidence intervals. The seed is {result.seed}."
-    if any("?" in str(cell) for row in body for cell in row[len(_NAMES) :]):
-        caption += " A question mark is what these trials cannot tell."
-    return render_table(
-        list(map(Prose, headers)), body, format, caption=Prose(caption), label=label, groups=groups
-    )
+def _settings(entrant: Entrant) -> dict[str, Any]:
+    noise = {"noise": entrant.conditions["noise"] or "0,0"} if "noise" in entrant.conditions else {}
+    return {**noise, **entrant.params}
 
 
-def _cells(name: str, value: Any, format: str) -> list[tuple[str, Any]]:
-    """CSV is for programs: it has plain numbers, in full, one to a column."""
-    if format in LATEX_FORMATS:
-        return [(name, "?" if value is None else value)]
-    if format != "csv":
-        return [(name, number_text(value) if isinstance(value, float | None) else value)]
-    if isinstance(value, Estimate):
-        return list(zip((name, f"{name} lower", f"{name} upper"), value, strict=True))
-    return [(name, value)]
+def _place(words: _Words, curve: Curve, key: str | None) -> tuple[str, str]:
+    """Return an algorithm's value of the varied parameter, and its name without that."""
+    entrant = words.short[curve.algorithm]
+    if key is None:
+        return entrant.words, ""
+    params, conditions = ({k: v for k, v in d.items() if k != key} for d in entrant[2:])
+    rest = entrant._replace(params=params, conditions=conditions)
+    return value_words(_settings(entrant)[key]), rest.words
 
 
-def _draw(axes: Any, curve: Curve, number: int) -> None:
-    colour, marker = COLOURS[number % len(COLOURS)], MARKERS[number % len(MARKERS)]
-    points = [point for point in curve.points if point.mean.value is not None]
-    label = f"{curve.algorithm} on {curve.family}"
-    label += "" if curve.schedule == "simultaneous" else f", {curve.schedule}"
-    label += " (sizes with cut-off trials left out)" * (len(points) < len(curve.points))
-    nodes = [point.nodes for point in points]
-    mean, lower, upper = np.array([point.mean for point in points], float).reshape(-1, 3).T
-    axes.vlines(nodes, np.maximum(lower, 1), upper, color=colour)
-    axes.plot(nodes, mean, marker, color=colour, label=plain_label(printable(label)))
-    growth = curve.growth
-    if growth.log_factor and growth.power_factor:
-        n = np.geomspace(growth.sizes[0], growth.sizes[-1])
-        polylog = growth.log_factor * np.log2(n) ** (growth.log_exponent.value or 0)
-        axes.plot(n, polylog, color=colour, linewidth=1)
-        power = growth.power_factor * n ** (growth.power_exponent.value or 0)
-        axes.plot(n, power, color=colour, linewidth=1, linestyle=":")
+def _fitted_line(growth: Growth) -> tuple[Any, Any] | None:
+    if growth.verdict == "power":
+        fit = growth.power_offset, growth.offset_power_factor, growth.offset_power_exponent.value
+    else:
+        fit = growth.log_offset, growth.offset_log_factor, growth.offset_log_exponent.value
+    if None in fit:
+        return None
+    (offset, factor, exponent), n = np.array(fit), np.geomspace(growth.sizes[0], growth.sizes[-1])
+    return n, offset + factor * (n if growth.verdict == "power" else np.log2(n)) ** exponent
+
+
+def _joined(*parts: str) -> str:
+    return ", ".join(filter(None, parts))

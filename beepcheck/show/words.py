@@ -20,6 +20,15 @@ _GRAPHS = {
     "disk": "random disk graph{s} with radius {x}",
     "edges": "graph{s} with the edges {x}",
 }
+_SCHEDULES = {
+    "simultaneous": "a common start",
+    "uniform": "wake-ups spread over {0} rounds",
+    "wave": "a layer of nodes waking every {0} rounds",
+    "crashes": "a share {0} of the nodes crashing within {1} rounds",
+    "churn": "a share {0} waking late and as many crashing, within {1} rounds",
+    "growing": "a network that grows layer by layer",
+    "drifting": "a network that grows while its oldest layers crash",
+}
 
 
 def algorithm_words(
@@ -63,3 +72,9 @@ def graph_words(spec: str) -> str:
         return words.format(s="s", x=value)
     nodes = f"{int(size):,}" if size.isdigit() else size.replace("x", " × ")
     return "a " + words.format(s=f" of {nodes} {'node' if nodes == '1' else 'nodes'}", x=value)
+
+
+def schedule_words(spec: str) -> str:
+    """Give "a common start" for `simultaneous`, and so on: words that can follow "with"."""
+    family, *fields = spec.split(":")
+    return _SCHEDULES.get(family, "a given schedule").format(*fields)

@@ -14,7 +14,7 @@ from models.base.numbers import counted
 from models.base.text import PathLike
 from simulate.sweep.cells import Record
 
-FORMAT, VERSION = "beepcheck-sweep", 2
+FORMAT, VERSION = "beepcheck-sweep", 3
 
 _OPENING = json.dumps({"format": FORMAT}).encode()[:-1]
 _TEXTS = ("key", "label", "family", "schedule")
@@ -25,7 +25,7 @@ _MIS_LISTS = ("conflicts", "mis_sizes")  # null for an algorithm without a statu
 
 @contextmanager
 def open_store(path: PathLike | None) -> Iterator[tuple[list[Record], Callable[[Record], None]]]:
-    """The records so far, and a function that adds one for good."""
+    """Give the records so far, and a function that adds one for good."""
     if path is None:
         yield [], lambda record: None
         return
@@ -79,7 +79,7 @@ def _lock(path: PathLike, file: BinaryIO) -> None:
 
 
 def _parse(path: PathLike, content: bytes) -> tuple[list[Record], int]:
-    """Also returns the length without a last line that a kill has cut short."""
+    """Return the records, and the length without a last line that a kill has cut short."""
     records: list[Record] = []
     for number, line in enumerate(content.splitlines(keepends=True), 1):
         if not line.strip():
@@ -97,7 +97,7 @@ def _parse(path: PathLike, content: bytes) -> tuple[list[Record], int]:
 
 
 def _is_cut_short(line: bytes) -> bool:
-    """The beginning of one record. Records that have lost their line breaks must not be dropped."""
+    """Say if this begins just one record. Several that have lost their line breaks must stay."""
     begins_one = _OPENING.startswith(line[: len(_OPENING)]) and line.count(_OPENING) <= 1
     return begins_one and not line.endswith((b"\n", b"\r"))
 
@@ -108,15 +108,24 @@ def _fault(record: Any) -> str | None:
     if record.get("version") not in range(1, VERSION + 1):
         return f"this is version {record.get('version')!r} of the format; upgrade beepcheck"
     has_mis = record.get("goal") != "own" or any(record.get(n, []) is not None for n in _MIS_LISTS)
-    lists = _LISTS + _MIS_LISTS * has_mis
+    lists = _LISTS + _MIS_LISTS if has_mis else _LISTS
     if not isinstance(notes := record.get("notes", []), list) or {*map(type, notes)} - {str}:
         return "notes is damaged"
     for names, kind in ((_TEXTS, str), (_COUNTS, int), (lists, list)):
         for name in names:
             if not isinstance(record.get(name), kind):
                 return f"{name} is missing or damaged"
-    for name in (*lists, *["recovery"] * bool(record.get("recovery"))):
-        values = record[name]
+    per_trial = {name: record[name] for name in lists}
+    per_trial |= {name: record[name] for name in ("recovery", "failures") if record.get(name)}
+    try:
+        per_trial |= {f"the measure {n}": v for n, v in record.get("measures", {}).items()}
+        for name, cost in record.get("costs", {}).items():
+            per_trial |= {f"the {kind} cost {name}": cost[kind] for kind in ("mean", "largest")}
+    except (AttributeError, TypeError, KeyError):
+        return "measures or costs is damaged"
+    if not isinstance(record.get("params", {}), dict):
+        return "params is damaged"
+    for name, values in per_trial.items():
         numbers = isinstance(values, list) and all(
             isinstance(v, int | float | None) for v in values
         )

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from simulate.compare.measurements import compare
+from simulate.compare.result import Comparison
 
-__all__ = ["compare", "main"]
+__all__ = ["Comparison", "compare", "main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -9,7 +9,7 @@ from math import isqrt
 from typing import Any
 
 from models.base.errors import InputError, unknown_name
-from models.graphs import load_graph
+from models.graphs import Graph, load_graph
 from models.graphs.families import FAMILIES
 from models.loading.model import Model
 from models.loading.parameters import read_parameters
@@ -18,7 +18,7 @@ from simulate.run.players import play
 from simulate.run.result import RunResult, per_trial
 from simulate.run.scope import has_own_goal
 from simulate.run.simulator import prepare
-from simulate.sweep.behaviour import behaviour_of, digest
+from simulate.sweep.behaviour import Behaviour, digest
 
 Record = dict[str, Any]
 """A finished cell, as it is stored."""
@@ -36,10 +36,11 @@ class Cell:
     trials: int
     options: dict[str, Any]
 
-    def key(self, sources: Iterable[str] = ()) -> str:
-        """A digest of the settings. Version 1 added the digests of a user's source files."""
+    def key(self, sources: Iterable[str] = (), *, with_params: bool = True) -> str:
+        """Digest the settings. Version 1 added the digests of a user's source files."""
         model, place = self.model, (self.family, self.size, self.schedule, self.repeat)
-        settings = model.name, read_parameters(model.algorithm), model.channel, model.any_start
+        params = read_parameters(model.algorithm) if with_params else {}
+        settings = model.name, params, model.channel, model.any_start
         definition = digest(settings, sorted(sources))
         # A default is left out, so that the keys of version 1 still match.
         options = self.options | {"noise": str(model.noise)} if model.noise else self.options
@@ -47,15 +48,18 @@ class Cell:
 
     @property
     def seed(self) -> int:
-        """The same for every algorithm, so that they meet the same graphs and schedules."""
+        """The seed is the same for every algorithm, so that they meet the same graphs and schedules."""
         return int(digest(self.sweep_seed, self.family, self.size, self.repeat)[:12], 16)
 
     def __str__(self) -> str:
         return f"{self.label} on {graph_spec(self.family, self.size)}, {self.schedule}"
 
+    def draw_graph(self) -> Graph:
+        return load_graph(graph_spec(self.family, self.size), seed=self.seed)
+
     def prepare(self) -> Experiment:
         try:
-            graph = load_graph(graph_spec(self.family, self.size), seed=self.seed)
+            graph = self.draw_graph()
             return prepare(
                 self.model, graph=graph, schedule=self.schedule, seed=self.seed, **self.options
             )
@@ -64,15 +68,20 @@ class Cell:
 
     def play(self, jobs: int = 1, stop: threading.Event | None = None) -> Record:
         experiment = self.prepare()
-        result = RunResult(experiment, play(experiment, self.trials, jobs=jobs, stop=stop))
+        tally = play(experiment, self.trials, jobs=jobs, stop=stop)
+        result = RunResult(experiment, tally)
+        behaviour = Behaviour(experiment.table, experiment.adversary, self.options)
         return {
             "key": self.key(),
             "beepcheck": _version(),
             "label": self.label,
             "algorithm": result.algorithm,
+            "title": experiment.table.title,
             "params": result.params,
             **experiment.table.conditions,
             "goal": "own" if has_own_goal(experiment.table) else "mis",
+            "event": self.options.get("event", "stable"),
+            "inputs": self.options.get("inputs"),
             "family": self.family,
             "size": self.size,
             "schedule": self.schedule,
@@ -93,17 +102,19 @@ class Cell:
             "trials": self.trials,
             "seconds": result.seconds,
             **per_trial(result),
-            "behaviour": behaviour_of(experiment.table, experiment.adversary, result.graph),
+            "behaviour": behaviour.recorded(
+                result.graph, in_table=getattr(tally, "in_table", True)
+            ),
         }
 
 
 def family_template(family: str) -> str:
-    """`gnp:N:d=10`, from that or from `gnp:d=10`."""
+    """Write a family in full, as `gnp:N:d=10`. It may also be given as `gnp:d=10`."""
     name, *fields = (field.strip() for field in family.lower().split(":"))
     sized = [known for known in FAMILIES if known != "edges"]
     if name not in sized:
         raise unknown_name("graph family", name, sized)
-    if fields and re.fullmatch("n|nxn|axb", fields[0]):
+    if fields and re.fullmatch(r"n|nxn|axb|\{n\}", fields[0]):
         fields = fields[1:]
     if len(fields) != FAMILIES[name].count(":") - 1:
         form = FAMILIES[name].replace("AxB", "N")

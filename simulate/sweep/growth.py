@@ -16,14 +16,22 @@ _LOG_EXPONENTS = np.geomspace(0.05, 8, 2000)
 _POWER_EXPONENTS = np.geomspace(0.1, 4, 2000)
 """Below these, n^c - 1 is a multiple of log n at any size that can be run."""
 _CLEAR_POWER = 0.25
+_TREND_SAMPLES = 10
 _MARGIN = 9
 """Between two sums of squared standard errors. It amounts to three standard deviations."""
+_FREE_LOG_EXPONENTS = np.r_[-1000:0, 1:5001] / 500
+_FREE_POWER_EXPONENTS = np.r_[-1000:0, 1:5001] / 1000
+"""The exponents that a fit with an offset tries. At 0 the shape would be a constant."""
 _Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
 class Growth:
-    """The fits a·(log₂ n)^b and a·n^c, by least squares on the logarithm of the mean."""
+    """The curves that fit a sweep's mean times best.
+
+    Quote `offset_log_exponent`, the b of d + a·(log₂ n)^b, or `offset_power_exponent`, the c of
+    d + a·n^c. The other two exponents take d to be 0, so a constant in the time misleads them.
+    """
 
     sizes: tuple[int, ...]
     verdict: Verdict
@@ -32,10 +40,18 @@ class Growth:
     power_exponent: Estimate = UNKNOWN
     log_factor: float | None = None
     power_factor: float | None = None
+    offset_log_exponent: Estimate = UNKNOWN
+    offset_log_factor: float | None = None
+    log_offset: float | None = None
+    offset_power_exponent: Estimate = UNKNOWN
+    offset_power_factor: float | None = None
+    power_offset: float | None = None
 
 
-def fit_growth(sizes: Sequence[int], means: Sequence[float], errors: Sequence[float]) -> Growth:
-    """`errors` are the standard errors of the means. Sizes are at least 2."""
+def fit_growth(
+    sizes: Sequence[int], means: Sequence[float], errors: Sequence[float], samples: int = 10**6
+) -> Growth:
+    """`errors` are the standard errors of means of so many `samples`. Sizes are at least 2."""
     if len(set(sizes)) < _FEWEST_TO_FIT:
         return Growth(tuple(sizes), "undecided", f"a fit needs {_FEWEST_TO_FIT} sizes")
     n, times = np.array(sizes, float), np.array(means, float)
@@ -52,12 +68,66 @@ def fit_growth(sizes: Sequence[int], means: Sequence[float], errors: Sequence[fl
         verdict, reason = "no-growth", "these sizes show no clear growth"
     else:
         reason = "the data cannot tell the two apart" + ("" if enough else ": too few sizes")
-    factors = (float(np.exp(start.value or 0)) for start in (log_start, power_start))
-    return Growth(tuple(sizes), verdict, reason, log_exponent, power_exponent, *factors)
+    log_factor, power_factor = (float(np.exp(x.value or 0)) for x in (log_start, power_start))
+    variances, freedom = _variances(times, np.array(errors, float), samples)
+    return Growth(
+        *(tuple(sizes), verdict, reason, log_exponent, power_exponent, log_factor, power_factor),
+        *_fit_with_offset(np.log2(n), _FREE_LOG_EXPONENTS, times, variances, freedom),
+        *_fit_with_offset(n, _FREE_POWER_EXPONENTS, times, variances, freedom),
+    )
+
+
+def _variances(times: _Floats, errors: _Floats, samples: int) -> tuple[_Floats, int]:
+    """Return the variances of the means, and their degrees of freedom, which are 0 if unknown.
+
+    A variance from few samples may be tiny by chance, and would then pin the curve to its point.
+    So each is drawn towards the trend of all of them, as if that were `_TREND_SAMPLES` more.
+    """
+    if not (known := errors > 0).any():
+        return (1e-9 * times) ** 2, 0
+    design = np.column_stack([np.ones(len(times)), np.log(times / times.mean())])
+    slope = np.linalg.lstsq(design[known], np.log(errors[known] ** 2))[0][1]
+    trend = times ** np.clip(slope, 0, 2)  # from a constant error to a constant relative error
+    trend *= np.mean(errors**2 / trend)
+    own = np.where(known, max(1, samples - 1), 0)
+    variances = (own * errors**2 + _TREND_SAMPLES * trend) / (own + _TREND_SAMPLES)
+    return variances, max(1, int(own.sum()))
+
+
+def _fit_with_offset(
+    x: _Floats, exponents: _Floats, times: _Floats, variances: _Floats, freedom: int
+) -> tuple[Estimate, float | None, float | None]:
+    """Return b, a and d of the best rising curve d + a·x^b.
+
+    The interval is that of the profile likelihood: it holds each b whose best a and d fit almost
+    as well. An end is None where the data do not bound b.
+    """
+    from scipy.special import chdtri, stdtrit
+
+    level, spare = (1 + CONFIDENCE) / 2, len(x) - 3
+    shapes = (x / x.max()) ** exponents[:, None] / exponents[:, None]
+    misfits = _misfits(shapes, times, 1 / variances)
+    least = float(misfits[best := int(misfits.argmin())])
+    margin = stdtrit(freedom, level) ** 2 if freedom else 0
+    if spare and (not freedom or least > chdtri(spare, 1 - CONFIDENCE)):
+        # The errors do not explain the scatter about the curve, so the scatter is the error.
+        margin = max(margin, stdtrit(spare, level) ** 2 * least / spare)
+    if not (spare or freedom):
+        return UNKNOWN, None, None
+    inside = np.flatnonzero(misfits <= least + margin)
+    lower, upper = (
+        float(exponents[end]) if 0 <= end < len(exponents) else None
+        for end in (inside[0] - 1, inside[-1] + 1)
+    )
+    if best in (0, len(exponents) - 1) or (lower is None and upper is None):
+        return Estimate(None, lower, upper), None, None
+    exponent = float(exponents[best])
+    factor, offset = np.polyfit(x**exponent, times, 1, w=variances**-0.5).tolist()
+    return Estimate(exponent, lower, upper), factor, offset
 
 
 def _regress(columns: list[_Floats], values: _Floats, noise: float) -> list[Estimate]:
-    """The intercept and the slopes."""
+    """Return the intercept and the slopes of a linear regression."""
     from scipy.special import stdtrit
 
     design = np.column_stack([np.ones(len(values)), *columns])
@@ -87,7 +157,7 @@ def _better_shape(n: _Floats, times: _Floats, errors: _Floats, noise: float) -> 
 
 
 def _misfits(shapes: _Floats, times: _Floats, weights: _Floats) -> _Floats:
-    """For each row, the weighted squares that remain after the best d + a·row, with a ≥ 0."""
+    """For each row, sum the weighted squares that the best d + a·row leaves, with a ≥ 0."""
     shapes = shapes - np.average(shapes, axis=1, weights=weights)[:, None]
     times = times - np.average(times, weights=weights)
     factors = np.maximum((shapes * times) @ weights / (shapes**2 @ weights), 0)

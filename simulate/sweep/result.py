@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from models.base.budget import StoppedError
+from models.base.numbers import counted
 from models.base.text import PathLike
 from simulate.statistics import json_of
 from simulate.sweep.cells import Record
@@ -23,6 +25,8 @@ class SweepResult:
     """Giving it to `sweep` with the same settings plays the same trials again."""
     reused: int
     """The number of cells that were taken from the file and not run again."""
+    missing: int = 0
+    """The number of cells that were still to be played when the sweep was stopped."""
 
     @cached_property
     def curves(self) -> list[Curve]:
@@ -30,36 +34,56 @@ class SweepResult:
         return curves_of(self.records)
 
     @property
+    def event(self) -> str:
+        """The event whose time was measured. `stable` stands for the algorithm's goal."""
+        return str(self.records[0].get("event", "stable")) if self.records else "stable"
+
+    @property
     def unfinished(self) -> int:
         """The number of trials that were cut off at `max_rounds`."""
         return sum(point.unfinished for curve in self.curves for point in curve.points)
 
     @property
+    def failed(self) -> int:
+        """The number of trials in which every node halted without reaching the goal."""
+        return sum(point.failed for curve in self.curves for point in curve.points)
+
+    @property
     def notes(self) -> list[str]:
         """Warnings about the scope, such as a graph that an algorithm is not meant for."""
-        return list(dict.fromkeys(n for record in self.records for n in record.get("notes", ())))
+        notes = list(dict.fromkeys(n for record in self.records for n in record.get("notes", ())))
+        if self.missing:
+            notes.append(
+                f"the sweep was stopped with {counted(self.missing, 'cell')} unplayed, and those "
+                "that finished tend to be the quicker ones"
+            )
+        return notes
 
     def table(self, format: str = "text") -> str:
-        """A row for each size of each curve. The format is text, markdown, latex, csv or html."""
+        """Give a row for each size of each curve, as text, markdown, latex, csv or html."""
         from beepcheck.show.sweep import sizes_table
 
         return sizes_table(self, format)
 
     def growth_table(self, format: str = "text") -> str:
-        """A row for each curve, with its exponents and verdict, in the formats of `table`."""
+        """Give a row for each curve, with its exponents and verdict, in the formats of `table`."""
         from beepcheck.show.sweep import growth_table
 
         return growth_table(self, format)
 
     def plot(self, path: PathLike | None = None) -> "Figure":
-        """Draw the mean times and both fits. A path ending in .png, .svg or .pdf saves them."""
+        """Draw the times, error rates and costs against the size, or at one size a parameter.
+
+        A path that ends in .png, .svg or .pdf saves the figure.
+        """
         from beepcheck.show.sweep import plot
 
         return plot(self, path)
 
     def as_json(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return {"seed": self.seed, "curves": json_of(self.curves), "notes": self.notes}
+        """Return what the command prints as JSON."""
+        head = {"seed": self.seed, "event": self.event, "missing": self.missing}
+        return head | {"curves": json_of(self.curves), "notes": self.notes}
 
     def __str__(self) -> str:
         from beepcheck.show.sweep import describe
@@ -73,3 +97,14 @@ class SweepResult:
         from beepcheck.show.sweep import describe_in_html
 
         return describe_in_html(self)
+
+
+class UnfinishedSweepError(StoppedError):
+    """A limit stopped a sweep. `finished` holds the cells that were done by then."""
+
+    def __init__(self, cause: str, finished: SweepResult) -> None:
+        super().__init__(cause, finished)
+        self.finished = finished
+
+    def __str__(self) -> str:
+        return str(self.args[0])

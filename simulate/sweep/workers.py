@@ -43,7 +43,7 @@ def play_locally(cells: Sequence[Cell], jobs: int) -> Generator[Record, None, No
     try:
         # Daemons, and so no executor: Ctrl-C must not wait for the compiler.
         for _ in range(min(-(-jobs // per_cell), len(cells))):
-            threading.Thread(target=under_budget(work), daemon=True).start()
+            threading.Thread(target=under_budget(work), name="beepcheck cell", daemon=True).start()
         for _ in cells:
             outcome = _next(outcomes)
             if isinstance(outcome, BaseException):
@@ -56,7 +56,7 @@ def play_locally(cells: Sequence[Cell], jobs: int) -> Generator[Record, None, No
 def play_on_cluster(
     cells: Sequence[Cell], address: str, timeout: float | None, report: Callable[[str], None]
 ) -> Generator[Record, None, None]:
-    """Connects at once, so that a bad address is refused before any progress is shown."""
+    """Connect at once, so that a bad address is refused before any progress is shown."""
     distributed = _import_distributed()
     from simulate.sweep.parcels import pack
 
@@ -109,7 +109,7 @@ def _gather(
 
 
 def _next(arrivals: "queue.SimpleQueue[Any]") -> Any:
-    """In short waits, since on Windows Ctrl-C cannot interrupt a wait on a lock."""
+    """Wait a little at a time, since on Windows Ctrl-C cannot interrupt a wait on a lock."""
     while True:
         poll()
         with suppress(queue.Empty):
@@ -120,7 +120,7 @@ def _import_distributed() -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: install the extra beepcheck[cluster]") from None
+        raise InputError("a cluster needs Dask: install the extra beepcheck[cluster]") from None
     return distributed
 
 
@@ -136,7 +136,7 @@ def _stopping_workers(client: Any) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        (asking := threading.Thread(target=ask, daemon=True)).start()
+        (asking := threading.Thread(target=ask, name="beepcheck farewell", daemon=True)).start()
         asking.join(_FAREWELL_SECONDS)
         if isinstance(error, StoppedError) and str(error).startswith("timed out"):
             raise StoppedError(max(str(error), *causes, "", key=len)) from None

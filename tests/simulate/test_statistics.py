@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from simulate.statistics import mean_interval, proportion_interval, quantile_interval
+from benchmarks.growth import coverage
+from simulate.statistics import (
+    mean_difference,
+    mean_interval,
+    proportion_difference,
+    proportion_interval,
+    quantile_interval,
+)
 from simulate.sweep.growth import fit_growth
 
 SIZES = [2**k for k in range(5, 20, 2)]
@@ -80,3 +87,47 @@ def test_the_exponents_intervals_cover_the_truth():
     assert sum(e.lower < 3 < e.upper < e.lower + 0.2 for e in exponents) >= 95
     exponents = [fit.power_exponent for fit in fits(lambda n: n**0.5)]
     assert sum(e.lower < 0.5 < e.upper < e.lower + 0.02 for e in exponents) >= 95
+
+
+@pytest.mark.parametrize("samples", [3, 100])
+def test_the_exponent_beside_a_free_offset_is_covered(samples):
+    assert 0.92 <= coverage(samples, 200) <= 0.99
+
+
+def test_an_offset_misleads_only_the_fit_that_has_none():
+    found = fits(lambda n: np.log2(n) + 11.3, noise=0.002)
+    assert all(fit.log_exponent.upper < 0.6 for fit in found)
+    assert (
+        sum(0.7 < e.lower < 1 < e.upper < 1.3 for e in (f.offset_log_exponent for f in found)) >= 90
+    )
+
+
+def test_times_without_chance_are_fitted_too():
+    n, exact = np.array(SIZES, float), [0 for _ in SIZES]
+    fit = fit_growth(SIZES, 3 * np.log2(n) ** 2 + 7, exact)
+    assert (fit.offset_log_exponent.value, fit.offset_log_factor) == pytest.approx((2, 3))
+    assert fit.log_offset == pytest.approx(7)
+    assert fit_growth(SIZES, n - 1, exact).offset_power_exponent.value == 1
+    assert fit_growth(SIZES, 0 * n + 5, exact).offset_log_exponent == (None, None, None)
+
+
+def test_a_difference_of_all_trials_is_the_paired_t_test():
+    first, second = np.random.default_rng(1).exponential(size=(2, 30))
+    every = [[True] * 30] * 2
+    expected = stats.ttest_rel(second, first).confidence_interval()
+    assert mean_difference(first, second, every)[1:] == pytest.approx(tuple(expected))
+    assert mean_difference([None, *first[1:]], second, every).value is None
+
+
+@pytest.mark.parametrize("shared", [-1, 0, 1])
+def test_differences_cover_the_truth_whatever_the_trials_share(shared):
+    random, means, rates = np.random.default_rng(1), 0, 0
+    for _ in range(400):
+        coins, own = random.normal(size=(2, 60))
+        counts = random.random((2, 60)) > [[0.1], [0.3]]
+        _, lower, upper = mean_difference(coins, 2 + shared * coins + own / 2, counts)
+        means += lower < 2 < upper
+        _, lower, upper = proportion_difference(*(proportion_interval(sum(~c), 60) for c in counts))
+        rates += lower < 0.2 < upper
+    assert 368 <= means <= 392
+    assert rates >= 376

@@ -69,7 +69,7 @@ def test_a_sweep_resumes_from_any_cut_of_its_file(tmp_path):
         assert (resumed.reused, resumed.seed) == (kept, whole.seed)
         assert untimed(resumed) == untimed(whole)
         frame = pandas.read_json(path, lines=True)
-        assert (len(frame), set(frame["version"])) == (6, {2})
+        assert (len(frame), set(frame["version"])) == (6, {3})
 
 
 def test_records_with_other_line_breaks_are_never_dropped(tmp_path):
@@ -100,8 +100,9 @@ def test_a_file_that_is_not_ours_is_refused_and_kept(tmp_path):
     good = path.read_text()
     for content, cause in [
         ("my notes", "line 1: this is not a sweep's record"),
-        (good.replace('"version": 2', '"version": 3'), "version 3"),
+        (good.replace('"version": 3', '"version": 4'), "version 4"),
         (good.replace('"rounds": [', '"rounds": [1, '), "a number for each trial"),
+        (good.replace('"costs": {}', '"costs": {"beeps": 1}'), "costs is damaged"),
         (good[:40] + "\n" + good, "line 1"),
     ]:
         path.write_text(content)
@@ -131,7 +132,7 @@ def test_tables_and_plots(tmp_path):
     assert frame["mean rounds lower"][0] == pytest.approx(result.curves[0].points[0].mean.lower)
     assert r"\_my \$x\$" in result.table("latex")
     assert "<b>" not in result.table("markdown") + result._repr_html_()
-    for suffix, mark in [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"_my $x$ &lt;b&gt; on")]:
+    for suffix, mark in [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"_my $x$ &lt;b&gt; (")]:
         result.plot(tmp_path / f"plot.{suffix}")
         assert mark in (tmp_path / f"plot.{suffix}").read_bytes()
 
@@ -159,6 +160,10 @@ def test_cut_off_trials_leave_the_growth_undecided(tmp_path):
         ("--algo synch", "twice"),
         ("--plot plot.gif", ".png"),
         ("--format word", "table format"),
+        ("--event halt", "did you mean 'halted'"),
+        ("--cost sweat", "unknown cost"),
+        ("--input id=0,1,2,3", "a single size"),
+        ("--sizes 2 --input id=0,1", "unknown input"),
         ("--repeats 0", "--repeats"),
         ("--scheduler nothing://here --jobs 2", "--jobs"),
     ],

@@ -2,6 +2,7 @@
 
 import _thread
 import json
+import pickle
 import signal
 import sys
 import threading
@@ -98,10 +99,60 @@ def test_a_time_limit_names_the_line_and_keeps_the_cells(remote, cluster, mine, 
     where = {"scheduler": cluster} if remote else {"jobs": 2}
     options = GRID | {"repeats": 1, "out": tmp_path / "sweep.jsonl"} | where
     hangs = mine.replace(":Mine", ":HangsOnSeven")
-    sweep(hangs, **options | {"sizes": [5]})  # so that the simulator is loaded
-    with pytest.raises(LimitError, match=r"mine.py, line 30: step had not returned: .* after 2 s"):
+    sweep(hangs, **options | {"sizes": [5, 6]})  # so that the simulator is loaded
+    with pytest.raises(
+        LimitError, match=r"mine.py, line 30: step had not returned: .* after 2 s"
+    ) as stop:
         sweep(hangs, timeout=2, **options)
+    finished = pickle.loads(pickle.dumps(stop.value)).finished
+    assert ([record["nodes"] for record in finished.records], finished.missing) == ([5, 6], 1)
     assert sweep(hangs, **options | {"sizes": [5, 6]}).reused == 2
+
+
+def test_a_stopped_sweep_prints_the_cells_that_it_finished(monkeypatch):
+    play = Cell.play
+
+    def stopping(cell, *arguments):
+        if cell.size == 9:
+            raise LimitError("timed out")
+        return play(cell, *arguments)
+
+    monkeypatch.setattr(Cell, "play", stopping)
+    line = "simulate.sweep --algo synch --family path --sizes 4,5,9 --trials 3 --jobs 1"
+    text, document = command(line), command(line, "--json").json
+    assert (text.code, text.out.count("path:N"), "1 cell unplayed" in text.out) == (3, 3, True)
+    assert "timed out" in text.err
+    assert [point["nodes"] for point in document["curves"][0]["points"]] == [4, 5]
+
+
+TIMER = """
+from beepcheck import after
+from timer_settings import ROUNDS
+
+class Timer:
+    adversary, goal = "simultaneous", after(lambda node: node.state <= 0)
+    def start(self): return ROUNDS
+    def beep(self, state): return 0
+    def step(self, state, observation):
+        import timer_pace
+        return max(state - timer_pace.PACE, 0)
+"""
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_two_folders_keep_their_own_helpers(remote, cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    for folder, rounds, pace in ("old", 3, 1), ("new", 14, 2):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "algo.py").write_text(TIMER)
+        (tmp_path / folder / "timer_settings.py").write_text(f"ROUNDS = {rounds}")
+        (tmp_path / folder / "timer_pace.py").write_text(f"PACE = {pace}")
+    timers = [f"{tmp_path}/{folder}/algo.py:Timer" for folder in ("old", "new")]
+    result = sweep(timers, families="path", sizes=[2], scheduler=cluster if remote else None)
+    assert [curve.points[0].mean.value for curve in result.curves] == [3, 7]
+    assert "Timer of old" in result.table("latex")
+    for name in ("timer_settings", "timer_pace"):
+        del sys.modules[name]
 
 
 def test_a_time_limit_exits_3():
