@@ -110,7 +110,8 @@ def _table(
         )
     if format == "csv" and label == "compare":  # as released, with an interval in its cell
         body = [{k: str(v) for k, v in row.items()} for row in body]
-    widths = [24, *(16 for _ in range(max(map(len, body), default=1) - 1))]
+    columns = max(map(len, body), default=1)
+    widths = [24, *(14 if columns > 5 else 24 for _ in range(columns - 1))]
     return render_rows(
         body, format, caption=[caption], label=label, groups=int(len(graphs) > 1), widths=widths
     )

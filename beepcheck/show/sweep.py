@@ -32,7 +32,8 @@ _FITS = Prose(
 
 def describe(result: SweepResult) -> str:
     tables = [result.table(), *([result.growth_table()] if has_several_sizes(result) else [])]
-    return "\n\n".join([*tables, "\n".join(fill(line, 100) for line in _footnotes(result))])
+    meaning, *notes = _footnotes(result)
+    return "\n\n".join([*tables, "\n".join([fill(meaning, 100), *notes])])
 
 
 def describe_in_html(result: SweepResult) -> str:
@@ -224,9 +225,7 @@ def plot(result: SweepResult, path: PathLike | None = None) -> "Figure":
     caption = words.caption("Bars", "" if by_size else f" of ${words.points[0].nodes:,}$ nodes")
     if any(panel.fits for panel in panels.values()):
         caption.append(
-            Prose(
-                " A dashed line is the fitted $d + a·(log₂ n)^b$, or $d + a·n^c$ where that fits better."
-            )
+            Prose(" A dashed line is the fit $d + a·(log₂ n)^b$, or $d + a·n^c$ if that is better.")
         )
     if any(point.mean.value is None for point in words.points):
         caption.append(" A time is left out where a trial was cut off, or all failed.")

@@ -19,7 +19,8 @@ from models.graphs import MAX_NODES, Graph, load_graph
 from models.graphs.graph import Label
 from models.loading.model import Model, ModelLike, model
 from simulate.compare.result import CRASHED_SHARE, Comparison, Difference, Measurement
-from simulate.run import RunResult, run
+from simulate.run import run
+from simulate.run.result import RunResult
 from simulate.run.scope import has_own_goal, sources_for
 from simulate.run.simulator import choose_seed, prepare
 from simulate.statistics import (
@@ -83,7 +84,7 @@ def compare(
             )
         specs = {_graph_spec(kind, n): kind for kind in kinds for n in counts}
         graphs = [(kind, load_graph(spec)) for spec, kind in specs.items()]
-        shared = {"event": event, "cost": listed(cost), "max_rounds": max_rounds}
+        shared = {"event": event, "cost": listed(cost or ()), "max_rounds": max_rounds}
         shared["seed"] = seed = choose_seed(seed)
         settings = [
             shared | {"source": node, "inputs": given}

@@ -176,7 +176,7 @@ class Behaviour:
         return paid
 
     def _formula_digest(self, whole: Formula) -> str:
-        """Digest a formula's shape, with each predicate standing for its answers about the states."""
+        """Digest a formula's shape, in which a predicate stands for its answers."""
         table = self._table
 
         def truth(atom: Atom, state: int) -> int:

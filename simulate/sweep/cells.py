@@ -48,7 +48,7 @@ class Cell:
 
     @property
     def seed(self) -> int:
-        """The seed is the same for every algorithm, so that they meet the same graphs and schedules."""
+        """Every algorithm has the same, so that they meet the same graphs and schedules."""
         return int(digest(self.sweep_seed, self.family, self.size, self.repeat)[:12], 16)
 
     def __str__(self) -> str:
@@ -103,7 +103,7 @@ class Cell:
             "seconds": result.seconds,
             **per_trial(result),
             "behaviour": behaviour.recorded(
-                result.graph, in_table=getattr(tally, "in_table", True)
+                result.graph, in_table=tally.in_table
             ),
         }
 

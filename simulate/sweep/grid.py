@@ -107,7 +107,7 @@ def sweep(
     # A default is left out, so that it has one key however it is asked for, and in every release.
     if event != "stable":
         options["event"] = event
-    if costs := list(dict.fromkeys(listed(cost))):
+    if costs := list(dict.fromkeys(listed(cost or ()))):
         options["cost"] = costs
     chosen = list(models.values())
     own: dict[str, dict[str, Any]] = {label: {} for label in models}

@@ -17,10 +17,11 @@ _POWER_EXPONENTS = np.geomspace(0.1, 4, 2000)
 """Below these, n^c - 1 is a multiple of log n at any size that can be run."""
 _CLEAR_POWER = 0.25
 _TREND_SAMPLES = 10
+_ZOOMS = 2
 _MARGIN = 9
 """Between two sums of squared standard errors. It amounts to three standard deviations."""
-_FREE_LOG_EXPONENTS = np.r_[-1000:0, 1:5001] / 500
-_FREE_POWER_EXPONENTS = np.r_[-1000:0, 1:5001] / 1000
+_FREE_LOG_EXPONENTS = np.r_[-100:0, 1:501] / 50
+_FREE_POWER_EXPONENTS = np.r_[-100:0, 1:501] / 100
 """The exponents that a fit with an offset tries. At 0 the shape would be a constant."""
 _Floats = NDArray[np.float64]
 
@@ -105,23 +106,26 @@ def _fit_with_offset(
     from scipy.special import chdtri, stdtrit
 
     level, spare = (1 + CONFIDENCE) / 2, len(x) - 3
-    shapes = (x / x.max()) ** exponents[:, None] / exponents[:, None]
-    misfits = _misfits(shapes, times, 1 / variances)
-    least = float(misfits[best := int(misfits.argmin())])
-    margin = stdtrit(freedom, level) ** 2 if freedom else 0
-    if spare and (not freedom or least > chdtri(spare, 1 - CONFIDENCE)):
-        # The errors do not explain the scatter about the curve, so the scatter is the error.
-        margin = max(margin, stdtrit(spare, level) ** 2 * least / spare)
     if not (spare or freedom):
         return UNKNOWN, None, None
-    inside = np.flatnonzero(misfits <= least + margin)
-    lower, upper = (
-        float(exponents[end]) if 0 <= end < len(exponents) else None
-        for end in (inside[0] - 1, inside[-1] + 1)
-    )
-    if best in (0, len(exponents) - 1) or (lower is None and upper is None):
+    least_tried, most_tried = exponents[[0, -1]].tolist()
+    for _ in range(1 + _ZOOMS):  # each pass searches the last one's interval more finely
+        shapes = (x / x.max()) ** exponents[:, None] / exponents[:, None]
+        misfits = _misfits(shapes, times, 1 / variances)
+        least, exponent = float(misfits.min()), float(exponents[misfits.argmin()])
+        margin = stdtrit(freedom, level) ** 2 if freedom else 0
+        if spare and (not freedom or least > chdtri(spare, 1 - CONFIDENCE)):
+            # The errors do not explain the scatter about the curve, so the scatter is the error.
+            margin = max(margin, stdtrit(spare, level) ** 2 * least / spare)
+        inside = np.flatnonzero(misfits <= least + margin)
+        low, high = exponents[
+            np.clip([inside[0] - 1, inside[-1] + 1], 0, len(exponents) - 1)
+        ].tolist()
+        exponents = np.linspace(low, high, 400)
+        exponents = exponents[np.abs(exponents) > 1e-9]
+    lower, upper = None if low == least_tried else low, None if high == most_tried else high
+    if exponent in (least_tried, most_tried) or (lower is None and upper is None):
         return Estimate(None, lower, upper), None, None
-    exponent = float(exponents[best])
     factor, offset = np.polyfit(x**exponent, times, 1, w=variances**-0.5).tolist()
     return Estimate(exponent, lower, upper), factor, offset
 

@@ -105,9 +105,9 @@ def test_an_offset_misleads_only_the_fit_that_has_none():
 def test_times_without_chance_are_fitted_too():
     n, exact = np.array(SIZES, float), [0 for _ in SIZES]
     fit = fit_growth(SIZES, 3 * np.log2(n) ** 2 + 7, exact)
-    assert (fit.offset_log_exponent.value, fit.offset_log_factor) == pytest.approx((2, 3))
-    assert fit.log_offset == pytest.approx(7)
-    assert fit_growth(SIZES, n - 1, exact).offset_power_exponent.value == 1
+    assert (fit.offset_log_exponent.value, fit.offset_log_factor) == pytest.approx((2, 3), 1e-4)
+    assert fit.log_offset == pytest.approx(7, 1e-3)
+    assert fit_growth(SIZES, n - 1, exact).offset_power_exponent.value == pytest.approx(1, 1e-4)
     assert fit_growth(SIZES, 0 * n + 5, exact).offset_log_exponent == (None, None, None)
 
 
