@@ -102,9 +102,7 @@ class Cell:
             "trials": self.trials,
             "seconds": result.seconds,
             **per_trial(result),
-            "behaviour": behaviour.recorded(
-                result.graph, in_table=tally.in_table
-            ),
+            "behaviour": behaviour.recorded(result.graph, in_table=tally.in_table),
         }
 
 

@@ -119,3 +119,14 @@ def test_a_users_cells_of_version_1(name, edit, safe, tmp_path, monkeypatch):
     assert ("were in cells.jsonl already" in outcome.err) == safe
     assert ("format version 1 does not record" in outcome.err) != safe
     assert outcome.json == command(f"{line} --json").json
+
+
+def test_a_plain_class_resumes_from_version_2_which_hid_its_parameters(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "tests" / "stored" / "sweeps_of_a_plain_class_v2", tmp_path / "old")
+    monkeypatch.chdir(tmp_path / "old")
+    shutil.copy("plain.txt", "plain.py")
+    line = "simulate.sweep --algo plain.py:Plain --family path --sizes 3,4 --trials 5 --seed 1"
+    outcome = command(f"{line} --out cells.jsonl")
+    assert "2 of 2 cells" in outcome.err
+    assert "Plain (wait = 3)" in outcome.out
+    assert "were in" not in command(f"{line} --out cells.jsonl --param wait=4").err

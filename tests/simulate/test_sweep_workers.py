@@ -2,6 +2,7 @@
 
 import _thread
 import json
+import linecache
 import pickle
 import signal
 import sys
@@ -101,7 +102,7 @@ def test_a_time_limit_names_the_line_and_keeps_the_cells(remote, cluster, mine, 
     hangs = mine.replace(":Mine", ":HangsOnSeven")
     sweep(hangs, **options | {"sizes": [5, 6]})  # so that the simulator is loaded
     with pytest.raises(
-        LimitError, match=r"mine.py, line 30: step had not returned: .* after 2 s"
+        LimitError, match=r"mine.py, line 29: step had not returned: .* after 2 s"
     ) as stop:
         sweep(hangs, timeout=2, **options)
     finished = pickle.loads(pickle.dumps(stop.value)).finished
@@ -177,3 +178,29 @@ def test_ctrl_c_needs_no_signal_to_break_a_wait(monkeypatch, request):
     with pytest.raises(KeyboardInterrupt):
         sweep("synch", families="path", sizes=[4])
     assert True not in gave_up
+
+
+CELL = """
+from beepcheck import after, beep
+
+class Tries:
+    adversary, goal = "simultaneous", after(lambda node: node.output == "done")
+    def program(self, me):
+        for _ in range(ROUNDS):
+            while not (yield beep(0.5)).beeped:
+                pass
+        me.output = "done"
+"""
+
+
+def test_a_program_from_a_notebook_runs_on_workers_and_resumes(cluster, tmp_path, monkeypatch):
+    def defined(rounds):
+        name, text = f"<cell {rounds}>", CELL.replace("ROUNDS", str(rounds))
+        monkeypatch.setitem(linecache.cache, name, (0, None, text.splitlines(True), name))
+        exec(compile(text, name, "exec"), namespace := {"__name__": "__main__"})
+        return namespace["Tries"]
+
+    grid = GRID | {"repeats": 1, "out": tmp_path / "sweep.jsonl"}
+    remote = sweep(defined(2), scheduler=cluster, **grid)
+    assert untimed(remote) == untimed(sweep(defined(2), **grid | {"out": None}))
+    assert [sweep(defined(rounds), **grid).reused for rounds in (2, 3)] == [3, 0]
