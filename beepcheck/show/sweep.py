@@ -48,7 +48,7 @@ def has_several_sizes(result: SweepResult) -> bool:
 
 def _footnotes(result: SweepResult) -> list[str]:
     fits = _FITS if has_several_sizes(result) else ""
-    meaning = f"{''.join(_Words(result).caption('Brackets'))}{fits}"
+    meaning = "".join([*_Words(result).caption("Brackets"), fits])
     lines = [
         f"{meaning} A ? is what these trials cannot tell.",
         *(f"Note: {n}." for n in result.notes),

@@ -11,7 +11,7 @@ from models.base.errors import InputError, LimitError, require_range, unknown_na
 from models.base.options import option
 from models.base.progress import Progress
 from models.base.text import PathLike
-from models.core.automaton import Setting
+from models.core.automaton import Channel, Setting
 from models.core.inputs import InputsLike, input_texts, inputs_of
 from models.graphs import MAX_NODES
 from models.graphs.graph import Label
@@ -221,14 +221,21 @@ def _labelled(algorithms: Any) -> dict[str, Model]:
 
 
 def _label(chosen: Model) -> str:
-    """Name an algorithm, with whatever differs from its defaults."""
-    table = chosen.table_as_given(chosen.algorithm, 1)
+    """Name an algorithm, with what differs from its defaults. Stored keys depend on the form."""
     try:
         usual = read_parameters(model(type(chosen.algorithm)).algorithm)
     except InputError:
         usual = {}
-    table.params = {key: value for key, value in table.params.items() if usual.get(key) != value}
-    return str(table)
+    shown = {
+        key: str(value).lower() if isinstance(value, bool) else value
+        for key, value in read_parameters(chosen.algorithm).items()
+        if repr(usual.get(key)) != repr(value)
+    }
+    shown |= {} if chosen.channel is Channel.PLAIN else {"channel": chosen.channel}
+    shown |= {"start": "any"} if chosen.any_start else {}
+    shown |= {"noise": chosen.noise} if chosen.noise else {}
+    settings = ", ".join(f"{key}={value}" for key, value in shown.items() if value is not None)
+    return f"{chosen.name} ({settings})" if settings else chosen.name
 
 
 def listed(given: Any) -> list[Any]:

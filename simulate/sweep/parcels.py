@@ -18,12 +18,12 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
-from models.programs.source import remember, text_of
 
 from beepcheck.packages import lead_import, module_for
 from models.base.errors import InputError
 from models.base.faults import LIBRARY_FOLDERS, guarded
 from models.loading.model import Model
+from models.programs.source import remember, text_of
 
 _OURS = "models", "simulate", "verify", "beepcheck"
 _CACHED = type(lru_cache(len))

@@ -23,6 +23,8 @@ _FAREWELL_SECONDS = 3
 _ended: set[str] = set()
 _budgets: "WeakSet[_CellBudget]" = WeakSet()
 """On a worker: the clients whose sweeps have ended early, and the cells in progress."""
+_stopped: dict[str, str] = {}
+"""On a worker, by client: why a cell ran out of time before the client came to ask."""
 
 
 def play_locally(cells: Sequence[Cell], jobs: int) -> Generator[Record, None, None]:
@@ -153,7 +155,7 @@ class _CellBudget(Budget):
 
 def _end_sweep(client_id: str) -> str:
     _ended.add(client_id)
-    causes = [""]
+    causes = [_stopped.pop(client_id, "")]
     for budget in [budget for budget in _budgets if budget.client_id == client_id]:
         try:
             budget.check()
@@ -171,4 +173,8 @@ def _play_remotely(
         budget.client_id = client_id
         _budgets.add(budget)
         budget.check()
-        return cell(model=unpack(parcel)[cell.keywords["label"]]).play()
+        try:
+            return cell(model=unpack(parcel)[cell.keywords["label"]]).play()
+        except StoppedError as error:
+            _stopped[client_id] = str(error)
+            raise

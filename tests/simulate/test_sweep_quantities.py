@@ -47,7 +47,7 @@ class Wait:
     D: int | None = None
 
     adversary, goal = "simultaneous", after(lambda node: node.state == 0)
-    inputs = property(lambda self: {"delay": knobs.get("delays", (1, 5))})
+    inputs = property(lambda self: {"delay": knobs.get("delays", (1, 3 + self.D))})
 
     def fit(self, setting):
         return replace(self, D=setting.nodes - 1 if "n" in knobs else setting.diameter)
