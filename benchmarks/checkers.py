@@ -1,9 +1,11 @@
 """The bounded checker and the prover, with Spin's time for one property on 4 nodes as a yardstick.
 
 The least bound on 8 nodes also has a true peer: a search in C that knows only `synch`.
+Every job runs on a copy of the shipped algorithm's file, as a user's own algorithm would.
 """
 
 import json
+import re
 import shutil
 import sys
 import tempfile
@@ -14,7 +16,8 @@ from pathlib import Path
 from statistics import median_low
 from typing import NamedTuple
 
-from benchmarks.measure import PEERS, Comparison, Usage, measure, measure_module
+from benchmarks.measure import PEERS, ROOT, Comparison, Usage, measure, measure_module
+from models.algorithms import SHIPPED
 
 
 class _Job(NamedTuple):
@@ -116,8 +119,17 @@ def spin_cell() -> str:
     return f"Spin as a yardstick, no comparison: {spin.seconds:.1f} s, {spin.megabytes:,.0f} MB"
 
 
+def users_copy(name: str, folder: str) -> str:
+    """Copy a shipped algorithm's file into the folder, and give the copy's `file.py:Name`."""
+    module, _, attribute = SHIPPED[name].partition(":")
+    source = ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return f"{shutil.copy(source, Path(folder, f'my_{source.name}'))}:{attribute}"
+
+
 def _run(job: _Job) -> Usage:
-    usage = measure_module(f"verify.{job.line} --json", codes=job.codes)
+    with tempfile.TemporaryDirectory() as folder:
+        line = re.sub(r"(?<=--algo )\S+", lambda name: users_copy(name[0], folder), job.line)
+        usage = measure_module(f"verify.{line} --json", codes=job.codes)
     results = json.loads(usage.out)["results"]
     if any(result["vacuous"] for result in results):
         raise RuntimeError(f"{job.line} is vacuous")

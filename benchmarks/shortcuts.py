@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import signal
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple
 import verify.bmc
 import verify.exact
 import verify.prove
+from benchmarks.checkers import users_copy
 from benchmarks.measure import Comparison, measure_module
 from models.loading.model import Model, model
 from verify.exact.quantity import Quantity
@@ -44,41 +46,57 @@ _settles = partial(_prove, properties="stabilizes-almost-surely")
 _exact = partial(partial, verify.exact.exact, floats=True)
 
 
+_COPIES = tempfile.TemporaryDirectory()
+
+
+def _copy(name: str, **params: int) -> Model:
+    """Load a copy of a shipped algorithm's file, as a user's own algorithm is loaded."""
+    return model(users_copy(name, _COPIES.name), params)
+
+
 def _synch(k_max: int) -> Model:
-    return model("synch", {"k_max": k_max})
+    return _copy("synch", k_max=k_max)
 
 
 _WORK = (
     _Work(
         "pinned-nodes",
         "bmc: no-late-join of synch, 20 nodes, depth 96",
-        _bmc("synch", nodes=20, depth=96, properties="no-late-join"),
+        _bmc(_copy("synch"), nodes=20, depth=96, properties="no-late-join"),
     ),
     _Work(
         "quiet-runs",
         "bmc: independence of fastmis, N = 8, c = 18, 5 nodes",
-        _bmc(model("fastmis", {"N": 8, "c": 18}), nodes=5, properties="independence"),
+        _bmc(_copy("fastmis", N=8, c=18), nodes=5, properties="independence"),
     ),
-    _Work("dead-states", "bmc: wakeup, 2 nodes", _bmc("wakeup", nodes=2)),
-    _Work("enumeration", "bmc: wakeup, 3 nodes", _bmc("wakeup", nodes=3)),
-    _Work("ordered-rows", "bmc: stabilizes of luby, 7 nodes", _stabilizes("luby", nodes=7)),
-    _Work("pair-invariant", "bmc: stabilizes of synch, 7 nodes", _stabilizes("synch", nodes=7)),
+    _Work("dead-states", "bmc: wakeup, 2 nodes", _bmc(_copy("wakeup"), nodes=2)),
+    _Work("enumeration", "bmc: wakeup, 3 nodes", _bmc(_copy("wakeup"), nodes=3)),
+    _Work("ordered-rows", "bmc: stabilizes of luby, 7 nodes", _stabilizes(_copy("luby"), nodes=7)),
     _Work(
-        "wait-filter", "bmc: stabilizes of synch, cycle:10", _stabilizes("synch", graph="cycle:10")
+        "pair-invariant", "bmc: stabilizes of synch, 7 nodes", _stabilizes(_copy("synch"), nodes=7)
     ),
-    _Work("wait-bound", "bmc: stabilizes of fastmis, 4 nodes", _stabilizes("fastmis", nodes=4)),
+    _Work(
+        "wait-filter",
+        "bmc: stabilizes of synch, cycle:10",
+        _stabilizes(_copy("synch"), graph="cycle:10"),
+    ),
+    _Work(
+        "wait-bound", "bmc: stabilizes of fastmis, 4 nodes", _stabilizes(_copy("fastmis"), nodes=4)
+    ),
     _Work("isomorphism", "prove: synch settles, k_max = 6, 5 nodes", _settles(_synch(6), nodes=5)),
     _Work(
         "subsumption",
         "prove: wakeup-degree settles, path:4",
-        _settles("wakeup-degree", graph="path:4"),
+        _settles(_copy("wakeup-degree"), graph="path:4"),
     ),
     _Work(
         "single-moves",
         "prove: synch settles, k_max = 6, cycle:7",
         _settles(_synch(6), graph="cycle:7"),
     ),
-    _Work("connected-graphs", "prove: fastmis settles, 4 nodes", _settles("fastmis", nodes=4)),
+    _Work(
+        "connected-graphs", "prove: fastmis settles, 4 nodes", _settles(_copy("fastmis"), nodes=4)
+    ),
     _Work(
         "clock-classes",
         "prove: no-late-join of synch, k_max = 384, every size",
@@ -93,12 +111,12 @@ _WORK = (
     _Work(
         "periodic-clock",
         "exact: fastmis, path:3, within 2,000 rounds",
-        _exact("fastmis", graph="path:3", within=2000),
+        _exact(_copy("fastmis"), graph="path:3", within=2000),
     ),
     _Work(
         "periodic-clock",
         "exact: synch without a cap, cycle:6, within 400 rounds",
-        _exact("synch", graph="cycle:6", within=400),
+        _exact(_copy("synch"), graph="cycle:6", within=400),
     ),
 )
 

@@ -85,6 +85,8 @@ class Report(Portable):
     params: Mapping[str, Any]
     title: str
     """The algorithm with its parameters, channel and start."""
+    display_name: str = ""
+    """What the caption of a table calls the algorithm."""
     scope: str
     results: tuple[Result, ...]
     interrupted: bool = False
@@ -137,7 +139,7 @@ class Report(Portable):
             raise AssertionError(str(self) if required else f"{self}\nNothing is claimed or named.")
 
     def __bool__(self) -> bool:
-        """So that `assert report` cannot pass by mere existence."""
+        """Judge the verdicts, so that `assert report` does not pass for every report."""
         vacuous = [result.vacuous for result in self.results if result.required]
         return self.exit_code is Exit.OK and bool(vacuous) and not any(vacuous)
 
@@ -165,7 +167,7 @@ class Report(Portable):
 
 
 def make_result(table: Table, rule: AnyProperty, *, named: bool, **findings: Any) -> Result:
-    """An engine's findings, with what the algorithm says of the property."""
+    """Combine an engine's findings with what the algorithm says of the property."""
     claimed = rule.name in claims_of(table.algorithm)
     if findings["verdict"] is Verdict.VIOLATED and not claimed:
         reasons = (remark_on(table.algorithm, rule.name), findings.get("remark"))
@@ -191,6 +193,7 @@ def make_report(
         algorithm=table.name,
         params=table.params,
         title=str(table),
+        display_name=table.title,
         scope=scope,
         results=tuple(results),
         interrupted=interrupted,

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from models.base.errors import InputError, unknown_name
 
 ShortcutsLike = bool | Mapping[str, bool]
-"""True for all of an engine's shortcuts, False for none, or switches such as {"symmetry": False}.
+"""True for all of an engine's shortcuts, False for none, or switches such as {"twins": False}.
 
 A shortcut that a mapping does not name stays on.
 """
@@ -32,7 +32,7 @@ class Shortcuts:
         self._acted.add(name)
 
     def use(self, name: str) -> bool:
-        """For a shortcut that is sure to leave work out: whether it may, which is then recorded."""
+        """Say whether the shortcut is allowed, and if so record that it has acted."""
         if self.allows(name):
             self.record(name)
         return self.allows(name)

@@ -72,6 +72,15 @@ def goal_question(rng, adversary, channel):
     return model(algorithm, channel=channel, noise=random_noise(rng)), options
 
 
+def inputs_question(rng, adversary, channel):
+    """The same with further inputs, identifiers, random starts and one hop."""
+    automaton = random_automaton(rng, 3, rng.randint(1, 2), random_steps=False, hasty=True)
+    algorithm = random_problem(rng, automaton, goals=rng.random() < 0.5, further=True)
+    algorithm.properties = (TWO_KINDS,)
+    options = {"nodes": 4, "depth": 4, **draw_adversary(rng, adversary)}
+    return model(algorithm, channel=channel), options
+
+
 def draw_small_model(rng, channel, goals):
     """With `goals` it has a random goal, inputs and noise. Without, it often settles on an MIS."""
     if rng.random() < (0.4 if goals else 0.8):
@@ -140,6 +149,7 @@ def exact_question(rng, adversary, channel, goals=False):
 QUESTIONS = {
     ("bmc", "mis"): bmc_question,
     ("bmc", "goals"): goal_question,
+    ("bmc", "inputs"): inputs_question,
     ("prove", "mis"): prove_question,
     ("prove", "goals"): partial(prove_question, goals=True),
     ("exact", "mis"): exact_question,

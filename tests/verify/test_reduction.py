@@ -1,6 +1,8 @@
 """Lists that leave out the younger and the symmetric configurations lose nothing."""
 
 from collections import defaultdict
+from itertools import permutations
+from random import Random
 
 import numpy as np
 import pytest
@@ -14,8 +16,9 @@ from models.graphs import all_graphs, load_graph
 from models.loading.model import model
 from models.logic.mis import ALL_STABLE, CONFLICT
 from tests import explicit_search
-from tests.automata import automata
+from tests.automata import automata, random_automaton, random_problem
 from verify.explicit.enumeration import Enumeration
+from verify.explicit.isomorphism import every_assignment, every_network
 from verify.explicit.stepping import Stepper
 from verify.explicit.subsumption import maximal
 from verify.job import Job
@@ -106,3 +109,31 @@ def test_z3_rejects_a_list_with_too_low_an_age():
     ages = reachable.oldest[4].ages
     ages[np.unravel_index(ages.argmax(), ages.shape)] -= 1
     assert not is_inductive()
+
+
+def test_the_assignments_that_are_kept_stand_for_all():
+    def classes(table, graphs):
+        """Each network's least form under all numberings, with start states in place of inputs."""
+        return {
+            repr(
+                min(
+                    (
+                        [table.starts_at(graph, u) for u in order],
+                        sorted(sorted(map(order.index, edge)) for edge in graph.edges()),
+                    )
+                    for order in permutations(range(graph.nodes))
+                )
+            )
+            for graph in graphs
+        }
+
+    shortcuts, spared = Shortcuts(SHORTCUTS), 0
+    for rng in map(Random, range(12)):
+        problem = random_problem(rng, random_automaton(rng, 3, 1), further=True)
+        table = model(problem).table(Setting(nodes=3, max_degree=2))
+        graphs = every_network(table.algorithm, 3, shortcuts)
+        kept = [case for graph in graphs for case in every_assignment(table, graph, shortcuts)]
+        every = explicit_search.networks(table, 3)
+        assert classes(table, kept) == classes(table, every)
+        spared += len(every) - len(kept)
+    assert spared > 100

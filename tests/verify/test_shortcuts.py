@@ -135,6 +135,8 @@ def test_shortcuts_act_and_change_no_answer(engine, problems, monkeypatch):
     idle = {"clock-classes"}
     if problems == "goals" and PASSES == 1:
         idle |= {"quiet-runs", "connected-graphs"}  # they stand down for most inputs and goals
+    if problems == "inputs":
+        idle |= {"quiet-runs"}  # it is not used with inputs
     assert set(getattr(verify, engine).SHORTCUTS) - idle <= set(acted)
     # A shortcut that loses runs shows where the truth is `violated`, and one that adds runs where
     # it is not.

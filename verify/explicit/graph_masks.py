@@ -1,4 +1,4 @@
-"""Every graph on a few nodes as one array: by graph and node, the set of neighbours as bits.
+"""Every graph on a few nodes as one array, whose entry [g, u] has node u's neighbours as bits.
 
 This is the shortcut `isomorphism` past the end of NetworkX's atlas, and without its import. Taking
 a node of the least degree out of a graph leaves a smaller graph, so adding such a node to every
@@ -22,7 +22,7 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 @cache
 def one_of_each_class(nodes: int) -> Numbers:
-    """Those with fewer edges come first."""
+    """List a graph of each isomorphism class, with those that have fewer edges first."""
     if nodes == 1:
         return np.zeros((1, 1), np.int64)
     smaller, joins = (
@@ -39,6 +39,7 @@ def one_of_each_class(nodes: int) -> Numbers:
 
 
 def every_numbering(nodes: int) -> Numbers:
+    """List every set of edges on these nodes."""
     slots = list(combinations(range(nodes), 2))
     chosen = np.arange(2 ** len(slots))
     masks = np.zeros((len(chosen), nodes), np.int64)
@@ -57,16 +58,21 @@ def are_connected(masks: Numbers) -> NDArray[np.bool_]:
 
 
 def bits(sets: Numbers, width: int) -> Numbers:
-    """With a new last axis for the members."""
+    """Unpack each number into its lowest bits, along a new last axis."""
     return sets[..., None] >> np.arange(width) & 1
 
 
 def matrices(masks: Numbers) -> Numbers:
+    """Give each graph's adjacency matrix."""
     return bits(masks, masks.shape[1])
 
 
 def _renumbered(edges: NDArray[np.uint64]) -> Numbers:
-    """By colour refinement: the node of the least colour gets the next number, and a new colour."""
+    """Renumber each graph so that isomorphic ones nearly always come out equal.
+
+    This is colour refinement. Each node's colour is hashed with those of its neighbours. Then the
+    node with the least colour gets the next number and a colour of its own, and so on.
+    """
     count, nodes, _ = edges.shape
     colours, numbers = edges.sum(axis=2), np.full((count, nodes), -1)
     for number in range(nodes):

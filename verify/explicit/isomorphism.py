@@ -28,7 +28,7 @@ MAX_NUMBERED_NODES = 6
 
 
 def every_network(algorithm: Algorithm, nodes: int, shortcuts: Shortcuts) -> list[Graph]:
-    """The graphs of this size that the algorithm is meant for, each with every source.
+    """List the graphs of this size that the algorithm is meant for, each with every source.
 
     Their further inputs are left open, for `every_assignment` to fill in.
     """
@@ -40,7 +40,7 @@ def every_network(algorithm: Algorithm, nodes: int, shortcuts: Shortcuts) -> lis
 
 
 def every_assignment(table: Table, graph: Graph, shortcuts: Shortcuts) -> Iterator[Graph]:
-    """The graph with each assignment of its open inputs, except those that the shortcut spares.
+    """Yield the graph with each assignment of its open inputs that the shortcut does not spare.
 
     It serves only questions that treat all nodes alike, which one about a given schedule does not.
     """

@@ -14,7 +14,7 @@ class Reaction(NamedTuple):
     """What one node does, given whether it beeps and whether its partner does."""
 
     chance: Fraction
-    """That it beeps, or that it listens, as the case may be."""
+    """The probability that it acts in this way, which is to beep or to listen."""
     options: tuple[Outcomes, ...]
     """The distributions of its next state, among which the beeps from outside choose."""
 
@@ -34,11 +34,13 @@ class Toss(NamedTuple):
         return self.first.chance * self.second.chance
 
     def pairs(self) -> Iterator[Pair]:
-        """Those that may follow."""
+        """List the pairs of states that may follow."""
         return product(self.first.states, self.second.states)
 
 
 class PairRound:
+    """Plays that round from a table, and remembers each node's reactions."""
+
     def __init__(self, table: Table) -> None:
         self._table = table
         self._reactions: dict[tuple[int, int, bool, bool], dict[bool, Reaction]] = {}
@@ -46,7 +48,7 @@ class PairRound:
     def tosses(
         self, pair: Pair, t: int, exposed: tuple[bool, bool] = (True, True)
     ) -> Iterator[Toss]:
-        """Those of positive probability. Only an `exposed` node can hear a beep from outside."""
+        """List the tosses that can occur. Only an `exposed` node can hear a beep from outside."""
         for beeps, other_beeps in product((False, True), repeat=2):
             first = self.reactions(pair[0], t, other_beeps, exposed[0]).get(beeps)
             second = self.reactions(pair[1], t, beeps, exposed[1]).get(other_beeps)
@@ -56,7 +58,7 @@ class PairRound:
     def reactions(
         self, state: int, t: int, partner_beeps: bool, exposed: bool
     ) -> dict[bool, Reaction]:
-        """By whether the node itself beeps, where that has a positive probability."""
+        """Give the node's reaction if it listens (False) and if it beeps (True), where it can."""
         key = state, t, partner_beeps, exposed
         if key not in self._reactions:
             row, observe = self._table.row(state, t), self._table.channel.observe

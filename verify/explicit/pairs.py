@@ -30,7 +30,7 @@ Beside = dict[int, set[int]]
 @dataclass(frozen=True)
 class PairInvariant:
     phases: Sequence[Beside]
-    """It is true *before* round t of `phases[t % len(phases)]`."""
+    """*Before* round t, all neighbours fit `phases[t % len(phases)]`."""
 
     @property
     def size(self) -> int:
@@ -46,7 +46,7 @@ class PairInvariant:
     def any_nodes(
         self, circuit: Circuit, t: int, nodes: int, prefix: str = ""
     ) -> tuple[list[Literal], list[States]]:
-        """New inputs for whether each node is awake, and for which state of round t it is in."""
+        """Make new inputs for whether each node is awake, and for its state in round t."""
         states = sorted(self.at(t))
         awake = [circuit.input(f"{prefix}awake_{u}") for u in range(nodes)]
         chosen = (circuit.choice(f"{prefix}state_{u}", len(states)) for u in range(nodes))
@@ -73,7 +73,7 @@ class PairInvariant:
 
 
 def by_neighbours(beside: Beside) -> dict[frozenset[int], list[int]]:
-    """The states, grouped by the states that may stand beside them."""
+    """Group the states by the states that may stand beside them."""
     alike: dict[frozenset[int], list[int]] = defaultdict(list)
     for state, near in beside.items():
         alike[frozenset(near)].append(state)
@@ -81,7 +81,7 @@ def by_neighbours(beside: Beside) -> dict[frozenset[int], list[int]]:
 
 
 def _among(circuit: Circuit, node: States, states: Set[int]) -> Literal:
-    """Whether an awake node is in one of the states, by the shorter of two lists."""
+    """Say that an awake node is in one of the states, or in none of the rest if that is shorter."""
     within = node.keys() & states
     if 2 * len(within) <= len(node):
         return circuit.any([node[state] for state in sorted(within)])

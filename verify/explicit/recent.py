@@ -10,18 +10,20 @@ from models.logic.truth import Logic, Truth
 
 @dataclass(frozen=True)
 class RecentMoves(Generic[Truth]):
+    """A `History` for the adversary's rules, which counts rounds back from the present one."""
+
     logic: Logic[Truth]
     adversary: Adversary
     first_round: bool
     links: Sequence[Mapping[int, Truth]]
     woke_ago: Callable[[int, int], Truth]
-    """The node woke at least so many rounds ago; 0 stands for this round."""
+    """Given a node and a number, it says if the node woke at least so many rounds ago."""
     crashed_earlier: Sequence[Truth]
     crashed_by_now: Sequence[Truth]
 
     @property
     def _now(self) -> int:
-        """The rules tell only round 0 from the rest, so any late enough round stands for these."""
+        """A number for the present round. The rules treat all rounds after round 0 alike."""
         return 0 if self.first_round else 1 + (self.adversary.delta or 0)
 
     def woken(self, node: int, t: int) -> Truth:
@@ -40,5 +42,5 @@ class RecentMoves(Generic[Truth]):
 
 
 def oldest_age(adversary: Adversary) -> int:
-    """Ages are counted up to this, as the rules tell no older nodes apart."""
+    """Give the age at which counting can stop, since the rules treat all older nodes alike."""
     return 0 if adversary.delta is None else max(1, adversary.delta)

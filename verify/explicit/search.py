@@ -15,7 +15,7 @@ def breadth_first(
     play: Callable[[int, Configurations], Iterable[Reached]],
     visit: Callable[[int, Reached], Configurations],
 ) -> Iterator[Configurations]:
-    """The frontier after each round in turn, until it is empty.
+    """Yield the frontier after each round in turn, until it is empty.
 
     `play(t, frontier)` gives every outcome of round t, in one or more parts. `visit(t + 1, part)`
     returns the configurations from which the search goes on, which are those that it has not met.

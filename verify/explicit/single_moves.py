@@ -22,7 +22,7 @@ def unseen_moves(
     unseen: Callable[[Configurations], Configurations],
     shortcuts: Shortcuts,
 ) -> Configurations:
-    """What the adversary's move in round t can lead to. `unseen` drops what the search has met."""
+    """Make every move of the adversary in round t. `unseen` drops what the search has met."""
     adversary, nodes = stepper.adversary, stepper.graph.nodes
     if not (adversary.wakes_late and adversary.delta is None and nodes > 1 and shortcuts.use(NAME)):
         pieces = batch.in_pieces(max(1, MAX_BATCH >> nodes))  # each has up to 2^n moves

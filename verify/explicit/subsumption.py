@@ -20,9 +20,9 @@ NAME = "subsumption"
 
 
 def maximal(keys: Numbers, vectors: NDArray[np.integer]) -> Numbers:
-    """The positions, rising, whose column of `vectors` no other with their key dominates.
+    """List, in rising order, the columns of `vectors` that no other with the same key dominates.
 
-    Of equal ones, the first is kept.
+    A column dominates another if none of its entries is lower. Of equal ones, the first is kept.
     """
     rest = _by_key_then_falling(keys, vectors.sum(axis=0))
     kept = [rest[:0]]
@@ -35,7 +35,10 @@ def maximal(keys: Numbers, vectors: NDArray[np.integer]) -> Numbers:
 
 
 def _by_key_then_falling(keys: Numbers, sums: Numbers) -> Numbers:
-    """A stable order. Sorting one packed number is several times as fast, where all three fit."""
+    """Order positions by rising key, then by falling sum, and then by position.
+
+    Where the three fit into one number, sorting that number is several times as fast.
+    """
     falling, count = sums.max(initial=0) - sums, len(keys)
     span = int(falling.max(initial=0)) + 1
     if (int(keys.max(initial=0)) + 1) * span * count >= 2**63:
@@ -45,7 +48,7 @@ def _by_key_then_falling(keys: Numbers, sums: Numbers) -> Numbers:
 
 
 def without_subsumed(batch: Configurations, oldest: int, shortcuts: Shortcuts) -> Configurations:
-    """If waits are followed, a configuration stands for no other that has waited longer."""
+    """Drop each configuration that another stands for, unless its run has waited longer."""
     keys, ages = _keys_and_ages(batch, batch.present(), oldest, shortcuts)
     return batch.take(_kept(keys, ages, batch.waits, shortcuts))
 
@@ -63,7 +66,7 @@ class Visited:
         self._keys, self._ages = _keys_and_ages(nothing, *self._rules)
 
     def add(self, batch: Configurations) -> Configurations:
-        """Returns those that no earlier one stands for."""
+        """Remember the batch, and return those of its members that no earlier one stands for."""
         keys, ages = _keys_and_ages(batch, *self._rules)
         distinct = _kept(keys, ages, None, self._shortcuts)
         keys, ages = keys[distinct], ages[:, distinct]
@@ -90,7 +93,7 @@ class Visited:
 def _keys_and_ages(
     batch: Configurations, states: Sequence[int], oldest: int, shortcuts: Shortcuts
 ) -> tuple[Numbers, NDArray[np.int32]]:
-    """What must be equal, and what must be no lower, for one configuration to stand for another."""
+    """Give keys and ages. One configuration stands for those with its key and no higher age."""
     if oldest and shortcuts.allows(NAME):
         return batch.codes(states), batch.ages
     return batch.codes(states, oldest), batch.ages[:0]

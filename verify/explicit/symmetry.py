@@ -22,12 +22,11 @@ from verify.explicit.configurations import Configurations, Numbers, ranked
 from verify.shortcuts import Shortcuts
 
 NAME = "automorphisms"
-MAX_AUTOMORPHISMS = tuning.MAX_AUTOMORPHISMS
 _EXACT_BITS = 52  # whole numbers of this size add and multiply exactly as floats
 
 
 def node_orders(table: Table, graph: Graph, shortcuts: Shortcuts) -> Numbers:
-    """A row for each automorphism that keeps the start states. The graph carries all inputs."""
+    """List the automorphisms that keep the start states. The graph must carry all inputs."""
     near = [set(neighbours) for neighbours in graph.adjacency]
     colours = [(len(near[u]), table.starts_at(graph, u)) for u in range(graph.nodes)]
     return np.array(allowed_automorphisms(near, colours, shortcuts), np.int64)
@@ -36,7 +35,7 @@ def node_orders(table: Table, graph: Graph, shortcuts: Shortcuts) -> Numbers:
 def least_images(
     batch: Configurations, orders: Numbers, oldest: int, shortcuts: Shortcuts
 ) -> Configurations:
-    """Each configuration, renumbered into the least of its orbit. Ages only break a tie."""
+    """Replace each configuration by the least of its orbit. Ages only break a tie."""
     if len(orders) == 1 or not len(batch):
         return batch
     nodes = len(batch.states)
@@ -52,14 +51,15 @@ def least_images(
 def representatives(
     batch: NDArray[Any], orders: Numbers, shortcuts: Shortcuts
 ) -> tuple[NDArray[np.int32], Numbers]:
-    """The distinct least images of the batch's columns, and which is each column's.
+    """Give the distinct least images of the batch's columns, and each column's place among them.
 
     `orders` lists the orders of the rows that make up the group, the identity first.
     """
     present, ranks = ranked(batch)
     if NAME not in shortcuts.acted and any((ranks[order] != ranks).any() for order in orders[1:]):
         shortcuts.record(NAME)
-    # An image is packed into words, in which earlier rows weigh more.
+    # To compare images, each is written as the digits of a few numbers, called words. A packer is
+    # a matrix whose product with a column gives one word of each of that column's images.
     radix = max(2, len(present))
     digits = int(_EXACT_BITS / log2(radix))
     word_of, place = np.divmod(np.arange(len(batch)), digits)
@@ -77,7 +77,7 @@ def representatives(
 
 
 def _least_words(ranks: NDArray[np.int32], packers: NDArray[np.float64]) -> Numbers:
-    """Each column's least image. Its product with a packer gives one word of all its images."""
+    """Find each column's least image, as words. A later word only breaks a tie."""
     size = ranks.shape[1]
     least = np.empty((len(packers), size), np.int64)
     step = max(16, tuning.KEYS_AT_ONCE // max(packers.shape[1:]))
@@ -98,12 +98,12 @@ def _least_words(ranks: NDArray[np.int32], packers: NDArray[np.float64]) -> Numb
 def allowed_automorphisms(
     near: Sequence[set[int]], colours: Sequence[Hashable], shortcuts: Shortcuts
 ) -> list[list[int]]:
-    """The identity comes first. With the shortcut off, it is alone."""
+    """List the automorphisms with the identity first, or only that if the shortcut is off."""
     return automorphisms(near, colours) if shortcuts.allows(NAME) else [list(range(len(near)))]
 
 
 def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list[list[int]]:
-    """All that keep the colours or, if they are too many, those that fix some nodes.
+    """List all that keep the colours or, if they are too many, those that fix some nodes.
 
     Any subgroup is sound: a smaller one merges fewer states. NetworkX could list them, but its
     import takes longer than most chains do.
@@ -133,7 +133,7 @@ def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list
         larger = list(group)
         for found in extend(place, spared=order[place]):
             larger.append(found)
-            if len(larger) > MAX_AUTOMORPHISMS:
+            if len(larger) > tuning.MAX_AUTOMORPHISMS:
                 return group
         if steps >= tuning.AUTOMORPHISM_SEARCH_STEPS:
             return group
@@ -142,7 +142,7 @@ def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list
 
 
 def _connected_order(near: Sequence[set[int]]) -> list[int]:
-    """Breadth first, so that a node's image is confined by an earlier neighbour's."""
+    """Order the nodes breadth first, so that an earlier neighbour's image limits each node's."""
     order: list[int] = []
     for root in range(len(near)):
         component = [] if root in order else [root]

@@ -62,7 +62,7 @@ class Circuit:
         return self.both(self.either(-a, b), self.either(a, -b))
 
     def choice(self, name: str, options: int) -> list[Literal]:
-        """Literals of which exactly one is true, whatever the new inputs are."""
+        """Make literals of which exactly one is true, whatever the new inputs are."""
         chosen, none_yet = [], TRUE
         for option in range(options - 1):
             wanted = self.input(f"{name}_{option}")
@@ -71,7 +71,7 @@ class Circuit:
         return [*chosen, none_yet]
 
     def cone(self, roots: Iterable[Literal], known: Container[int] = ()) -> list[int]:
-        """The variables that the roots depend on and that are not known yet, operands first."""
+        """List the variables that the roots depend on and that are not known, operands first."""
         found: set[int] = set()
         stack = list(roots)
         while stack:

@@ -60,7 +60,7 @@ class Search:
                     kept.append(preference)
                     solution = better
         trace = replace(self.trace(solution, length), **about).confirmed()
-        return _without_needless_nodes(trace) if self.scope.is_symmetric else trace
+        return without_needless_nodes(trace) if self.scope.is_symmetric else trace
 
     def with_fewer_nodes(self, last: int) -> list[Literal]:
         """List the conditions that up to this round only one node takes part, only two, and so on.
@@ -131,7 +131,7 @@ class Search:
         return trace
 
 
-def _without_needless_nodes(trace: Trace) -> Trace:
+def without_needless_nodes(trace: Trace) -> Trace:
     """Drop nodes that never wake, and isolated ones, where the trace's point does not need them."""
     while True:
         given = trace
@@ -139,6 +139,9 @@ def _without_needless_nodes(trace: Trace) -> Trace:
             trace = _without(trace, u) or trace
         if trace is given:
             return trace.confirmed()
+
+
+_without_needless_nodes = without_needless_nodes
 
 
 def _without(trace: Trace, node: int) -> Trace | None:

@@ -23,7 +23,7 @@ class GaveUpError(LimitError):
 
 
 class Assignment:
-    """The value of any literal. Inputs that the solver never saw are false."""
+    """A solution, which gives the value of any literal. Inputs that Z3 never saw are false."""
 
     def __init__(self, solver: "Solver", model: Any) -> None:
         self._solver = solver
@@ -59,7 +59,9 @@ class Solver:
 
         if self._context is None and self.budget not in _CONTEXTS:
             _CONTEXTS[self.budget] = new_context()
-        solver = z3.SolverFor("QF_FD", ctx=self._context or _CONTEXTS[self.budget])
+        context = self._context or _CONTEXTS[self.budget]
+        logic = z3.to_symbol("QF_FD", context)  # `SolverFor` would set up the global context too
+        solver = z3.Solver(z3.Z3_mk_solver_for_logic(context.ref(), logic), context)
         solver.set(ctrl_c=False)
         return solver
 
@@ -148,7 +150,7 @@ def new_context() -> Any:
 
 
 def decide(solver: Any, assumptions: Sequence[Any], budget: Budget) -> bool:
-    """Whether a Z3 solver's problem is satisfiable.
+    """Say whether a Z3 solver's problem is satisfiable.
 
     The check runs in a thread, so that this one can watch the budget and interrupt it.
     """

@@ -20,14 +20,15 @@ Links = Sequence[Mapping[int, Literal]]
 """Per node: for each possible neighbour, whether the edge is there."""
 
 _Condition = tuple[int, int, tuple[int, ...], bool]
-"""A pick, the number of picks, some observations, and whether these are the exceptions."""
+"""When a node goes to some target: which outcome of its random step is taken, how many outcomes
+there are, some observations, and whether it must make none of these instead of one of them."""
 _Move = tuple[int, _Condition]
 _MOVES: WeakKeyDictionary[Table, dict[int, list[_Move]]] = WeakKeyDictionary()
 """By row, each target and what leads to it. A counter meets the same rows in every round."""
 
 
 def links_of(circuit: Circuit, nodes: int, graph: Graph | None, prefix: str = "") -> Links:
-    """The edges of the graph, or a new input for each possible edge."""
+    """Give the edges of the graph, or a new input for each possible edge."""
     if graph is not None:
         return [dict.fromkeys(near, TRUE) for near in graph.adjacency]
     links: list[dict[int, Literal]] = [{} for _ in range(nodes)]
@@ -153,7 +154,7 @@ class SymbolicRound(World[Literal]):
         return {target: there for target, there in reached.items() if there != FALSE}
 
     def picks(self, node: int, options: int) -> list[Literal]:
-        """For the node's random step with so many outcomes, which of them is taken."""
+        """Say, for each outcome of a random step that has so many, whether the node takes it."""
         if options not in self._picks[node]:
             name = f"{self._prefix}pick_{node}_of{options}"
             self._picks[node][options] = self.circuit.choice(name, options)

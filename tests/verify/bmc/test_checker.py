@@ -10,6 +10,7 @@ from models.logic.mis import INDEPENDENCE
 from tests import broken
 from tests.support import command, refusal, started
 from verify.bmc import bmc
+from verify.sat.unrolling import Unrolling
 from verify.stabilization.loops import Loops
 
 ENDLESS = "verify.bmc --algo synch --nodes 12 --property stabilizes --property no-late-join --json"
@@ -211,3 +212,11 @@ def test_stabilizes_is_given_up_only_if_nobody_asked_for_it(monkeypatch):
 def test_a_long_counter_gets_its_bound_on_four_nodes():
     result = bmc("fastmis", nodes=4, properties="stabilizes")["stabilizes"]
     assert (result.verdict, result.bound) == ("holds", 44)
+
+
+def test_a_run_that_is_seen_to_loop_is_not_followed_to_the_horizon(monkeypatch):
+    built, extend = [], Unrolling._extend
+    monkeypatch.setattr(Unrolling, "_extend", lambda self: built.append(1) or extend(self))
+    options = {"nodes": 2, "depth": 500, "adversary": "simultaneous", "properties": "stabilizes"}
+    assert bmc(broken.NeverJoins(), **options)["stabilizes"].verdict == "violated"
+    assert len(built) < 100

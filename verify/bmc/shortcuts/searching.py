@@ -13,6 +13,7 @@ SEARCH_SHORTCUTS = tuple(
 
 
 def quick_search(scope: Scope, job: Job) -> Search:
+    """Make a search that pins nodes and drops dead states, as far as the job allows."""
     search = pinned_nodes.PinnedSearch(scope, job)
     dead_states.drop_dead_states(search, enumeration.Enumeration(scope, job), job.shortcuts)
     return search
