@@ -42,7 +42,7 @@ class Listing:
 
 
 def _lines_of(routine: Routine) -> list[Line]:
-    node, _, text = routine.definition
+    node, text = routine.definition.node, routine.definition.text
     own = text.split("\n")[node.lineno - 1 : node.end_lineno]
     texts = textwrap.dedent("\n".join(own).expandtabs(4)).split("\n")
     return [

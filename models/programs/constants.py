@@ -24,7 +24,7 @@ from models.base.faults import LIBRARY_FOLDERS
 from models.base.values import fingerprint
 from models.programs.source import codes_in, definition_of
 
-_SIMPLE = Enum | int | float | str | bytes | Fraction | frozenset | None
+_SIMPLE = Enum, int, float, str, bytes, Fraction, frozenset, type(None)
 _MOST_PARTS = 10_000
 """So many parts of one list or dict are surveyed. A state that holds a later one has a copy."""
 
@@ -123,7 +123,7 @@ class Constants:
             return
         if isinstance(value, FunctionType | type):
             path = value.__qualname__
-        if isinstance(value, _SIMPLE | range):
+        if isinstance(value, (*_SIMPLE, range)):
             return
         if not is_immutable(value):
             self._add(path, value)
@@ -182,7 +182,7 @@ def _members(holder: Any) -> Iterator[tuple[str, Any]]:
 
 def is_immutable(value: Any) -> bool:
     """Whether the value can be in a state as it is."""
-    if not isinstance(value, _SIMPLE | tuple | np.generic) and not is_dataclass(value):
+    if not isinstance(value, (*_SIMPLE, tuple, np.generic)) and not is_dataclass(value):
         return False
     try:
         fingerprint(value)

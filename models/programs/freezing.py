@@ -20,7 +20,8 @@ from models.programs.runtime import UNSET, Known
 
 PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
 """Types whose values need no freezing. Each enum joins when it is first met."""
-_DICT_VIEWS = {type(make(view)) for view in ({}.values(), {}.items()) for make in (iter, reversed)}
+_VIEWS: tuple[Any, ...] = {0: 0}.values(), {0: 0}.items()
+_DICT_VIEWS = {type(make(view)) for view in _VIEWS for make in (iter, reversed)}
 _SET_ITERATOR = type(iter(set[int]()))
 _LIST_ITERATORS = (type(iter([0])), type(reversed([0])))
 
@@ -191,7 +192,8 @@ class Thawer:
             return MethodType(*map(self.thaw, parts))
         if word == "object":
             return self.thaw(parts[0])(*self.thaw(parts[1]))
-        return {"list": list, "dict": dict, "set": self._sets, "cell": CellType}[word]()
+        kinds: dict[str, type] = {"list": list, "dict": dict, "set": self._sets, "cell": CellType}
+        return kinds[word]()
 
     def _fill(self, made: Any, word: str, parts: list[Any]) -> None:
         values = map(self.thaw, parts)

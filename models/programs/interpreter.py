@@ -247,7 +247,7 @@ def plain_call(call: Call) -> tuple[FunctionType, tuple[Any, ...], dict[str, Any
     function, arguments, keywords = call
     while not isinstance(function, FunctionType):
         if isinstance(function, MethodType):
-            function, arguments = function.__func__, (function.__self__, *arguments)
+            arguments, function = (function.__self__, *arguments), function.__func__
         elif isinstance(function, partial):
             arguments, keywords = (*function.args, *arguments), function.keywords | keywords
             function = function.func

@@ -7,6 +7,7 @@ evaluation is kept.
 """
 
 import ast
+import copy
 from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
 
@@ -35,7 +36,7 @@ class Lowering:
         self._numbers = count()
         self._read = set().union(*map(reads, body))
         self.titles: dict[str, str] = {}
-        """What a state calls each variable that holds the rest of a `for` loop."""
+        """What a state calls the variables that hold the rest of a loop, or an operand."""
         self.body = self._block(body)
 
     def _block(self, block: Sequence[ast.stmt]) -> Block:
@@ -88,6 +89,8 @@ class Lowering:
             rest, turn, item = self._variable(), self._variable(), self._variable()
             self.titles |= {rest: f"for@{node.lineno}", turn: f"turn@{node.lineno}"}
             only_counts = isinstance(node.target, ast.Name) and node.target.id not in self._read
+            if only_counts and ast.unparse(node.iter) in ("count()", "itertools.count()"):
+                node.iter = expression("_bc_run.uncounted(ITEMS)", node, ITEMS=node.iter)
             items = self._value(self._following_dicts(node.iter), out)
             template = f"{rest}, {turn} = _bc_run.begin(ITEMS, {only_counts})"
             out += statements(template, node, ITEMS=items)
@@ -181,11 +184,11 @@ class Lowering:
 
     def _update(self, node: ast.AugAssign, out: Block) -> None:
         """In `x += (yield …)`, Python reads `x` before the round."""
-        target, result = node.target, self._variable()
+        target, result = node.target, self._variable(node.target)
         for slot in _slots(target):
             _put(slot, self._kept(self._value(_get(slot), out), out))
-        fields = dict(ast.iter_fields(target)) | {"ctx": ast.Load()}
-        old = ast.copy_location(type(target)(**fields), target)
+        old = copy.copy(target)
+        old.ctx = ast.Load()
         out += statements(f"{result} = OLD", node, OLD=old)
         node.value = self._value(node.value, out)
         node.target = ast.copy_location(ast.Name(result, ast.Store()), node)
@@ -274,12 +277,15 @@ class Lowering:
         if isinstance(node, ast.FormattedValue):
             text = self._kept(ast.copy_location(ast.JoinedStr([node]), node), out)
             return ast.copy_location(ast.FormattedValue(text, -1, None), node)
-        name = self._variable()
+        name = self._variable(node)
         out += statements(f"{name} = {'{**X}' if is_spread else 'X'}", node, X=node)
         return expression(name, node)
 
-    def _variable(self) -> str:
-        return f"{RESERVED}{next(self._numbers)}"
+    def _variable(self, holding: ast.expr | None = None) -> str:
+        name = f"{RESERVED}{next(self._numbers)}"
+        if holding and RESERVED not in (text := ast.unparse(holding)) and text.isprintable():
+            self.titles[name] = f"({text})"
+        return name
 
     def _refuse(self, node: ast.stmt | ast.expr, where: str) -> DefinitionError:
         return refusal(self._file, node.lineno, f"a program cannot have a `yield` {where}")

@@ -74,7 +74,9 @@ class Machine:
     def __reduce__(self) -> tuple[Any, ...]:
         """The text goes along, as another process may lack a notebook's cell."""
         codes = [function.__code__ for function in self.interpreter.constants.functions]
-        return _restored, (self.algorithm, {code.co_filename: text_of(code) for code in codes})
+        texts = {text_of(code): code.co_filename for code in codes}
+        texts |= {routine.definition.text: routine.file for routine in self.routines}
+        return _restored, (self.algorithm, texts)
 
     def beep(self, state: ProgramState) -> Fraction | int:
         numerator: int = state[NUMERATOR]
@@ -171,7 +173,7 @@ class Machine:
 
 
 def _restored(algorithm: Any, texts: dict[str, str]) -> Machine:
-    for filename, text in texts.items():
+    for text, filename in texts.items():
         remember(filename, text)
     return Machine(algorithm)
 

@@ -4,6 +4,7 @@ from builtins import locals as locals
 from collections import OrderedDict
 from collections.abc import Callable
 from enum import IntEnum
+from itertools import count, repeat
 from typing import Any, NamedTuple
 
 
@@ -57,6 +58,11 @@ def advance(rest: Any, turn: int | None) -> tuple[Any, Any, int | None]:
     for item in rest:
         return item, rest, None
     return _ENDED
+
+
+def uncounted(items: Any) -> Any:
+    """For a loop over a new counter whose numbers are never read: one that keeps no number."""
+    return repeat(None) if type(items) is count else items
 
 
 def view(holder: Any, part: str) -> Any:

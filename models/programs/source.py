@@ -25,10 +25,12 @@ class Definition(NamedTuple):
     """The class that it is written in, if any, which decides what a name like `__x` means."""
     text: str
     """The whole file or notebook cell."""
+    file: str
 
 
 _DEFINITIONS: dict[tuple[CodeType, str], Definition] = {}
 _REMEMBERED: dict[str, str] = {}
+"""Texts from other processes, each with its file's name."""
 
 
 def refusal(file: str, line: int, advice: str) -> DefinitionError:
@@ -38,12 +40,14 @@ def refusal(file: str, line: int, advice: str) -> DefinitionError:
 def text_of(code: CodeType) -> str:
     """The file or notebook cell that the code comes from, or "" if that is not at hand."""
     known = _DEFINITIONS.get((code, code.co_filename))
-    return known.text if known else next(_texts(code.co_filename, {}), "")
+    texts = (text for text, file in _texts(code, {}) if file == code.co_filename)
+    return known.text if known else next(texts, "")
 
 
 def remember(filename: str, text: str) -> None:
     """Keep a text that came from another process, such as a notebook's cell on a worker."""
-    _REMEMBERED[filename] = text
+    if text:
+        _REMEMBERED[text] = filename
 
 
 def definition_of(function: FunctionType) -> Definition:
@@ -51,14 +55,14 @@ def definition_of(function: FunctionType) -> Definition:
     code = function.__code__
     key = code, code.co_filename
     if key not in _DEFINITIONS:
-        texts = list(_texts(code.co_filename, function.__globals__))
-        found = next((d for text in texts for d in _matches(function, text)), None)
+        texts = list(_texts(code, function.__globals__))
+        found = next((d for text, file in texts for d in _matches(function, text, file)), None)
         if found is None:
             raise refusal(
                 code.co_filename,
                 code.co_firstlineno,
                 f"the file has changed since {code.co_name} was defined; load it again"
-                if texts
+                if any(file == code.co_filename for _, file in texts)
                 else f"the source text of {code.co_name} is not available; write a program in a "
                 "file or in a notebook's cell",
             )
@@ -80,32 +84,31 @@ def codes_in(code: CodeType) -> list[CodeType]:
     return [code, *(found for part in inner for found in codes_in(part))]
 
 
-def _texts(filename: str, namespace: Mapping[str, Any]) -> Iterator[str]:
-    if _REMEMBERED.get(filename):
-        yield _REMEMBERED[filename]
-    for name in filter(None, (filename, namespace.get("__file__"))):
+def _texts(code: CodeType, namespace: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The texts that the code may come from, each with the name to show for it."""
+    for name in filter(None, (code.co_filename, namespace.get("__file__"))):
         if lines := linecache.getlines(name, dict(namespace)):
-            yield "".join(lines)
+            yield "".join(lines), code.co_filename
             with suppress(OSError, SyntaxError, UnicodeError), tokenize.open(name) as file:
-                yield file.read()  # linecache may hold an earlier version
+                yield file.read(), code.co_filename  # linecache may hold an earlier version
+    yield from reversed(list(_REMEMBERED.items()))  # cloudpickle drops the names of files
 
 
-def _matches(function: FunctionType, text: str) -> Iterator[Definition]:
+def _matches(function: FunctionType, text: str, file: str) -> Iterator[Definition]:
     code = function.__code__
     try:
         tree, compiled = _compiled(text, code.co_flags & __future__.annotations.compiler_flag)
     except (SyntaxError, ValueError):
         return
     nodes = [pair for pair in _functions(tree, "") if _starts_like(pair[0], code)]
-    if len(nodes) > 1:
+    if len(nodes) > 1 and code in compiled:
         raise refusal(code.co_filename, code.co_firstlineno, "give each lambda a line of its own")
     for node, owner in nodes:
         # pytest compiles its own version of each `assert` in a test module.
-        is_rewritten = "@pytest_ar" in function.__globals__ and any(
-            isinstance(part, ast.Assert) for part in ast.walk(node)
-        )
+        is_rewritten = "@pytest_ar" in function.__globals__ and file == code.co_filename
+        is_rewritten &= any(isinstance(part, ast.Assert) for part in ast.walk(node))
         if code in compiled or is_rewritten:
-            yield Definition(node, owner, text)
+            yield Definition(node, owner, text, file)
 
 
 @lru_cache(maxsize=32)

@@ -75,8 +75,8 @@ class ProgramState(tuple[Any, ...]):
         return value
 
     # A tuple's own methods would hide `me.count` and `me.index`.
-    count = property(lambda self: self.__getattr__("count"))  # type: ignore[assignment]
-    index = property(lambda self: self.__getattr__("index"))  # type: ignore[assignment]
+    count = property(lambda self: self.__getattr__("count"))
+    index = property(lambda self: self.__getattr__("index"))
 
     def __eq__(self, other: object) -> bool:
         return type(other) is ProgramState and fingerprint(self) == fingerprint(other)
@@ -123,7 +123,9 @@ def _shown(variables: dict[str, Any]) -> Iterator[tuple[str, str]]:
             value = UNSET if value == CellType() else value.cell_contents
         if name.startswith("for@"):
             yield name, _rest_of_loop(value, variables[name.replace("for", "turn")])
-        elif value is not UNSET and not name.startswith((RESERVED, MADE, "turn@")):
+        elif value is UNSET or name.startswith((RESERVED, MADE, "turn@")):
+            continue
+        elif not (name.startswith("(") and callable(value)):  # a function that waits for arguments
             yield name, _text(value)
 
 

@@ -61,8 +61,8 @@ class Routine:
 
     def __init__(self, function: FunctionType) -> None:
         code = self._original = function.__code__
-        self.file = code.co_filename
         self.definition = definition_of(function)
+        self.file = self.definition.file
         node = self._node = _Normalizer(self.file, self.definition.owner).function(
             copy.deepcopy(self.definition.node)
         )

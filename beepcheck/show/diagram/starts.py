@@ -58,7 +58,7 @@ def _blocks(cases: list[Case]) -> list[list[list[int]]]:
 
 def _who(domains: dict[str, Sequence[Any]], values: list[list[int]]) -> str:
     """Words for the nodes with these inputs, which are empty if that is every node."""
-    who, limits = "", []
+    who, limits, joint = "", [], "with"
     for (name, domain), own in zip(domains.items(), values, strict=True):
         if len(own) == len(domain):
             continue
@@ -67,5 +67,6 @@ def _who(domains: dict[str, Sequence[Any]], values: list[list[int]]) -> str:
             continue
         texts = value_texts(domain, [domain[at] for at in own[:MAX_LISTED]])
         listed = " or ".join(texts + (["…"] if own[MAX_LISTED:] else []))
-        limits.append(f"of degree {listed}" if name == "degree" else f"with {name}={listed}")
+        limits.append(f"of degree {listed}" if name == "degree" else f"{joint} {name}={listed}")
+        joint = joint if name == "degree" else "and"
     return " ".join([who or "a node", *limits]) if who or limits else ""

@@ -12,7 +12,9 @@ from models.loading.model import model
 from models.logic.formulas import after
 from models.logic.mis import INDEPENDENCE
 from tests.broken import NeverJoins
+from tests.models.programs.writing import algorithm_from
 from tests.support import ROOT
+from verify.bmc import bmc
 
 HOSTILE = [
     "</script><script>window.hit=1</script>",
@@ -75,3 +77,21 @@ def misled():
 def loop():
     trace = sampled(NeverJoins(), "path:2", 12, coins=AlwaysBeep())
     return replace(trace, kind="loop", subject="stabilizes", loop_start=6).confirmed()
+
+
+def echoed():
+    """Two nodes that run a program with a subroutine and an input. `program` is in line 8."""
+    algorithm = algorithm_from("""
+        adversary = "simultaneous"
+        properties = (Property(name="open", conclusion=after(lambda node: node.output is None)),)
+        def program(self, me, id):
+            total = 7  # <b>text</b>
+            yield from self.announce(id)
+            me.output = total + (yield listen()).heard * 0
+        def announce(self, id):
+            for slot in range(2):
+                yield beep(id == slot)
+    """)
+    trace = bmc(algorithm, graph="path:2", inputs={"id": [0, 1]}, properties="open").trace
+    assert trace is not None
+    return trace

@@ -13,6 +13,7 @@ from tests.beepcheck.show.runs import (
     AlwaysBeep,
     Counter,
     as_tie,
+    echoed,
     loop,
     misled,
     sampled,
@@ -206,3 +207,18 @@ def test_outputs_are_drawn_and_stay_text(show):
         assert f"{sign}output {HOSTILE[count]}" in page.texts("#timeline-key li")
         page.press("ArrowRight")
     assert page.value("window.hit") is None
+
+
+def test_a_program_is_listed_with_each_nodes_line(show):
+    page = show(echoed())
+    assert page.texts("#listing .code")[1] == "    total = 7  # <b>text</b>"
+    assert page.texts("#listing .active th, #listing .here") == ["11", "▶ 0, 1"]
+    assert page.texts("#listing tr:has(.next) .code") == ["(halted)"]
+    page.press("Home")
+    assert page.texts("#listing .active th, #listing tr:has(.calls) th") == ["10", "14"]
+    assert page.texts("#nodes .inputs") == ["id=0", "id=1"]
+    assert page.texts("#nodes .value")[:3] == ["line 14", "total=7", "for@13=1 more"]
+
+
+def test_a_state_machine_has_no_listing(show):
+    assert show(tie()).value("program.offsetHeight") == 0
