@@ -20,6 +20,7 @@ from beepcheck.show.plots import (
 from beepcheck.show.tables import LATEX_FORMATS, Prose, printable, render_table
 from beepcheck.show.words import algorithm_words, graph_words, value_words
 from models.base.errors import InputError
+from models.base.numbers import counted
 from models.base.text import PathLike
 from verify.exact.distribution import Distribution
 from verify.exact.events import FAILED_TEXT
@@ -69,7 +70,7 @@ def _lines(result: ExactResult) -> list[str]:
         lines.append(f"expected cost ({result.cost}) of all nodes {until}: {result.expected_cost}")
     if result.failure is not None and result.failure.most:
         lines.append(f"probability of failure ({FAILED_TEXT}): {result.failure}")
-    lines.append(f"Markov chain: {result.states:,} states")
+    lines.append(f"Markov chain: {counted(result.states, 'state')}")
     lines.append(f"shortcuts used: {', '.join(result.shortcuts) or 'none'}")
     return list(map(printable, lines))
 

@@ -76,6 +76,11 @@ class SmallRuns:
                 return check.witness
         return None
 
+    def cleared(self, name: str) -> int:
+        """The depth up to which the property of this name has no violation on any of the sizes."""
+        checks = (self._checks.get((name, size)) for size in self._tables)
+        return min((check.cleared if check else 0 for check in checks), default=0)
+
     def start_afresh(self) -> None:
         """Forget the circuits, since a time-out may have left one half built."""
         self._searches.clear()

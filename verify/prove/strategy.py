@@ -280,12 +280,10 @@ class Strategy:
         }
 
     def _unknown(self, rule: AnyProperty, limit: Exception | None) -> Findings:
-        if not isinstance(rule, Property) or isinstance(limit, StoppedError):
-            return {"verdict": Verdict.UNKNOWN, "scope": str(limit)}
-        cleared = f"no violation on {self._runs.where} to depth {self._runs.depth}"
-        if limit:
-            has_searched = limit in self._list_failures.values()
-            scope = f"{limit}; {cleared}" if has_searched else str(limit)
+        depth = self._runs.cleared(rule.name)
+        cleared = f"no violation on {self._runs.where} to depth {depth}"
+        if limit or not isinstance(rule, Property):
+            scope = f"{limit}; {cleared}" if depth else str(limit)
             return {"verdict": Verdict.UNKNOWN, "scope": scope}
         advice = f"With {option('nodes', 'N')} and a small N, it is decided for that size."
         return {

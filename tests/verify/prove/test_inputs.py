@@ -134,6 +134,15 @@ def test_every_assignment_is_tried_unless_one_is_given():
     assert largest_is_not_in_the_middle(inputs={"id": [0, 2, 1]}) == "violated"
 
 
+def test_too_many_identifiers_to_try_are_unknown_unless_they_are_given():
+    class Many(KnowsId):
+        inputs: ClassVar = {"id": range(2**40)}
+
+    small = after(lambda node: node.state < 2**39)
+    assert verdict(Many, small) == verdict(Many, small, nodes=2) == "unknown"
+    assert verdict(Many, small, graph="path:2", inputs={"id": [7, 2**38]}) == "proved"
+
+
 def test_a_rare_start_counts():
     class Rarely(Idle):
         def start(self):
