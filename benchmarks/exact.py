@@ -1,10 +1,14 @@
-"""The exact engine with --float beside Storm, on the expected time of `synch` with k_max = 24."""
+"""The exact engine with --float beside Storm, on a user's copy of `synch` with k_max = 24."""
 
+import inspect
 import json
+import shutil
 import sys
 from collections.abc import Iterator
+from tempfile import TemporaryDirectory
 
 from benchmarks.measure import PEERS, Comparison, Usage, measure, measure_module
+from models.algorithms.synch import Synch
 
 WIDTH = 1e-6
 AGREEMENT = 1e-4  # Storm's default iteration stops early, and gives no bounds
@@ -28,8 +32,10 @@ def comparisons(quick: bool = False) -> Iterator[Comparison]:
 
 
 def _solve(graph: str) -> tuple[Usage, float]:
-    line = f"verify.exact --algo synch --param k_max=24 --graph {graph} --float --json"
-    usage = measure_module(line)
+    with TemporaryDirectory() as folder:
+        copy = shutil.copy(inspect.getfile(Synch), f"{folder}/mine.py")
+        question = f"--param k_max=24 --graph {graph} --float --json"
+        usage = measure_module(f"verify.exact --algo {copy}:Synch {question}")
     bounds = json.loads(usage.out)["expected_rounds"]
     if bounds["upper"] - bounds["lower"] > WIDTH * bounds["lower"]:
         raise RuntimeError(f"the bounds on {graph} are too wide: {bounds}")
@@ -40,7 +46,7 @@ def _row(
     graph: str, ours: Usage, storm: Usage, nodes: int, target: str, met: bool | None
 ) -> Comparison:
     return Comparison(
-        work=f"exact: expected time of synch on {graph}",
+        work=f"exact: expected time of a copy of synch on {graph}",
         ours=f"{ours.seconds:.2f} s",
         peer=f"Storm on cycle:{nodes}: {storm.seconds:.1f} s, {storm.megabytes:,.0f} MB",
         ratio=storm.seconds / ours.seconds,

@@ -107,7 +107,7 @@ def prove(
             if lists_rounds:
                 with suppress(StoppedError):  # the scope says that the period is trusted
                     spot_check_period(table)
-        except StoppedError as error:
+        except LimitError as error:
             found = [{"verdict": Verdict.UNKNOWN, "scope": str(error)} for _ in chosen]
     results = [
         make_result(table, rule, named=bool(properties), **findings)
