@@ -10,7 +10,8 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, update_wrapper
-from itertools import accumulate, repeat
+from itertools import accumulate, compress, repeat
+from operator import is_not
 from typing import Any, cast
 
 import numpy as np
@@ -157,10 +158,11 @@ class DirectRounds(TableRounds):
         calls = list(zip(map(old.__getitem__, parents), seen, *clock, strict=False))
         answers = _ask_each("step", table.machine.step, calls)
         chosen = _positions(occurring, np.arange(len(answers)), codes)
+        is_noisy = bool(table.noise)
         lotteries = {
             call: self._lottery(calls[call], answer)
             for call, answer in enumerate(answers)
-            if answer is None or isinstance(answer, dict) or table.noise
+            if is_noisy or answer is None or isinstance(answer, dict)
         }
         if lotteries:  # their outcomes join the answers, and each node draws one
             firsts = {}
@@ -173,8 +175,8 @@ class DirectRounds(TableRounds):
             pairs = zip(chosen.take(places).tolist(), draws, strict=True)
             chosen.put(places, [firsts[c] + bisect_right(lotteries[c][1], d) for c, d in pairs])
         reached = present_in(chosen)
-        moves = [(parents[answer], answers[answer]) for answer in reached.tolist()]
-        numbers, moved = self._enter(moves)
+        kept = reached.tolist()
+        numbers, moved = self._enter([parents[i] for i in kept], [answers[i] for i in kept])
         return _positions(reached, np.array(numbers, np.intp), chosen), not (moved or lotteries)
 
     def _lottery(self, call: tuple[Any, ...], answer: Any) -> tuple[list[State], list[int]]:
@@ -195,37 +197,34 @@ class DirectRounds(TableRounds):
                 chances[identity] = chances.get(identity, 0) + share * chance
         return list(outcomes.values()), list(map(threshold, accumulate(chances.values())))
 
-    def _enter(self, moves: list[tuple[int, State]]) -> tuple[list[int], bool]:
-        """Number the next round's states, each given with the number of the state before it."""
-        old, old_identities, old_asked = self.states, self._source.identities, self._asked
-        changed = [state for parent, state in moves if state is not old[parent]]
-        identities = iter(guarded("step", _read_each, fingerprint, changed))
+    def _enter(self, parents: list[int], following: list[State]) -> tuple[list[int], bool]:
+        """Number the states that follow these parents, and say whether any is a new one."""
+        old, old_identities = self.states, self._source.identities
+        changes = list(map(is_not, following, map(old.__getitem__, parents)))
+        new = iter(guarded("step", _read_each, fingerprint, compress(following, changes)))
+        inherited = list(map(self._asked.__getitem__, parents))
+        known: dict[Hashable, int] = {}
         states: list[State] = []
         asked: list[Answers] = []
-        known: dict[Hashable, int] = {}
-        numbers, doubts = [], []
-        for parent, state in moves:
-            stays, answers = state is old[parent], old_asked[parent]
-            number = known.setdefault(
-                old_identities[parent] if stays else next(identities), len(known)
-            )
+        numbers = []
+        for parent, state, changed, answers in zip(
+            parents, following, changes, inherited, strict=True
+        ):
+            number = known.setdefault(next(new) if changed else old_identities[parent], len(known))
             if number == len(states):
-                states.append(state if stays else with_sorted_sets(state))
+                states.append(with_sorted_sets(state) if changed else state)
                 asked.append(answers)
             elif asked[number] is not answers:
                 asked[number] = asked[number] | answers
-            if not stays:
-                doubts.append((number, answers))
             numbers.append(number)
         self._renumber(states, list(known), asked)
-        self.goal_may_differ = True
-        if not doubts:
-            self.goal_may_differ = False
-        else:
-            nodes = self._source.nodes
+        self.goal_may_differ = moved = any(changes)
+        if moved:
+            nodes = map(self._source.nodes.__getitem__, numbers)
+            doubts = compress(zip(nodes, inherited, strict=True), changes)
             with suppress(DefinitionError):  # the goal may no longer ask the question that failed
-                self.goal_may_differ = guarded("a property", _any_differs, nodes, doubts)
-        return numbers, bool(changed)
+                self.goal_may_differ = guarded("a property", _any_differs, doubts)
+        return numbers, moved
 
     def _renumber(
         self, states: list[State], identities: list[Hashable], asked: list[Answers]
@@ -247,10 +246,10 @@ class _Noting:
         return answers[function]
 
 
-def _any_differs(nodes: list[Node], doubts: list[tuple[int, Answers]]) -> bool:
-    for number, answers in doubts:
-        for function, answer in answers.items():
-            if function(nodes[number]) != answer:
+def _any_differs(doubts: Iterable[tuple[Node, Answers]]) -> bool:
+    for node, answers in doubts:
+        for function in answers:
+            if function(node) != answers[function]:
                 return True
     return False
 
