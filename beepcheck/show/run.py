@@ -165,7 +165,7 @@ def _schedule(experiment: Experiment) -> str:
 
 
 def summary_table(result: RunResult, experiment: Experiment, format: str) -> str:
-    """Give a row for each quantity. For a paper, only the means keep their intervals."""
+    """Give a row for each quantity. For a paper, leave out what adds little."""
     rows: list[list[Any]] = []
     for name, sample in _samples(result, experiment).items():
         largest = (
@@ -185,6 +185,7 @@ def summary_table(result: RunResult, experiment: Experiment, format: str) -> str
         cells = [
             [name, mean, *([None, None] if median is None else [_text(median.value), _text(most)])]
             for name, mean, median, _, most in rows
+            if not (name.startswith("waking") and (mean, most) == (rows[0][1], rows[0][-1]))
         ]
         headers, caption = ("per trial", "mean", "median", "maximum"), _caption(result, experiment)
         return render_table(headers, cells, format, caption=caption, label="run")
@@ -273,7 +274,8 @@ def _samples(result: RunResult, experiment: Experiment) -> dict[str, Sample]:
     if has_mis and experiment.keep_running:
         counts["MIS changes once stable"] = result.mis_changes
     counts |= {f"largest {name}": peaks for name, peaks in result.measures.items()}
-    counts["beeps per node"] = result.beeps_per_node
+    if "beeps" not in result.costs:
+        counts["beeps per node"] = result.beeps_per_node
     for name, paid in result.costs.items():
         counts[f"cost {name}, mean node"] = paid["mean"]
         counts[f"cost {name}, dearest node"] = paid["largest"]

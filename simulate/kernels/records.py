@@ -70,7 +70,7 @@ def measured(name: str, measure: Measure, state: State, value: Any) -> int | flo
     if type(value) is int:
         return value
     if isinstance(value, Rational) and value.denominator == 1:
-        return int(value)
+        return int(value.numerator)
     if isinstance(value, Real) and isfinite(value):
         return float(value)
     raise DefinitionError(

@@ -4,7 +4,7 @@ Each state in use has a plane: for every node, a word with the lanes in which it
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -204,7 +204,7 @@ def _wake_and_crash(
         lanes = at["running"]
         while lanes:
             part = lanes if len(starts) == 1 else lanes & -lanes
-            start = np.int64(starts[lowest_bit(part) % len(starts), u])
+            start: Any = np.int64(starts[lowest_bit(part) % len(starts), u])
             if plane == NOT_YET or directory[plane, STATE] != start:
                 plane = planes.plane_for(stack, directory, start)
                 if plane == planes.NO_ROOM:

@@ -103,18 +103,18 @@ class _Job:
     def play(self, given: Way | None) -> Tally:
         way, may_switch, lost_seconds = given or self._first_way(), given is None, 0.0
         while True:
-            started = time.perf_counter()
+            started, tally, following = time.perf_counter(), None, Way.DIRECT
             try:
                 if way is Way.KERNELS:
                     tally = self._on_kernels(may_switch)
                 else:
                     tally = self._on_arrays(way, may_switch)
+                    # A job that has come back from the direct way stays with its table.
+                    following, may_switch = Way.KERNELS, way is Way.ARRAYS
             except InexactError:
-                tally, following, may_switch = None, Way.DIRECT, False
+                may_switch = False
             except WastedTableError:
-                tally, following = None, Way.DIRECT
-            else:
-                following, may_switch = Way.KERNELS, way is Way.ARRAYS
+                pass
             if tally is not None:
                 tally.seconds += lost_seconds
                 return tally
@@ -143,7 +143,7 @@ class _Job:
         self.report("loading the kernels", 0, 0)
         from simulate.run.trials import play_trials  # Numba is slow to import
 
-        waste = WasteCheck(self.experiment.table) if may_switch else None
+        waste = WasteCheck(self.experiment) if may_switch else None
         return play_trials(
             self.experiment, self.trials, jobs=self.jobs, report=self.report, stop=self.stop,
             waste=waste,
@@ -154,7 +154,7 @@ class _Job:
         experiment, started = self.experiment, time.perf_counter()
         rounds = DirectRounds(experiment) if way is Way.DIRECT else TableRounds(experiment)
         tally = Tally(experiment, self.trials, in_table=way is Way.ARRAYS)
-        waste, repetition = WasteCheck(experiment.table), RepetitionCheck()
+        waste, repetition = WasteCheck(experiment), RepetitionCheck()
         clock = time.thread_time()
         for t, player in self._rounds(rounds, tally):
             poll()

@@ -112,7 +112,7 @@ def states_at_the_end(experiment: Experiment) -> Array:
     walk = Walk(crew.plan, rows)
     for _ in walk.play(range(1), batch):
         poll()
-    return np.array(walk.states(0)) - 1
+    return np.array([state - 1 for state in walk.states(0)])
 
 
 class _CompilerTime(event.Listener):  # type: ignore[misc]

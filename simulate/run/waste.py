@@ -5,7 +5,7 @@ once. Costs here are counted in steps: one step is what it takes to move the nod
 without a table.
 """
 
-from models.core.table import Table
+from simulate.run.experiment import Experiment
 
 _ROW_STEPS = 8
 """What it costs to build a row."""
@@ -13,6 +13,8 @@ _ROUND_STEPS = 50
 """What a round without a table costs, apart from its steps."""
 _FREE_ROWS = 1_500
 """A table may waste this many rows, which takes less than a tenth of a second."""
+_MOST_CREDIT = 20_000 * _ROW_STEPS
+"""What a table has saved may be wasted again later, but only this much of it."""
 _MOST_STATES = 1_000_000
 _MOST_REPEATED_ROWS = 100_000
 """A larger table is not taken up again, however often its rows would be used."""
@@ -25,17 +27,20 @@ class WastedTableError(Exception):
 class WasteCheck:
     """Follows how much more a table has lately cost than playing without one would have."""
 
-    def __init__(self, table: Table) -> None:
-        self._table, self._rows, self._states, self._debt = table, 0, len(table.states), 0
+    def __init__(self, experiment: Experiment) -> None:
+        self._table, self._rows, self._states = experiment.table, 0, 0
+        self._debt = -experiment.graph.nodes  # the first round's rows come before its steps
 
     def note(self, rows: int, rounds: int, steps: int) -> None:
         """Take in the rows built so far, and the rounds and steps played since the last note."""
-        table = self._table
-        new = max(rows - self._rows, len(table.states) - self._states)
-        self._rows, self._states = max(rows, self._rows), len(table.states)
-        self._debt = max(0, self._debt + _ROW_STEPS * new - _ROUND_STEPS * rounds - steps)
-        is_wasted = self._debt > _ROW_STEPS * _FREE_ROWS or self._states > _MOST_STATES
-        if is_wasted and not table.keeps_growing:  # only the table can refuse endless growth
+        table, states = self._table, len(self._table.states)
+        new = max(rows - self._rows, states - (self._states or states))  # start states are free
+        self._rows, self._states = max(rows, self._rows), states
+        saved = _ROUND_STEPS * rounds + steps
+        self._debt = max(-_MOST_CREDIT, self._debt + _ROW_STEPS * new - saved)
+        # Under any start the table exists already, and only a table can refuse endless growth.
+        is_needed = table.any_start or table.keeps_growing
+        if not is_needed and (self._debt > _ROW_STEPS * _FREE_ROWS or states > _MOST_STATES):
             raise WastedTableError
 
 

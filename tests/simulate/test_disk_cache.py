@@ -8,6 +8,7 @@ import sys
 import pytest
 from numba.core import caching, event
 
+from models.base.progress import Progress
 from simulate.kernels import jit
 
 SOURCE = "def shifted(x):\n    return x + 1234567\n"
@@ -28,6 +29,14 @@ def compiles(source, argument=1, shift=1234567):
         result = jit.compiled(names["shifted"])(argument)
     assert (result, type(result)) == (argument + shift, type(argument))
     return bool(recorder.buffer)
+
+
+def test_a_wait_for_the_compiler_is_announced_and_a_load_is_not(source, capsys, monkeypatch):
+    monkeypatch.setattr("beepcheck.show.progress._QUIET_SECONDS", -1)
+    for is_first in (True, False):
+        with Progress():
+            assert compiles(source) == is_first
+        assert ("waiting for Numba to compile" in capsys.readouterr().err) == is_first
 
 
 def files(source, suffix):

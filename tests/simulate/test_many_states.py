@@ -51,6 +51,8 @@ def test_both_table_players_hand_over_and_the_trials_stay_the_same(allowance):
 def test_an_algorithm_with_few_states_keeps_its_table():
     for name in ("synch", "fastmis"):
         assert play(prepare(name, graph="path:9", seed=1), 3, jobs=1).in_table
+    anywhere = prepare(model("fastmis", start="any"), graph="path:60", seed=1, max_rounds=3)
+    assert play(anywhere, 50, jobs=1).in_table
 
 
 def test_states_that_repeat_after_all_go_back_to_the_table(monkeypatch):

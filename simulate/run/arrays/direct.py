@@ -77,8 +77,6 @@ class DirectRounds(TableRounds):
     that follow it. While those give the same answers, the evaluation would take the same course.
     """
 
-    peak_type = object
-
     def __init__(self, experiment: Experiment) -> None:
         super().__init__(experiment)
         self._source: RoundStates = RoundStates(self.table, [], [])

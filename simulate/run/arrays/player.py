@@ -29,7 +29,7 @@ class ArrayPlayer:
         self._first_stable, self._first_met = np.zeros((2, *shape), np.int64)
         self._members, self._relapsed = np.zeros((2, *shape), bool)
         self._paid = np.zeros((len(experiment.cost_names), *shape))
-        self._peaks = np.full((len(experiment.measures), len(trials)), -np.inf, rounds.peak_type)
+        self._peaks: Grid = np.full_like(tally.peaks[trials].T, -np.inf)
         self._busy_node = np.zeros(len(trials), np.intp)
         """In each trial, a node that had not halted when the player last looked."""
         self._shuffled = np.argsort(draw(np.zeros(1, np.int64), np.arange(shape[0])))
@@ -54,7 +54,7 @@ class ArrayPlayer:
             if disturbed or self._rounds.goal_may_differ:
                 self._note_stable(t)
             if t > schedule.last_event:
-                self._note_failures()
+                self._note_failures(t)
             short, disturbed = self._note_met(t), False
             if experiment.crash_mis and experiment.earliest_crash <= t < experiment.max_rounds:
                 disturbed = self._crash_members(t)
@@ -104,18 +104,20 @@ class ArrayPlayer:
         again = reached & (records["crash_round"] != NOT_YET) & (records["recovery"] == NOT_YET)
         records["recovery"][again] = t - records["crash_round"][again]
 
-    def _note_failures(self) -> None:
+    def _note_failures(self, t: int) -> None:
         """Mark the trials in which all nodes have halted short of the goal.
 
         One busy node shows that a trial has not failed, so the others are asked only when that one
         halts. It is chosen in a shuffled order, since nodes may well halt in their own order.
         """
-        watched = self.states[self._busy_node, np.arange(len(self._trials))]
-        if len(columns := np.flatnonzero(self._rounds.halted(watched))):
+        rounds, columns = self._records["rounds"], np.arange(len(self._trials))
+        # A trial that has just ended is looked at too, which checks the period of halted states.
+        is_open = (rounds == NOT_YET) | (rounds == t)
+        watched = self.states[self._busy_node[is_open], columns[is_open]]
+        if len(columns := columns[is_open][self._rounds.halted(watched)]):
             busy = ~self._rounds.halted(self.states[np.ix_(self._shuffled, columns)])
             self._busy_node[columns] = self._shuffled[busy.argmax(axis=0)]
-            seeking = self._records["rounds"][columns] == NOT_YET
-            self._records["failed"][columns] = seeking & ~busy.any(axis=0)
+            self._records["failed"][columns] = (rounds[columns] == NOT_YET) & ~busy.any(axis=0)
 
     def _all_seek_the_goal(self) -> bool:
         return bool(

@@ -35,7 +35,6 @@ class Moves(NamedTuple):
 class TableRounds:
     """Plays rounds, and answers the player's questions about the states in a grid."""
 
-    peak_type: type = float
     goal_may_differ = True
     """Whether the last round may have changed which nodes meet the goal."""
 
