@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from beepcheck.show.signs import output_text
+from beepcheck.show.signs import output_texts
 from beepcheck.show.tables import LATEX_FORMATS, printable, render_table
 from beepcheck.show.words import graph_words, table_words
 from models.base.numbers import counted
@@ -99,7 +99,7 @@ def _outputs(result: RunResult, experiment: Experiment) -> dict[str, str] | None
     if not (table.has_output or has_own_goal(table)) or not 0 < work <= _MOST_REPLAYED:
         return None
     states = result._first_states or {}
-    texts = {state: output_text(table, state) for state in set(states.values())}
+    texts = output_texts(table, set(states.values()))
     return {str(label): texts[state] for label, state in states.items()}
 
 

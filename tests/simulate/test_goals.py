@@ -14,7 +14,6 @@ LEADER, WAVES, COLOURING = (
     shlex.quote(f"{ROOT}/examples/{name}")
     for name in ("leader.py:Leader", "broadcast.py:BeepWaves", "colouring.py:Colouring")
 )
-knobs = {}
 informed = after(lambda node: node.state >= 1)
 
 
@@ -22,13 +21,13 @@ class Flood:
     """A node waits in 0, beeps in 1, and then counts up to 4."""
 
     adversary, connected = "simultaneous", True
-    goal = property(lambda self: knobs.get("goal", informed))
+    goal = informed
 
-    def start(self, source, degree):
-        return int(source != knobs.get("swapped", False) or degree == knobs.get("eager"))
+    def start(self, source):
+        return int(source)
 
     def output(self, state):
-        return knobs.get("word", "told") if state else "waiting"
+        return "told" if state else "waiting"
 
     def beep(self, state):
         return state == 1

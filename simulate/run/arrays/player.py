@@ -110,11 +110,12 @@ class ArrayPlayer:
         One busy node shows that a trial has not failed, so the others are asked only when that one
         halts. It is chosen in a shuffled order, since nodes may well halt in their own order.
         """
-        rounds, columns = self._records["rounds"], np.arange(len(self._trials))
+        halted = self._rounds.halted(self.states[self._busy_node, np.arange(len(self._trials))])
+        if not halted.any():
+            return
         # A trial that has just ended is looked at too, which checks the period of halted states.
-        is_open = (rounds == NOT_YET) | (rounds == t)
-        watched = self.states[self._busy_node[is_open], columns[is_open]]
-        if len(columns := columns[is_open][self._rounds.halted(watched)]):
+        rounds = self._records["rounds"]
+        if len(columns := np.flatnonzero(halted & ((rounds == NOT_YET) | (rounds == t)))):
             busy = ~self._rounds.halted(self.states[np.ix_(self._shuffled, columns)])
             self._busy_node[columns] = self._shuffled[busy.argmax(axis=0)]
             self._records["failed"][columns] = (rounds[columns] == NOT_YET) & ~busy.any(axis=0)
