@@ -20,9 +20,10 @@ from verify.exact.limits import MAX_ROUNDS
 from verify.pasting import shell_line
 from verify.risk.certificate import RiskCertificate
 from verify.risk.least import LeastParameter
-from verify.risk.result import RiskResult, SimulatedTime, TimeBound
+from verify.risk.result import RiskResult
 from verify.risk.rounding import for_network, log10, text_above, text_below, upper_json
 from verify.risk.scope import scope_text
+from verify.risk.time_bounds.result import SimulatedTime, TimeBound
 from verify.risk.witness import RealRun
 
 SHOWN_DIGITS = 6

@@ -121,8 +121,10 @@ class Guard:
             raise DefinitionError(self._refusal)
         batch, self._batch, self._unchecked = self._batch, [], 0
         if batch and (changed := changes(self._before, self._memory.snapshot())):
-            for question in batch:
-                self._ask_alone(_Question(*question))
+            questions = [_Question(*question) for question in batch]
+            # An engine or a predicate may have made the change, between two questions.
+            for question in questions if self._effects(*questions) else ():
+                self._ask_alone(question)
             for name in (name for place, name in changed if place == OWN):
                 raise DefinitionError(f"{place_of(self._machine.step)}: {_mutated(name)}")
 
@@ -148,9 +150,10 @@ class Guard:
         before_answering(self._end_batch)
         raise DefinitionError(self._refusal)
 
-    def _effects(self, question: _Question) -> set[tuple[str, str]]:
+    def _effects(self, *questions: _Question) -> set[tuple[str, str]]:
         before = self._memory.snapshot()
-        question.answer()
+        for question in questions:
+            question.answer()
         return changes(before, self._memory.snapshot())
 
 

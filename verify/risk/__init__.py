@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from verify.risk.engine import risk
 from verify.risk.least import least_parameter
-from verify.risk.result import RiskResult, TimeBound
+from verify.risk.result import RiskResult
 from verify.risk.time_bounds.argument import ConditionError
+from verify.risk.time_bounds.result import TimeBound
 
 __all__ = ["ConditionError", "RiskResult", "TimeBound", "least_parameter", "main", "risk"]
 

@@ -29,11 +29,12 @@ from models.logic.properties import LIVENESS, STABILIZES, Property, PropertyLike
 from verify.risk.drift import Sweeper, TooWideError, list_pairs, solve_drift
 from verify.risk.edge import edge_property
 from verify.risk.game import Game, Solution
-from verify.risk.result import RiskResult, TimeBound
+from verify.risk.result import RiskResult
 from verify.risk.rounds import count_pairs, live_states, solve_rounds
 from verify.risk.scope import scope_text
 from verify.risk.starts import refuse_degree
 from verify.risk.time_bounds.engine import bound_time
+from verify.risk.time_bounds.result import TimeBound
 from verify.risk.timeline import Timeline, TooLongError
 from verify.risk.witness import find_run
 from verify.shortcuts import Shortcuts, ShortcutsLike

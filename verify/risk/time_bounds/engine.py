@@ -10,13 +10,13 @@ from models.base.progress import Progress
 from models.core.adversaries import Adversary
 from models.core.table import Table
 from models.loading.model import Model
-from verify.risk.result import SimulatedTime, TimeBound
 from verify.risk.rounding import text_above, text_below
 from verify.risk.scope import scope_text
 from verify.risk.time_bounds.argument import Argument, ConditionError, Formula
 from verify.risk.time_bounds.doubling import Doubling
 from verify.risk.time_bounds.phases import Phases
 from verify.risk.time_bounds.restarts import Restarts
+from verify.risk.time_bounds.result import SimulatedTime, TimeBound
 
 MOST_ROUNDS = 2**40
 """No formula counts more rounds than these, as tables and MAX_REPEATS are limited."""
