@@ -34,21 +34,28 @@ def describe(comparison: Comparison, format: str = "text") -> str:
     return "\n\n".join(parts)
 
 
-def heading(comparison: Comparison) -> str:
+def heading(comparison: Comparison, *, of_differences: bool = False) -> str:
     rows = [comparison.rows[at] for at in _largest(comparison)]
     graphs = listing([graph_words(row.graph) for row in rows])
-    return _caption(comparison, _entrants(comparison, _largest(comparison)), graphs) + _INTERVALS
+    entrants = _entrants(comparison, _largest(comparison))
+    if of_differences:
+        return _caption(comparison, entrants, graphs, has_mis=False)
+    return _caption(comparison, entrants, graphs, has_mis=_has_mis(comparison)) + _INTERVALS
 
 
-def _caption(comparison: Comparison, entrants: dict[int, Entrant], graphs: str) -> str:
-    time = samples.time_name(comparison.event, any(row.goal == "own" for row in comparison.rows))
-    text = f"{time}, in rounds, of {samples.introduction(list(entrants.values()))} on {graphs}"
-    text += (
-        f", with a common start, {counted(comparison.trials, 'trial')} and seed {comparison.seed}."
+def _caption(
+    comparison: Comparison, entrants: dict[int, Entrant], graphs: str, *, has_mis: bool
+) -> str:
+    others = {"error rate": _shows_failures(comparison), "costs": True, "MIS": has_mis}
+    has_own_goal = any(row.goal == "own" for row in comparison.rows)
+    text = (
+        f"{samples.subject(comparison.event, has_own_goal, others)} of "
+        f"{samples.introduction(list(entrants.values()))} on {graphs}, with a common start, "
+        f"{counted(comparison.trials, 'trial')} and seed {comparison.seed}."
     )
     if _shows_failures(comparison):
         text += samples.failure_sentence(comparison.event)
-    if _has_mis(comparison):
+    if has_mis:
         text += f" Recovery is from a crash of {CRASHED_SHARE:.0%} of the MIS."
     return text
 
@@ -56,8 +63,8 @@ def _caption(comparison: Comparison, entrants: dict[int, Entrant], graphs: str) 
 def _difference_heading(comparison: Comparison) -> str:
     names = _names(_entrants(comparison, _largest(comparison)))
     return (
-        f"Each algorithm's mean less that of {names[_largest(comparison)[0]]}, with a 95% "
-        "confidence interval. Below zero is better. An interval that holds zero decides nothing."
+        f"Each figure is an algorithm's mean less that of {names[_largest(comparison)[0]]}, with a "
+        "95% confidence interval, so below zero is better."
     )
 
 
@@ -137,7 +144,7 @@ def comparison_table(comparison: Comparison, format: str) -> str:
                 "MIS size": lesser(row.mis_size),
                 "conflict rate" if is_paper else "conflict": row.conflict_risk,
                 "recovery rounds" if is_paper else "recovery": unless(
-                    row.unrecovered, "never" if is_paper else "did not", row.recovery
+                    row.unrecovered, "never do" if is_paper else "did not", row.recovery
                 ),
             }
             cells |= of_mis if row.mis_size else dict.fromkeys(of_mis, NOT_APPLICABLE)
@@ -149,7 +156,7 @@ def comparison_table(comparison: Comparison, format: str) -> str:
     caption = heading(comparison)
     if is_paper:
         needs = {comparison.rows[at].name: comparison.rows[at].assumes for at in shown}
-        caption += f" Assumptions: {'; '.join(f'{name}: {need}' for name, need in needs.items())}."
+        caption += "".join(f" Assumptions of {name}: {need}." for name, need in needs.items())
     return _table(comparison, shown, format, caption, "compare")
 
 
@@ -163,7 +170,7 @@ def difference_table(comparison: Comparison, format: str) -> str:
         return cells | samples.cost_columns(difference.costs)
 
     shown = {d.row: figures(d) for d in comparison.differences if d.row in _largest(comparison)}
-    caption = f"{_difference_heading(comparison)} {heading(comparison).removesuffix(_INTERVALS)}"
+    caption = f"{heading(comparison, of_differences=True)} {_difference_heading(comparison)}"
     return _table(comparison, shown, format, caption, "compare-differences")
 
 
@@ -182,7 +189,8 @@ def plot(comparison: Comparison, path: PathLike | None = None) -> "Figure":
             x, name = (row.nodes, names[at]) if by_size else (names[at], "")
             points.setdefault(name, []).append((x, figure))
     graphs = listing([graph_words(row.family if by_size else row.graph) for row in rows])
-    caption = _caption(comparison, entrants, graphs) + " Bars are 95% confidence intervals."
+    caption = _caption(comparison, entrants, graphs, has_mis=_has_mis(comparison))
+    caption += " Bars are 95% confidence intervals."
     if any(row.unfinished or row.unrecovered for row in rows):
         caption += " A point is left out where some trial did not finish."
     return draw_panels(list(panels.values()), "nodes $n$" if by_size else "", [caption], path)

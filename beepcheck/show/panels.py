@@ -45,7 +45,7 @@ def draw_panels(
         for number, panel in enumerate(panels):
             axes = figure.add_subplot(down, across, number + 1, sharey=first_of.get(panel.quantity))
             first_of.setdefault(panel.quantity, axes)
-            _draw(axes, panel, names, rotates=across > 1)
+            _draw(axes, panel, names)
             if number + across >= len(panels):
                 axes.set_xlabel(x_label)
         for quantity, axes in first_of.items():
@@ -57,7 +57,7 @@ def draw_panels(
     return figure
 
 
-def _draw(axes: "Axes", panel: Panel, names: list[str], *, rotates: bool) -> None:
+def _draw(axes: "Axes", panel: Panel, names: list[str]) -> None:
     given = list(dict.fromkeys(str(x) for points in panel.points.values() for x, _ in points))
     try:
         places, is_numeric = {x: float(Fraction(x)) for x in given}, True
@@ -78,10 +78,14 @@ def _draw(axes: "Axes", panel: Panel, names: list[str], *, rotates: bool) -> Non
             axes.plot(*panel.fits[name], "--", color=plots.COLOURS[number % len(plots.COLOURS)])
     if is_numeric:
         fractions = {place: x for x, place in places.items() if "/" in x}
-        plots.tick_at(axes, places.values(), fractions, most=4 if rotates else 7)
+        plots.tick_at(axes, places.values(), fractions)
     else:
-        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len("".join(given)) > 30 else {}
-        axes.set_xticks(list(places.values()), [_label(x) for x in given], **slant)
+        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len(given) > 3 else {}
+        axes.set_xticks(
+            list(places.values()),
+            [fill(_label(x), 30 if slant else 40 // len(given)) for x in given],
+            **slant,
+        )
         axes.set_xlim(-0.5, len(given) - 0.5)
     axes.set_ylabel(fill(_label(panel.quantity), 24))
     axes.set_title(fill(_label(panel.title), 34))
@@ -95,7 +99,8 @@ def _scale(axes: "Axes", panels: list[Panel]) -> None:
         axes.set_yscale("log")
         plots.plain_log_ticks(axes.yaxis)
     else:
-        axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
+        top = 1.05 * axes.get_ylim()[1]
+        axes.set_ylim(0 if all(values) else -0.04 * top, top)
 
 
 def _label(text: str) -> str:

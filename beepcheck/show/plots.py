@@ -29,6 +29,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = "os^DvPX*<"
 COLUMN, PAGE = 3.2, 6.6
 """The widths, in inches, of one column of a two-column article and of both."""
+_DIGITS_PER_INCH = 16
 
 UNDATED: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 """By format, the metadata that keeps the time of saving out of a file."""
@@ -95,20 +96,22 @@ def draw_estimates(
 
 
 def tick_at(
-    axes: "Axes", values: Iterable[float], texts: Mapping[float, str] | None = None, most: int = 7
+    axes: "Axes", values: Iterable[float], texts: Mapping[float, str] | None = None
 ) -> None:
     """Put the horizontal ticks at the measured values, on a log scale if that is more even."""
     ticks = sorted(set(values))
     is_log = len(ticks) > 2 and ticks[0] > 0 and _evenness(np.log(ticks)) > _evenness(ticks)
     axes.set_xscale("log" if is_log else "linear")
-    places = np.log(ticks) if is_log else np.array(ticks)
-    # A label is left out where it would touch the one before it.
-    labels, last = [], -np.inf
-    for tick, place in zip(ticks, places, strict=True):
-        has_room = place - last >= np.ptp(places) / most - 1e-9
-        labels.append((texts or {}).get(tick, _tick_text(tick)) if has_room else "")
-        last = place if has_room else last
-    axes.set_xticks(ticks, labels)
+    places = np.log(ticks) if is_log else np.array(ticks, float)
+    places *= _DIGITS_PER_INCH * axes.bbox.width / axes.figure.dpi / (np.ptp(places) or 1)
+    # From the right, a label is left out where it would touch the last one.
+    labels, edge = [], np.inf
+    for tick, place in zip(ticks[::-1], places[::-1], strict=True):
+        text = (texts or {}).get(tick, _tick_text(tick))
+        half = (4 if "$" in text else len(text)) / 2 + 0.5
+        labels.append(text if place + half <= edge else "")
+        edge = place - half if labels[-1] else edge
+    axes.set_xticks(ticks, labels[::-1])
     axes.set_xticks([], minor=True)
 
 

@@ -72,6 +72,12 @@ def listing(words: Sequence[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def subject(event: str, has_own_goal: bool, others: Mapping[str, object]) -> str:
+    """Begin a caption: the time that was measured, and those of the `others` that are true."""
+    time = f"{time_name(event, has_own_goal)} (in rounds)"
+    return listing([time, *(name for name, is_shown in others.items() if is_shown)])
+
+
 def time_name(event: str, has_own_goal: bool) -> str:
     if event == "stable":
         return "Time to the goal" if has_own_goal else "Stabilization time"

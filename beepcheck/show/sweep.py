@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from html import escape
+from itertools import product
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +18,7 @@ from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, Prose, printabl
 from beepcheck.show.words import graph_words, schedule_words, value_words
 from models.base.numbers import counted
 from models.base.text import PathLike
-from simulate.statistics import UNKNOWN, Estimate
+from simulate.statistics import Estimate
 from simulate.sweep.growth import Growth
 from simulate.sweep.result import SweepResult
 from simulate.sweep.summary import Curve, Point
@@ -24,6 +26,13 @@ from simulate.sweep.summary import Curve, Point
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_SHAPES = {"polylog": "$d + a·(log₂ n)^b$", "power": "$d + a·n^c$"}
+_VERDICTS = {
+    "polylog": Prose("power of $log n$"),
+    "power": Prose("power of $n$"),
+    "no-growth": "not evident",
+    "undecided": "undecided",
+}
 _FITS = Prose(
     " The exponents are those of the fitted curves $d + a·(log₂ n)^b$ and $d + a·n^c$, and their "
     "intervals allow for the free constant $d$."
@@ -97,22 +106,26 @@ class _Words:
     def name(self, curve: Curve) -> str:
         return _joined(self.algorithm(curve), self.network(curve))
 
-    def caption(self, intervals: str, size: str = "") -> list[str]:
+    def caption(self, intervals: str, *, times_only: bool = False) -> list[str]:
         result, records = self._result, self._result.records
-        time = samples.time_name(result.event, any(r.get("goal") == "own" for r in records))
+        has_costs = not times_only and any(point.costs for point in self.points)
+        others = {"error rate": self.shows_failures and not times_only, "costs": has_costs}
+        subject = samples.subject(
+            result.event, any(r.get("goal") == "own" for r in records), others
+        )
         graphs = listing([graph_words(family) for family in self._families])
         schedules = listing([schedule_words(schedule) for schedule in self._schedules])
-        sentences = [f"{time}, in rounds, of {samples.introduction(self._entrants)} on {graphs}"]
-        sentences += [Prose(size), f", with {schedules}."]
+        least, most = (pick(point.nodes for point in self.points) for pick in (min, max))
+        size = f"$n = {least:,}$" if least == most else f"$n$ from ${least:,}$ to ${most:,}$"
+        sentences = [f"{subject} of {samples.introduction(self._entrants)} on {graphs}"]
+        sentences += [Prose(f", for {size} nodes"), f" and {schedules}."]
         if self._schedules != ["simultaneous"]:
             sentences.append(" Rounds count from the last wake-up or crash.")
-        for name, values in {
-            k: v for r in records for k, v in (r.get("inputs") or {}).items()
-        }.items():
-            sentences.append(f" The nodes' input {name} is {values.replace(',', ', ')}.")
+        inputs = {k: v for record in records for k, v in (record.get("inputs") or {}).items()}
+        sentences += [f" The input {k} is {v.replace(',', ', ')}." for k, v in inputs.items()]
         if self.shows_failures:
             sentences.append(samples.failure_sentence(result.event))
-        if any(point.costs for point in self.points):
+        if has_costs and self.shows_failures:
             sentences.append(" Costs are means over all trials.")
         if share := records[0].get("crash_mis"):
             sentences.append(f" Recovery is from a crash of {share:.0%} of the MIS.")
@@ -120,7 +133,7 @@ class _Words:
         drawn = f" on each of {repeats:,} drawn networks" if repeats > 1 else ""
         return [
             *sentences,
-            f" Each size has {counted(records[0]['trials'], 'trial')}{drawn}, with seed "
+            f" Each case has {counted(records[0]['trials'], 'trial')}{drawn}, with seed "
             f"{result.seed}. {intervals} are 95% confidence intervals.",
         ]
 
@@ -157,7 +170,9 @@ def sizes_table(result: SweepResult, format: str = "text") -> str:
                 for label in words.fitted
                 for key in words.fitted[label]
             }
-            size = {Prose("nodes $n$") if is_paper else "nodes": point.nodes}
+            size: Row = {Prose("nodes $n$") if is_paper else "nodes": point.nodes}
+            if is_paper and len({each.nodes for each in words.points}) == 1:
+                size = {}
             rest = figures(point) | fitted if format == "csv" else fitted | figures(point)
             rows.append(_names(words, curve, format) | size | rest)
     groups = int(is_grouped and len(result.curves) > 1)
@@ -170,29 +185,38 @@ def growth_table(result: SweepResult, format: str = "text") -> str:
 
     def figures(growth: Growth) -> Row:
         reason = re.sub(r"\b(log n|n)\b", r"$\1$", growth.reason)
-        row = {
+        row: Row = {
             Prose("exponent $b$ of $log n$"): growth.offset_log_exponent,
             Prose("exponent $c$ of $n$"): growth.offset_power_exponent,
             "growth": Prose(reason),
         }
+        if format in LATEX_FORMATS and " at n = " not in growth.reason:
+            row["growth"] = _VERDICTS[growth.verdict]
         if format != "csv":
-            return dict(row)
+            return row
         without = {"exponent of log n": growth.log_exponent, "exponent of n": growth.power_exponent}
         return without | {"growth": growth.reason} | row
 
     rows = [_names(words, curve, format) | figures(curve.growth) for curve in result.curves]
-    sizes = [point.nodes for point in words.points]
-    caption = words.caption("Brackets", f" of $n = {min(sizes):,}$ to ${max(sizes):,}$ nodes")
+    caption = words.caption("Brackets", times_only=True)
     caption[0] = f"Growth of the mean {caption[0][0].lower()}{caption[0][1:]}"
     return render_rows(rows, format, caption=[*caption, _FITS], label="sweep-growth")
 
 
 def _names(words: _Words, curve: Curve, format: str) -> Row:
     if format in LATEX_FORMATS:
-        header = "algorithm" if not words.network(curve) else "case"
+        own, titles = words.short[curve.algorithm], {each.title for each in words.short.values()}
+        is_row_per_value = len(titles) == 1 and len(words.points) == len(words.short)
+        if is_row_per_value and own.params and not own.conditions:
+            return {_symbol(key): value_words(value) for key, value in own.params.items()}
+        header = "case" if words.network(curve) else "algorithm"
         return {header: words.name(curve)} if words.name(curve) else {}
     name = curve.algorithm if format == "csv" else words.short[curve.algorithm].words
     return {"algorithm": name, "family": curve.family, "schedule": curve.schedule}
+
+
+def _symbol(parameter: str) -> str:
+    return Prose(f"${parameter}$") if re.fullmatch("[A-Za-z]", parameter) else parameter
 
 
 def plot(result: SweepResult, path: PathLike | None = None) -> "Figure":
@@ -202,41 +226,43 @@ def plot(result: SweepResult, path: PathLike | None = None) -> "Figure":
     if words.shows_failures:
         quantities["error rate"] = lambda point: point.failure_rate
     for header in samples.cost_columns(words.points[0].costs):
-        quantities[header] = lambda p, at=header: samples.cost_columns(p.costs).get(at, UNKNOWN)  # type: ignore[misc]
-    by_size = has_several_sizes(result) or len(words.short) == 1
+        quantities[header] = partial(_cost, header)
+    by_size = has_several_sizes(result) or len(result.curves) == 1
     key = None if by_size else _varied(list(words.short.values()))
-    places = {curve.algorithm: _place(words, curve, key) for curve in result.curves}
-    is_split = len(result.curves) > MOST_CURVES * (1 if by_size else len(words.short))
+    is_split = by_size and len(result.curves) > MOST_CURVES
     panels: dict[tuple[str, str], Panel] = {}
-    for quantity, value in quantities.items():
-        for curve in result.curves:
-            x, name = (None, words.algorithm(curve)) if by_size else places[curve.algorithm]
-            title, name = (
-                _split(words, curve, name)
-                if is_split
-                else ("", _joined(name, words.network(curve)))
-            )
-            panel = Panel(quantity, title, is_share=quantity == "error rate")
-            panel = panels.setdefault((quantity, title), panel)
-            points = [(point.nodes if by_size else x, value(point)) for point in curve.points]
-            panel.points.setdefault(name, []).extend(points)
-            if quantity == "mean time (rounds)" and (line := _fitted_line(curve.growth)):
-                panel.fits[name] = line
-    caption = words.caption("Bars", "" if by_size else f" of ${words.points[0].nodes:,}$ nodes")
-    if any(panel.fits for panel in panels.values()):
-        caption.append(
-            Prose(" A dashed line is the fit $d + a·(log₂ n)^b$, or $d + a·n^c$ if that is better.")
-        )
+    for (quantity, value), curve in product(quantities.items(), result.curves):
+        x, name = (None, words.name(curve)) if by_size else _place(words, curve, key)
+        title, name = _split(words, curve) if is_split else ("", name)
+        panel = Panel(quantity, title, is_share=quantity == "error rate")
+        panel = panels.setdefault((quantity, title), panel)
+        points = [(point.nodes if by_size else x, value(point)) for point in curve.points]
+        panel.points.setdefault(name, []).extend(points)
+        if quantity == "mean time (rounds)" and (line := _fitted_line(curve.growth)):
+            panel.fits[name] = line
+    caption = words.caption("Bars")
+    shapes = {c.growth.verdict: None for c in result.curves if _fitted_line(c.growth)}
+    if shapes:
+        fits = " or ".join(_SHAPES[verdict] for verdict in shapes)
+        caption.append(Prose(f" A dashed line is the fitted curve {fits}."))
     if any(point.mean.value is None for point in words.points):
         caption.append(" A time is left out where a trial was cut off, or all failed.")
     caption += _fitted_sentences(words)
-    x_label = "nodes $n$" if by_size else plain_label(printable(key or "algorithm"))
-    return draw_panels(list(panels.values()), x_label, caption, path)
+    symbol = _symbol("n" if by_size else key or "")
+    x_label = symbol.marked if isinstance(symbol, Prose) else plain_label(printable(symbol))
+    return draw_panels(
+        list(panels.values()), f"nodes {x_label}" if by_size else x_label, caption, path
+    )
 
 
-def _split(words: _Words, curve: Curve, name: str) -> tuple[str, str]:
+def _cost(header: str, point: Point) -> Estimate:
+    cost: Estimate = samples.cost_columns(point.costs)[header]
+    return cost
+
+
+def _split(words: _Words, curve: Curve) -> tuple[str, str]:
     """Return the panel and the curve's name in it, where one panel would hold too many curves."""
-    if name:
+    if name := words.algorithm(curve):
         return words.network(curve), name
     return graph_words(curve.family), schedule_words(curve.schedule)
 
@@ -263,10 +289,10 @@ def _place(words: _Words, curve: Curve, key: str | None) -> tuple[str, str]:
     """Return an algorithm's value of the varied parameter, and its name without that."""
     entrant = words.short[curve.algorithm]
     if key is None:
-        return entrant.words, ""
+        return words.name(curve), ""
     params, conditions = ({k: v for k, v in d.items() if k != key} for d in entrant[2:])
     rest = entrant._replace(params=params, conditions=conditions)
-    return value_words(_settings(entrant)[key]), rest.words
+    return value_words(_settings(entrant)[key]), _joined(rest.words, words.network(curve))
 
 
 def _fitted_line(growth: Growth) -> tuple[Any, Any] | None:
@@ -274,7 +300,7 @@ def _fitted_line(growth: Growth) -> tuple[Any, Any] | None:
         fit = growth.power_offset, growth.offset_power_factor, growth.offset_power_exponent.value
     else:
         fit = growth.log_offset, growth.offset_log_factor, growth.offset_log_exponent.value
-    if None in fit:
+    if None in fit or growth.verdict not in _SHAPES:
         return None
     (offset, factor, exponent), n = np.array(fit), np.geomspace(growth.sizes[0], growth.sizes[-1])
     return n, offset + factor * (n if growth.verdict == "power" else np.log2(n)) ** exponent

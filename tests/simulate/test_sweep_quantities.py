@@ -105,10 +105,10 @@ def test_at_one_size_the_plot_is_against_the_parameter(tmp_path):
     result = sweep(models, families="path", sizes=[3], trials=50, seed=1)
     times, errors = result.plot(tmp_path / "curve.pdf").axes
     assert [label.get_text() for label in errors.get_xticklabels()] == ["1/8", "1/4", "1/2"]
-    assert (errors.get_xlabel(), errors.get_ylabel()) == ("p", "error rate")
+    assert (errors.get_xlabel(), errors.get_ylabel()) == ("$p$", "error rate")
     assert list(times.lines[0].get_ydata()) == sorted(times.lines[0].get_ydata(), reverse=True)
     assert "Gamble (p = 1/2)" in result.table()
-    assert "of Gamble (slip = 1/10" in (tmp_path / "curve-figure.tex").read_text()
+    assert "of Gamble (slip~=~1/10" in (tmp_path / "curve-figure.tex").read_text()
 
 
 def test_a_parameter_may_be_a_tuple():

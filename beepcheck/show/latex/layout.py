@@ -45,13 +45,14 @@ class _Column:
             if _SIGNED.fullmatch(text) and (not has_names or type(text) is Prose or text.isdigit())
         }
         words = [text for text in texts if text not in self.numbers]
-        if len(words) > (0 if has_names else len(texts) / 2) or _longest(words) > 2 * _NARROWEST:
-            self.numbers = set()
         # An interval's brackets, commas and points are narrower than digits.
         interval = math.ceil(0.85 * _longest([cell.interval for cell in self.cells]))
         self.span = 2 if interval else 1
-        self.width = max(_longest(texts), self._digits()[1]) + interval
-        self.header = _wrapped(header, max(self.width, _NARROWEST, (len(header) + 4) // 2))
+        is_text = len(words) > (0 if has_names else len(texts) / 2)
+        if not interval and (is_text or _longest(words) > 2 * _NARROWEST):
+            self.numbers = set()
+        self.width = max(_longest(texts), self._digits()[1] + interval)
+        self.header = _wrapped(header, max(self.width, _NARROWEST - 2, (len(header) + 4) // 2))
         self.width = max(self.width, *(math.ceil(0.9 * len(" ".join(w))) for w in self.header))
         self.wraps = False
 
@@ -87,13 +88,15 @@ class _Column:
     def source(self, cell: Cell, *, bare: bool) -> str:
         if self.wraps:
             return r"\raggedright " + latex_paragraph(cell.text)
+        if self.span == 2 and cell.text not in self.numbers:
+            return rf"\multicolumn{{2}}{{c}}{{{latex_text(_signed(' '.join(cell)).strip())}}}"
         if cell.text not in self.numbers:
             text = f"{{{latex_text(cell.text)}}}" if self.numbers else latex_text(cell.text)
         elif bare and not re.fullmatch(r"[\d.,]+", cell.text):
             text = latex_text(Prose(f"${cell.text}$"))
         else:
             text = cell.text if bare else _plain(cell.text)
-        return text if self.span == 1 else f"{text} & {latex_text(cell.interval.replace('-', '−'))}"
+        return text if self.span == 1 else f"{text} & {latex_text(_signed(cell.interval))}"
 
 
 class TypesetTable:
@@ -214,6 +217,10 @@ class TypesetTable:
 
 def _longest(texts: Sequence[str]) -> int:
     return max(map(len, texts), default=0)
+
+
+def _signed(text: str) -> str:
+    return re.sub(r"(?<=[ \[])-(?=\d)", "−", text)
 
 
 def _plain(number: str) -> str:

@@ -104,7 +104,7 @@ def latex_paragraph(text: str) -> str:
         return r"\allowbreak{}".join(map(latex_text, re.findall(r"[^\W_]{1,12}[\W_]?|.", word)))
 
     before, after = (" " if end == " " else "" for end in (text[:1], text[-1:]))
-    return before + " ".join(map(breakable, words_of(text))) + after
+    return before + " ".join(map(breakable, words_of(text))).replace(" = ", "~=~") + after
 
 
 def _text(text: str) -> str:
