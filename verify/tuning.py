@@ -75,6 +75,8 @@ MAX_THREADS = 4
 """At most this many graphs are searched at the same time, as each needs its own memory."""
 LEAST_DIAGRAM_ROOM, MOST_DIAGRAM_ROOM, ROOM_PER_CONFIGURATION = 2**17, 2**23, 64
 """Its decision diagrams get room for so many vertices, in proportion to the configurations."""
+MOST_CACHED = 2**18
+"""They remember at most this many results, since clearing a larger cache takes too long."""
 LARGEST_DIAGRAM = 250_000
 """One diagram may have this many vertices. That keeps a round to about a second."""
 

@@ -6,13 +6,14 @@ import threading
 
 from oxidd.bcdd import BCDDManager
 
+from verify import tuning
+
 _STACK_VARIABLE, _STACK_BYTES = "OXIDD_STACK_SIZE", 2**23
 """OxiDD reads the stack size of its thread only from this variable. Its default is a gigabyte."""
 _BYTES_PER_VERTEX = 48
 """A vertex takes 16 bytes at once, and the rest in hash tables that grow later."""
 _BYTES_FOR_THREADS = _STACK_BYTES + 2**27
 """A manager starts two threads, for each of which the C library may reserve a heap of 64 MiB."""
-_VERTICES_PER_CACHE_ENTRY = 32
 
 _ENVIRONMENT = threading.Lock()
 
@@ -31,7 +32,7 @@ def new_manager(vertices: int) -> BCDDManager:
         was_set = _STACK_VARIABLE in os.environ
         os.environ.setdefault(_STACK_VARIABLE, str(_STACK_BYTES))
         try:
-            return BCDDManager(vertices, max(1, vertices // _VERTICES_PER_CACHE_ENTRY), 1)
+            return BCDDManager(vertices, min(1 + vertices // 4, tuning.MOST_CACHED), 1)
         finally:
             if not was_set:
                 del os.environ[_STACK_VARIABLE]
