@@ -101,7 +101,8 @@ def risk_text(result: RiskResult) -> str:
 
 
 def _case_words(run: RealRun) -> str:
-    words = f"the nodes wake in rounds 0 and {run.wake[1]}"
+    late = run.wake[1]
+    words = f"the nodes wake in rounds 0 and {late}" if late else "both nodes wake in round 0"
     if run.starts:
         words += f" in the states {' and '.join(run.starts)}"
     for name, values in run.inputs.items():
@@ -221,8 +222,8 @@ def time_text(found: TimeBound) -> str:
 
 
 def time_table(found: TimeBound, format: str = "text") -> str:
-    rows = [(words, _term(chance)) for words, chance in found.terms.items()]
-    rows.append(("in all", above(found.bound)))
+    rows = [(words, text_above(min(c, Fraction(1)), 3)) for words, c in found.terms.items()]
+    rows.append(("in all", text_above(found.bound, 3)))
     caption = (
         f"The chance that {_name(found)} has not made all nodes stable within "
         f"{counted(found.within, 'round')} of the last change, in "

@@ -1,9 +1,11 @@
 """A bound on the time to the goal, from the first argument whose conditions the table meets."""
 
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
+from models.base.budget import StoppedError
 from models.base.errors import LimitError
 from models.base.options import option
 from models.base.progress import Progress
@@ -50,7 +52,9 @@ def bound_time(
     simulated = None
     if simulate:
         bar.update(f"{table}: simulating it, for comparison")
-        simulated = _simulate(replace(prepared, algorithm=table.algorithm), formula, edges, within)
+        fitted = replace(prepared, algorithm=table.algorithm)
+        with suppress(StoppedError):  # the bound stands without it
+            simulated = _simulate(fitted, formula, edges, within)
     return TimeBound(
         algorithm=table.name,
         params=table.params,
