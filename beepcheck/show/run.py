@@ -176,14 +176,18 @@ def summary_table(result: RunResult, experiment: Experiment, format: str) -> str
         estimates = mean_interval(sample), *(quantile_interval(sample, q) for q in (0.5, 0.99))
         rows.append([name, *estimates, largest])
     if result.failed:
-        rows.append(["share of failed trials", result.failure_rate(), None, None, None])
+        rows.append(["error rate", result.failure_rate(), None, None, None])
     if format == "csv":
         ends = [f"{name}{end}" for name in ("mean", "median", "q99") for end in _ENDS]
         cells = [[n, *(x for e in row for x in e or [None] * 3), most] for n, *row, most in rows]
         return render_table(["quantity", *ends, "max"], cells, format)
     if format in LATEX_FORMATS:
         cells = [
-            [name, mean, *([None, None] if median is None else [_text(median.value), _text(most)])]
+            [
+                _in_full(name),
+                mean,
+                *([None, None] if median is None else [_text(median.value), _text(most)]),
+            ]
             for name, mean, median, _, most in rows
             if not (name.startswith("waking") and (mean, most) == (rows[0][1], rows[0][-1]))
         ]
@@ -191,6 +195,13 @@ def summary_table(result: RunResult, experiment: Experiment, format: str) -> str
         return render_table(headers, cells, format, caption=caption, label="run")
     cells = [[*row[:-1], row[2] and _text(row[-1])] for row in rows]
     return render_table(_HEADERS, cells, format)
+
+
+def _in_full(name: str) -> str:
+    """Spell out the name of a row for a reader who does not have the manual."""
+    if not name.startswith("waking"):
+        return name
+    return "rounds from " + name.replace(", mean node", ", mean of nodes")
 
 
 def _text(value: float | None) -> str:
@@ -204,11 +215,12 @@ def _float(value: float | None) -> float | None:
 
 def _caption(result: RunResult, experiment: Experiment) -> str:
     table, schedule = experiment.table, result.schedule
+    graph = graph_words(result.graph.name.partition(SEEDED)[0])
     waking = "All nodes wake together."
     if schedule.last_event or schedule.wake.any():
         waking = f"The last wake-up or crash is in round {schedule.last_event:,}."
     sentences = [
-        f"{table_words(table)} on {graph_words(result.graph.name.partition(SEEDED)[0])}, in "
+        f"Simulation of {table_words(table)} on {graph}, in "
         f"{counted(result.trials, 'trial')} with seed {result.seed}.",
         waking,
     ]
@@ -277,8 +289,8 @@ def _samples(result: RunResult, experiment: Experiment) -> dict[str, Sample]:
     if "beeps" not in result.costs:
         counts["beeps per node"] = result.beeps_per_node
     for name, paid in result.costs.items():
-        counts[f"cost {name}, mean node"] = paid["mean"]
-        counts[f"cost {name}, dearest node"] = paid["largest"]
+        counts[f"{name}, mean of nodes"] = paid["mean"]
+        counts[f"{name}, worst node"] = paid["largest"]
     sizes = {"MIS size": result.mis_sizes} if has_mis and experiment.event == GOAL else {}
     kept = finished | ~np.array(result.failures)
 

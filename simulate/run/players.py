@@ -36,7 +36,7 @@ Report = Callable[[str, int, int], None]
 
 _MOST_NODE_TRIALS, _MOST_ARC_TRIALS = 100_000, 10_000_000
 """The arrays play at most so much at a time."""
-_ROUND_SECONDS, _NODE_ROUND_SECONDS = 120e-6, 25e-9
+_ROUND_SECONDS, _NODE_ROUND_SECONDS = 200e-6, 30e-9
 """Roughly what the arrays take for a round, and for each node of each trial in it."""
 _SLACK_OF_BOUNDS = 8
 """An algorithm's `time_bound` is taken to be so many times the rounds that it needs."""
@@ -131,7 +131,7 @@ class _Job:
         if self._trials_at_once() < self.trials:
             return Way.KERNELS
         each_round = _ROUND_SECONDS + _NODE_ROUND_SECONDS * experiment.graph.nodes * self.trials
-        is_long = _likely_rounds(experiment) * each_round > _allowance.seconds
+        is_long = _likely_rounds(experiment) * each_round > _allowance.seconds / 2
         return Way.KERNELS if is_long else Way.ARRAYS
 
     def _trials_at_once(self) -> int:

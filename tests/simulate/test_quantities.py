@@ -144,8 +144,8 @@ def test_tables(tmp_path):
     document = command(line, "--json").json
     out = command(line, "--format", "csv", "--tex", tmp_path / "shot.tex").out
     rows = {row["quantity"]: row for row in csv.DictReader(io.StringIO(out))}
-    assert float(rows["share of failed trials"]["mean_upper"]) == document["failure_rate"]["upper"]
-    dearest = float(rows["cost ears, dearest node"]["mean"])
+    assert float(rows["error rate"]["mean_upper"]) == document["failure_rate"]["upper"]
+    dearest = float(rows["ears, worst node"]["mean"])
     assert dearest == pytest.approx(np.mean(document["costs"]["ears"]["largest"]))
     tex = (tmp_path / "shot.tex").read_text()
     assert r"One \& only on a complete graph of 3 nodes, in 100 trials with seed 1." in tex
