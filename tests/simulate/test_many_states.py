@@ -79,6 +79,19 @@ def test_memory_does_not_grow_with_the_rounds():
     assert peak(90) - peak(20) < 70 * 60 * 30  # a table takes over 1,000 bytes for each step
 
 
+def test_the_goal_is_evaluated_again_only_when_one_of_its_answers_changes(monkeypatch):
+    evaluations, evaluate = [], players.DirectRounds.meeting_goal
+    monkeypatch.setattr(
+        players.DirectRounds, "meeting_goal", lambda *a: evaluations.append(1) or evaluate(*a)
+    )
+    experiment = prepare(Hashes(9), graph="cycle:5", seed=1, max_rounds=20)
+    assert play(experiment, 1, jobs=1, way=Way.DIRECT).trials["rounds"] == [9]
+    assert len(evaluations) == 2
+    monkeypatch.setattr("simulate.run.arrays.direct._any_differs", lambda doubts: False)
+    with pytest.raises(AssertionError):
+        assert_same_as_the_walk(experiment, 1)
+
+
 def test_outputs_and_a_trace_come_from_such_a_run():
     result = run(Hashes(30), graph="cycle:40", trials=1, seed=1)
     assert not result._tally.in_table
