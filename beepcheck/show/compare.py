@@ -9,6 +9,7 @@ from beepcheck.show.panels import Panel, draw_panels
 from beepcheck.show.samples import Entrant, Row, listing, only_differences, render_rows
 from beepcheck.show.tables import LATEX_FORMATS, NOT_APPLICABLE, markdown_text, printable
 from beepcheck.show.words import graph_words
+from models.base.errors import InputError
 from models.base.numbers import counted
 from models.base.text import PathLike
 from simulate.compare.result import CRASHED_SHARE, Comparison, Difference, Measurement
@@ -53,6 +54,7 @@ def _caption(
         f"{samples.introduction(list(entrants.values()))} on {graphs}, with a common start, "
         f"{counted(comparison.trials, 'trial')} and seed {comparison.seed}."
     )
+    text += "".join(samples.input_sentences(comparison.inputs))
     if _shows_failures(comparison):
         text += samples.failure_sentence(comparison.event)
     if has_mis:
@@ -129,14 +131,14 @@ def comparison_table(comparison: Comparison, format: str) -> str:
 
     def figures(row: Measurement) -> Row:
         def unless(count: int | None, fate: str, figure: object) -> object:
-            return f"{count} of {comparison.trials} {fate}" if count else figure
+            return fate.format(f"{count} of {comparison.trials}") if count else figure
 
         def lesser(figure: Estimate | None) -> object:
             """A page has no room for every interval."""
             return figure.value if is_paper and figure else figure
 
         cells: Row = {} if is_paper else {"assumes": row.assumes}
-        cells["rounds"] = unless(row.unfinished, "unfinished", row.rounds)
+        cells["rounds"] = unless(row.unfinished, "{} unfinished", row.rounds)
         if format == "csv" or "beeps" not in row.costs:
             cells["beeps per node"] = lesser(row.beeps_per_node)
         if _has_mis(comparison):
@@ -144,7 +146,7 @@ def comparison_table(comparison: Comparison, format: str) -> str:
                 "MIS size": lesser(row.mis_size),
                 "conflict rate" if is_paper else "conflict": row.conflict_risk,
                 "recovery rounds" if is_paper else "recovery": unless(
-                    row.unrecovered, "never do" if is_paper else "did not", row.recovery
+                    row.unrecovered, "none in {}" if is_paper else "{} did not", row.recovery
                 ),
             }
             cells |= of_mis if row.mis_size else dict.fromkeys(of_mis, NOT_APPLICABLE)
@@ -161,6 +163,9 @@ def comparison_table(comparison: Comparison, format: str) -> str:
 
 
 def difference_table(comparison: Comparison, format: str) -> str:
+    if not comparison.differences:
+        raise InputError("a table of differences needs at least two algorithms")
+
     def figures(difference: Difference) -> Row:
         cells: Row = {"rounds": difference.rounds}
         if "beeps" not in difference.costs:
@@ -193,7 +198,9 @@ def plot(comparison: Comparison, path: PathLike | None = None) -> "Figure":
     caption += " Bars are 95% confidence intervals."
     if any(row.unfinished or row.unrecovered for row in rows):
         caption += " A point is left out where some trial did not finish."
-    return draw_panels(list(panels.values()), "nodes $n$" if by_size else "", [caption], path)
+    quantities = [quantity for quantity, _ in panels]
+    ordered = sorted(panels.values(), key=lambda panel: quantities.index(panel.quantity))
+    return draw_panels(ordered, "nodes $n$" if by_size else "", [caption], path)
 
 
 def _quantities(comparison: Comparison, row: Measurement) -> dict[str, Estimate]:

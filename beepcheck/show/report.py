@@ -56,7 +56,7 @@ def verdict_table(report: Report, format: str = "text") -> str:
     headers = ("property", "in plain words", "claimed", "verdict", "scope")
     places = [len(place) for r in report.results for place in _PLACE.findall(r.scope)]
     widths = (None, 30, None, None, max([28, *places]))
-    name = report.algorithm.rpartition(":")[2]
+    name = report.display_name or report.algorithm
     caption = (
         f"Verdicts for {algorithm_words(name, report.params, report.details)}: {report.scope}."
     )

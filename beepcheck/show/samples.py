@@ -67,9 +67,9 @@ def introduction(entrants: Sequence[Entrant]) -> str:
     return listing(words)
 
 
-def listing(words: Sequence[str]) -> str:
+def listing(words: Sequence[str], last_joint: str = "and") -> str:
     *most, last = dict.fromkeys(words)
-    return f"{', '.join(most)} and {last}" if most else last
+    return f"{', '.join(most)} {last_joint} {last}" if most else last
 
 
 def subject(event: str, has_own_goal: bool, others: Mapping[str, object]) -> str:
@@ -92,6 +92,10 @@ def failure_sentence(event: str) -> str:
             " A trial fails if all nodes halt without the goal. Times are of those with the event."
         )
     return f" A trial fails if all nodes halt without the goal, and times {counted} such trials."
+
+
+def input_sentences(inputs: Mapping[str, str]) -> list[str]:
+    return [f" The input {name} is {text.replace(',', ', ')}." for name, text in inputs.items()]
 
 
 def cost_columns(costs: Mapping[str, Mapping[str, Estimate]]) -> Row:

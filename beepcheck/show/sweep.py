@@ -114,15 +114,15 @@ class _Words:
             result.event, any(r.get("goal") == "own" for r in records), others
         )
         graphs = listing([graph_words(family) for family in self._families])
-        schedules = listing([schedule_words(schedule) for schedule in self._schedules])
+        schedules = listing([schedule_words(schedule) for schedule in self._schedules], "or")
         least, most = (pick(point.nodes for point in self.points) for pick in (min, max))
         size = f"$n = {least:,}$" if least == most else f"$n$ from ${least:,}$ to ${most:,}$"
         sentences = [f"{subject} of {samples.introduction(self._entrants)} on {graphs}"]
-        sentences += [Prose(f", for {size} nodes"), f" and {schedules}."]
+        sentences += [Prose(f", for {size} nodes"), f", with {schedules}."]
         if self._schedules != ["simultaneous"]:
             sentences.append(" Rounds count from the last wake-up or crash.")
         inputs = {k: v for record in records for k, v in (record.get("inputs") or {}).items()}
-        sentences += [f" The input {k} is {v.replace(',', ', ')}." for k, v in inputs.items()]
+        sentences += samples.input_sentences(inputs)
         if self.shows_failures:
             sentences.append(samples.failure_sentence(result.event))
         if has_costs and self.shows_failures:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
 
+from models.base.values import shortened
 from models.core.table import Table
 
 # `s` stands for a plural or a size, and `x` for the parameter of the family.
@@ -42,8 +43,8 @@ def algorithm_words(
     if given.get("start") == "any":
         parts.append("from any state")
     if given.get("noise"):
-        miss, _, phantom = given["noise"].partition(",")
-        parts.append(f"miss rate {miss}, phantom rate {phantom.strip()}")
+        rates = zip(("miss", "phantom"), given["noise"].split(","), strict=True)
+        parts += [f"{kind} rate {rate}" for kind, rate in rates if rate != "0"]
     return f"{title} ({', '.join(parts)})" if parts else title
 
 
@@ -55,7 +56,8 @@ def table_words(table: Table) -> str:
 def value_words(value: Any) -> str:
     if isinstance(value, tuple | list):
         return f"({', '.join(map(value_words, value))})"
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    text = str(value).lower() if isinstance(value, bool) else str(value)
+    return shortened(text.rpartition(".py:")[2])  # a wrapped algorithm is named without its file
 
 
 def graph_words(spec: str) -> str:
@@ -77,4 +79,6 @@ def graph_words(spec: str) -> str:
 def schedule_words(spec: str) -> str:
     """Give "a common start" for `simultaneous`, and so on: words that can follow "with"."""
     family, *fields = spec.split(":")
-    return _SCHEDULES.get(family, "a given schedule").format(*fields)
+    return (
+        _SCHEDULES.get(family, "a given schedule").format(*fields).replace(" 1 rounds", " 1 round")
+    )

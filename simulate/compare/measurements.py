@@ -1,6 +1,6 @@
 """Several algorithms on the same graphs, from a common start."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import compress
@@ -13,7 +13,7 @@ from models.base.options import option
 from models.base.progress import Progress
 from models.core.adversaries import choose_adversary
 from models.core.automaton import Channel, Setting
-from models.core.inputs import ID, InputsLike
+from models.core.inputs import ID, InputsLike, input_texts
 from models.core.table import Table
 from models.graphs import MAX_NODES, Graph, load_graph
 from models.graphs.graph import Label
@@ -73,7 +73,7 @@ def compare(
     with Budget(timeout, plain_interrupt=True):
         named = algorithms if isinstance(algorithms, Mapping) else {}
         models = [model(each) for each in listed(named.values() or algorithms)]
-        titles = [*map(str, named)] or [None for _ in models]
+        titles = [*map(str, named)] or ["" for _ in models]
         kinds = list(dict.fromkeys(listed(families or family or FAMILY)))
         counts = sorted({require_range("a size", n, 1, MAX_NODES) for n in listed(sizes)})
         if not models or not counts:
@@ -84,7 +84,11 @@ def compare(
             )
         specs = {_graph_spec(kind, n): kind for kind in kinds for n in counts}
         graphs = [(kind, load_graph(spec)) for spec, kind in specs.items()]
-        shared = {"event": event, "cost": listed(cost or ()), "max_rounds": max_rounds}
+        shared: dict[str, Any] = {
+            "event": event,
+            "cost": listed(cost or ()),
+            "max_rounds": max_rounds,
+        }
         shared["seed"] = seed = choose_seed(seed)
         settings = [
             shared | {"source": node, "inputs": given}
@@ -92,8 +96,10 @@ def compare(
                 sources_for(models, source), inputs_for(models, inputs), strict=True
             )
         ]
+        texts: dict[str, str] = {}
         for chosen, setting in zip(models, settings, strict=True):  # to meet bad input at once
-            prepare(chosen, graph=graphs[0][1], **setting)
+            trial = prepare(chosen, graph=graphs[0][1], **setting)
+            texts |= input_texts(trial.graph, trial.table.domains)
         rows: list[Measurement] = []
         differences: list[Difference] = []
         notes: dict[str, None] = {}
@@ -115,6 +121,7 @@ def compare(
         seed=seed,
         trials=int(trials),
         event=event,
+        inputs=texts,
         rows=tuple(rows),
         differences=tuple(differences),
         notes=tuple(notes),
@@ -131,7 +138,12 @@ def _graph_spec(family: str, size: int) -> str:
 
 
 def _measure(
-    chosen: Model, family: str, graph: Graph, result: RunResult, play: Any, title: str | None
+    chosen: Model,
+    family: str,
+    graph: Graph,
+    result: RunResult,
+    play: Callable[..., RunResult],
+    title: str,
 ) -> Measurement:
     def mean(values: Sequence[float]) -> Estimate:
         """What a trial that was cut off would have paid is unknown."""

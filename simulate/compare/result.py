@@ -69,6 +69,8 @@ class Comparison:
     seed: int
     trials: int
     event: str
+    inputs: dict[str, str]
+    """Those that were given, as text. The others were drawn for each trial."""
     rows: tuple[Measurement, ...]
     differences: tuple[Difference, ...]
     """One for each row of every algorithm but the first."""

@@ -147,7 +147,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
     def imported(self, code: Iterable[ast.AST], namespace: Mapping[str, Any]) -> list[str]:
         """Name the user's modules that this code may import, each after its packages."""
-        names, file = [], str(namespace.get("__file__"))
+        names: list[str] = []
+        file = str(namespace.get("__file__"))
         for written in (name for part in code for name in _imports(part)):
             with suppress(Exception):
                 if written.startswith("."):

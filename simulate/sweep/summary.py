@@ -61,7 +61,7 @@ class Curve:
 
 def curves_of(records: Sequence[Record]) -> list[Curve]:
     groups: dict[tuple[str, str, str], dict[int, list[Record]]] = {}
-    titles = {record["label"]: record.get("title", record["label"]) for record in records}
+    titles = {record["label"]: str(record.get("title", record["label"])) for record in records}
     for record in records:
         name = record["label"], record["family"], record["schedule"]
         groups.setdefault(name, defaultdict(list))[record["nodes"]].append(record)

@@ -3,15 +3,17 @@
 import pickle
 import random
 import re
+import shlex
 import subprocess
 from fractions import Fraction
 
 import pytest
 
-from beepcheck.cli import claims, compare, exact, sweep, wakeup
+from beepcheck.cli import compare, exact, risk, run, sweep, wakeup
 from beepcheck.show.latex.cells import cells_of
 from beepcheck.show.tables import Prose, latex_text, render_table
 from simulate.statistics import Estimate
+from tests.simulate.test_sweep_quantities import NAME as GAMBLE
 from tests.support import tool
 
 NAMES = ["a_b", "x^2", "5% & $n$ #1", r"\input{x}", "[1]", "*", "1e5", "Erdős--Rényi", "n = 2"]
@@ -115,27 +117,36 @@ def test_a_table_that_does_not_fit_is_noticed(tmp_path):
     assert misfits(compiled(tmp_path, render_table(["n"] * 60, [[1000] * 60], "latex-float")))
 
 
-def test_every_commands_tables_fit_a_two_column_article(tmp_path):
-    def run(command, name, line):
-        assert command.main([*line.split(), "--tex", str(tmp_path / f"{name}.tex")]) == 0
+def test_every_commands_tables_and_figures_fit_a_two_column_article(tmp_path):
+    def save(command, name, line, *, plot=False):
+        files = ["--tex", f"{tmp_path}/{name}.tex"]
+        files += ["--plot", f"{tmp_path}/{name}.pdf"] if plot else []
+        assert command.main([*shlex.split(line), *files]) == 0
 
-    sizes = "--sizes 8,16,32 --trials 10 --seed 1 --jobs 1"
-    run(sweep, "sweep", f"--algo synch --family path --schedule churn:0.2:100 {sizes}")
-    run(compare, "compare", f"--algo synch {sizes}")
-    run(claims, "claims", "--only tie-probability --only constant-18 --jobs 1")
-    run(exact, "exact", "--algo synch --graph path:3")
-    run(wakeup, "wakeup", "windows sequence-facts")
+    own, few = f"--algo {shlex.quote(GAMBLE)} --cost beeps", "--trials 10 --seed 1"
+    sizes = f"--algo synch --family path --sizes 4,8,16 {few}"
+    save(sweep, "sweep", f"{sizes} --schedule churn:0.2:9", plot=True)
+    save(sweep, "curve", f"{own} --param p=1/4,1/2 --family path --sizes 3 {few}", plot=True)
+    save(compare, "compare", f"{sizes} --algo feedback", plot=True)
+    save(run, "run", f"{own} --graph path:3 {few}")
+    save(exact, "exact", "--algo synch --graph path:2", plot=True)
+    save(risk, "risk", "--algo synch --within 9 --edges 2")
+    save(wakeup, "wakeup", "sequence-facts")
     rows = [[name, "/a/long_path" * 12, Estimate(1.5, 1.25, 1.75)] for name in NAMES]
     names = render_table(["name", "file", "x"], rows, "latex-float", caption=NAMES, label="names")
     (tmp_path / "names.tex").write_text(names)
 
     files = sorted(tmp_path.glob("*.tex"))
-    assert len(files) == 9
+    assert len(files) == 16
     for file in files:
-        text = file.read_text()
-        assert text.startswith("% Needs \\usepackage{booktabs,tabularx,siunitx}")
-        assert re.search(rf"\\caption{{.+}}\\label{{tab:{file.stem}}}", text)
-        assert file.stem == "names" or "U+" not in text
+        text, stem = file.read_text(), file.stem.removesuffix("-figure")
+        kind, needs = (
+            ("tab", "booktabs,tabularx,siunitx") if stem == file.stem else ("fig", "graphicx")
+        )
+        assert text.startswith(f"% Needs \\usepackage{{{needs}}}")
+        caption = re.search(rf"\\caption{{(.+)}}\\label{{{kind}:{stem}}}", text)[1]
+        assert stem == "names" or not re.search(r"-\{\}-|\.py|U\+|asciicircum", caption)
+    assert b"/MediaBox [ 0 0 230.4 " in (tmp_path / "sweep.pdf").read_bytes()
     assert not misfits(compiled(tmp_path, "\n".join(rf"\input{{{f.name}}}" for f in files)))
 
 

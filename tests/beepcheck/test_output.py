@@ -1,5 +1,6 @@
 import pytest
 
+from beepcheck import bmc
 from beepcheck.show.tables import render_table
 from beepcheck.store.files import write_atomically
 from models.base.errors import InputError
@@ -82,3 +83,9 @@ def test_an_output_that_cannot_be_written_is_refused_first(line, tmp_path):
 
 def test_outputs_may_share_a_device():
     assert command("verify.bmc --algo synch --nodes 2 --trace /dev/null --html /dev/null").code == 0
+
+
+def test_a_reports_html_has_its_counterexample_and_remarks():
+    page = bmc("synch", nodes=2, depth=8, properties="independence")._repr_html_()
+    assert "<iframe" in page
+    assert "<li>FAILED: independence.</li>" in page

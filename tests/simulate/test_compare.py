@@ -1,4 +1,5 @@
 from simulate.compare import compare
+from tests.simulate.test_sweep_quantities import Wait
 from tests.support import command, refusal
 
 
@@ -27,3 +28,10 @@ def test_table_and_plot(tmp_path):
 
 def test_a_family_needs_a_size():
     assert "{n}" in refusal("simulate.compare --family path:5")
+
+
+def test_inputs_go_to_the_algorithms_that_ask_for_them():
+    found = compare([Wait, "feedback"], families="star", sizes=[3], inputs={"delay": [5, 1, 1]})
+    assert 7 <= found.rows[0].rounds.value <= 8
+    assert "the input delay" in found.rows[0].assumes
+    assert "The input delay is 5, 1, 1." in " ".join(str(found).split())

@@ -27,7 +27,10 @@ def cells_of(values: Sequence[Any]) -> list[Cell]:
 
     def cell(value: Any) -> Cell:
         if isinstance(value, Estimate):
-            return _estimate(value, places)
+            is_small = abs(value.value or 0) < 1  # such as a rate, in a column of counts
+            return _estimate(value, max(places, min(_places(value), 2)) if is_small else places)
+        if isinstance(value, int) and abs(value) >= 10**21:
+            return Cell(Prose(f"{Decimal(value):.3e}"))
         if isinstance(value, int | float) and not isinstance(value, bool):
             return Cell(Prose(format(value, float_format if isinstance(value, float) else ",")))
         if isinstance(value, Prose):

@@ -228,10 +228,14 @@ def _plain(number: str) -> str:
 
 
 def _wrapped(text: str, width: int) -> list[list[str]]:
-    """Break a text into lines, each a list of words."""
+    """Break a text into lines, each a list of words. The first ends at a comma if it can."""
     lines: list[list[str]] = [[]]
     for word in words_of(text):
-        if lines[-1] and len(" ".join([*lines[-1], word])) > width:
+        line = " ".join(lines[-1])
+        is_natural = (
+            len(lines) == 1 and line.endswith(",") and 0 < len(text) - width <= len(line) + 1
+        )
+        if line and (is_natural or len(f"{line} {word}") > width):
             lines.append([])
         lines[-1].append(word)
     return lines
