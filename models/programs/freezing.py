@@ -16,7 +16,7 @@ from models.base.errors import FaultError
 from models.base.values import MAX_NESTING, canonical_key
 from models.programs.actions import Me
 from models.programs.constants import Constant, Constants, is_immutable
-from models.programs.runtime import UNSET, Known
+from models.programs.runtime import UNSET, ArbitraryError, Known
 
 PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
 """Types whose values need no freezing. Each enum joins when it is first met."""
@@ -107,6 +107,8 @@ def _reduced(value: Any) -> tuple[Any, ...]:
             f"it is a {kind.__name__}, which cannot be kept from one round to the next; make a "
             "list of it with list(…), or call a subroutine with `yield from`"
         )
+    if kind is _SET_ITERATOR:
+        raise FaultError("it runs over a set, whose order Python leaves open; use sorted(…)")
     if isinstance(value, BaseException):  # its `__init__` may take other arguments than `args`
         return copyreg.__newobj__, (kind, *value.args), (vars(value), {"args": value.args})  # type: ignore[attr-defined]
     if kind.__module__ == "numpy" and not value.flags.owndata:
@@ -120,13 +122,7 @@ def _reduced(value: Any) -> tuple[Any, ...]:
             f"it is a {kind.__name__}, which cannot be kept from one round to the next; use "
             "numbers, strings, tuples, lists, sets, dicts or dataclasses"
         )
-    if kind is _SET_ITERATOR and not _is_ascending(reduced[1][0]):
-        raise FaultError("it is a set, whose order Python leaves open; use sorted(…)")
     return reduced
-
-
-def _is_ascending(items: list[Any]) -> bool:
-    return len(items) < 2 or (all(type(item) is int for item in items) and items == sorted(items))
 
 
 class _Set(set[Any]):
@@ -139,10 +135,6 @@ class _Set(set[Any]):
 
     def __repr__(self) -> str:
         return repr(set(self))
-
-
-class ArbitraryError(BaseException):
-    """The program depends on the order of a set. Its own `except Exception` must not hide that."""
 
 
 class Thawer:

@@ -16,8 +16,8 @@ from models.core.automaton import Status
 from models.programs import runtime
 from models.programs.actions import Choice, Me, Round, beep, listen
 from models.programs.constants import Constants
-from models.programs.freezing import PLAIN, ArbitraryError, Freezer, Frozen, Thawer
-from models.programs.runtime import UNSET, Call
+from models.programs.freezing import PLAIN, Freezer, Frozen, Thawer
+from models.programs.runtime import UNSET, ArbitraryError, Call
 from models.programs.source import refusal
 from models.programs.states import LAYOUT, MADE, VALUES, ProgramState, read_layout
 from models.programs.syntax import RESERVED

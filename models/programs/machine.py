@@ -154,7 +154,7 @@ class Machine:
             for function in generators:
                 if function.__name__ in routine.calls and routine_of(function) not in routines:
                     routines.append(routine_of(function))
-            _refuse_dropped_calls(routine, functions)
+            _refuse_misused_calls(routine, functions)
         return routines
 
     def _inputs(self) -> inspect.Signature:
@@ -178,12 +178,17 @@ def _restored(algorithm: Any, texts: dict[str, str]) -> Machine:
     return Machine(algorithm)
 
 
-def _refuse_dropped_calls(routine: Routine, functions: list[FunctionType]) -> None:
-    """Python lets a round or a subroutine that is not yielded pass in silence."""
+def _refuse_misused_calls(routine: Routine, functions: list[FunctionType]) -> None:
+    """Refuse a round or a subroutine that is not yielded, and a loop that keeps a generator."""
+    plain = {f.__name__ for f in functions if not inspect.isgeneratorfunction(f)}
+    generators = {f.__name__ for f in functions} - plain
     for name, line in routine.dropped:
-        named = [function for function in functions if function.__name__ == name]
-        if named and all(map(inspect.isgeneratorfunction, named)):
+        if name in generators:
             advice = f"this call of {name} does nothing; write `yield from` before it"
             raise refusal(routine.file, line, advice)
-        if not named and name in ("listen", "beep"):
+        if name in ("listen", "beep") and name not in plain:
             raise refusal(routine.file, line, f"this does nothing; write `yield {name}(…)`")
+    for name, line in routine.looped:
+        if name in generators:
+            advice = f"a loop with a `yield` cannot run over a generator; write list({name}(…))"
+            raise refusal(routine.file, line, advice)

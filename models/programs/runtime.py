@@ -19,6 +19,10 @@ class Known(IntEnum):
 UNSET = Known.UNSET
 
 
+class ArbitraryError(BaseException):
+    """The program depends on the order of a set. Its own `except Exception` must not hide that."""
+
+
 class Call(NamedTuple):
     """A request to run a subroutine."""
 
@@ -44,6 +48,12 @@ def begin(items: Any, only_counts: bool) -> tuple[Any, int | None]:
     if type(items) is range and items.step == 1:
         shift = items.stop if only_counts else 0
         return items.stop - shift, items.start - shift
+    if isinstance(items, set | frozenset):
+        # Every set lists the numbers below 8 in ascending order, however it came to hold them.
+        is_small = all(type(item) in (int, bool) and 0 <= item < 8 for item in items)
+        if not (only_counts or is_small or len(items) < 2):
+            raise ArbitraryError("the order of a set is left open by Python; use sorted(…)")
+        items = tuple(sorted(items) if is_small else items)
     if type(items) in _SLICED:
         return (0, -len(items)) if only_counts else (items, None)
     return DictLoop(items, "keys") if type(items) is dict else iter(items), None

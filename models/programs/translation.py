@@ -77,6 +77,12 @@ class Routine:
             if isinstance(part, ast.Expr) and _callee(part.value, holders=("self",))
         ]
         """The name and line of each call whose result it drops, which may lack a `yield from`."""
+        self.looped = [
+            (_callee(part.iter, holders=("self",)), part.lineno)
+            for part in own
+            if isinstance(part, ast.For) and has_yield(*part.body)
+        ]
+        """The name and line of each call whose result a loop with a `yield` runs over."""
         lowering = Lowering(self.file, node.body)
         self._body, self._titles = lowering.body, lowering.titles
         inner = [captured_by(part) for part in own if isinstance(part, FUNCTIONS)]

@@ -69,7 +69,13 @@ LOOPS = [
         "for V, V in enumerate(L):",
     ),
     *("for V, V in zip(L, (2, 1, 0)):", "for V, V in d.items():", "for V in reversed(L):"),
-    *("for V in (E, E):", "while R or P:", "while (V := R) < 1:", "while True:\n    R"),
+    *(
+        "for V in (E, E):",
+        "for V in {P % 4, 5}:",
+        "while R or P:",
+        "while (V := R) < 1:",
+        "while True:\n    R",
+    ),
 ]
 START = "b, m, d, s, f = b % 3, [1, 2], {0: 0, 1: 2}, set(), abs\nc = 1\n"
 END = "\nnote(me, V)\nreturn P"
