@@ -49,7 +49,7 @@ def begin(items: Any, only_counts: bool) -> tuple[Any, int | None]:
         shift = items.stop if only_counts else 0
         return items.stop - shift, items.start - shift
     if isinstance(items, set | frozenset):
-        # Every set lists the numbers below 8 in ascending order, however it came to hold them.
+        # A set that has held only numbers below 8 lists them in ascending order.
         is_small = all(type(item) in (int, bool) and 0 <= item < 8 for item in items)
         if not (only_counts or is_small or len(items) < 2):
             raise ArbitraryError("the order of a set is left open by Python; use sorted(…)")
