@@ -35,7 +35,7 @@ from verify.prove.pair_proofs import PairSearch
 from verify.prove.reachable import Reachable, explore
 from verify.prove.small_runs import SmallRuns
 from verify.results import Findings, Verdict
-from verify.sat.search import _without_needless_nodes
+from verify.sat.search import without_needless_nodes
 
 SHORT_LIST, LONG_LIST = 5_000, 200_000
 """Numbers of configurations, over all graphs, that take about a second and a minute to check."""
@@ -186,7 +186,7 @@ class Strategy:
             return None
         run = run_through(first.reachable, first.t, first.begins, [first.ends])
         trace = replace(run, kind=kind, subject=rule.name, rule=rule).confirmed()
-        return trace if self._coverage.graph else _without_needless_nodes(trace)
+        return trace if self._coverage.graph else without_needless_nodes(trace)
 
     def _list_up_to(self, most: int | None) -> ReachableInduction:
         """List the configurations of all networks. A failure is kept, and not repeated."""
