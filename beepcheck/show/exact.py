@@ -22,6 +22,7 @@ from beepcheck.show.words import algorithm_words, graph_words, value_words
 from models.base.errors import InputError
 from models.base.numbers import counted
 from models.base.text import PathLike
+from verify.exact.analysis import badness
 from verify.exact.distribution import Distribution
 from verify.exact.events import FAILED_TEXT
 from verify.exact.quantity import Quantity
@@ -53,7 +54,9 @@ def result_html(result: ExactResult) -> str:
 def _lines(result: ExactResult) -> list[str]:
     lines = [f"{result.title}: {result.scope}"]
     if result.curve:
-        lines.insert(0, f"best of the values tried: {_best_values(result)}")
+        lines.insert(
+            0, f"best of the values tried: {_best_values(result)}, by the {_criterion(result)[1]}"
+        )
     if result.is_worst:
         lines.append(f"worst case: {shell_line(result.options)}")
         if result.case.graph.name not in result.options:
@@ -84,6 +87,15 @@ def _best_values(result: ExactResult) -> str:
     return f"{result.varied} = {' or '.join(values)}"
 
 
+def _criterion(result: ExactResult) -> tuple[str, str]:
+    """The figure that makes the best value the best, and its words, such as "least cost"."""
+    signs = badness(result.is_wanted)
+    differing = (n for n in signs if len({getattr(each, n) for each in result.curve}) > 1)
+    name = next(differing, "probability")
+    words = _figure_names(result)[name].removesuffix(" (rounds)")
+    return name, f"{'least' if signs[name] > 0 else 'highest'} {words}"
+
+
 def _figure_names(result: ExactResult) -> dict[str, str]:
     """By field, the heading of each figure that the result has."""
     names = {"probability": "probability"}
@@ -102,12 +114,24 @@ def _cell(figure: Quantity, name: str, format: str) -> str:
         return Prose("$∞$") if is_latex else "infinite"
     if not is_latex:
         return figure.decimal_text
-    return probability_text(figure) if name in _CHANCES else f"{figure.value:.5g}"
+    return (
+        probability_text(figure)
+        if name in _CHANCES
+        else f"{figure.value:.3f}"
+        if 0.1 <= figure.value < 1e6
+        else f"{figure.value:.4g}"
+    )
 
 
 def figure_table(result: ExactResult, format: str = "text") -> str:
     """Tabulate the figures, with a row for each value of a varied parameter."""
     names, results = _figure_names(result), result.curve or (result,)
+    if (
+        format in LATEX_FORMATS
+        and len(names) > 1
+        and all(r.probability.least == 1 for r in results)
+    ):
+        del names["probability"]
     headers: list[str] = list(names.values())
     rows: list[list[Any]] = [[_cell(getattr(r, n), n, format) for n in names] for r in results]
     if format == "csv":
@@ -127,7 +151,8 @@ def distribution_table(
 ) -> str:
     """Tabulate the rounds of positive probability. The result that it is `of` fills the caption."""
     points = [point for point in distribution.points if point.probability.upper > 0]
-    headers = [Prose("rounds $r$"), Prose("exactly $r$"), Prose("at most $r$"), "as a fraction"]
+    headings = "rounds $r$", "probability of exactly $r$", "probability of at most $r$"
+    headers = [*map(Prose, headings), "as a fraction"]
     if format == "csv":
         headers = ["rounds", "first then", "by then", "by then, exactly"]
     rows = [[r, *(_cell(q, "probability", format) for q in chances)] for r, *chances in points]
@@ -163,14 +188,16 @@ def _figure_caption(result: ExactResult, names: Sequence[str]) -> list[str]:
         "probability": f"the probability that {event}{within}",
         "failure": f"the probability that {FAILED_TEXT}{within}",
         "expected_rounds": f"the expected time until {until}",
-        "expected_cost": f"the expected cost ({result.cost}) of all nodes together until {until}"
+        "expected_cost": f"the expected cost ({result.cost}) of all nodes together until "
+        + ("then" if "expected_rounds" in names else until)
         + (f" or for {result.within:,} rounds" if result.within else ""),
     }
     *first, last = (phrases[name] for name in names)
     listed = f"{', '.join(first)}, and {last}" if first else last
     caption = [f"T{listed[1:]}.", *_setting(result, with_case=not result.curve, key=result.varied)]
     if result.curve:
-        caption.append(f" The best of the values tried is {_best_values(result)}.")
+        best = f"{_criterion(result)[1]} is at {_best_values(result)}"
+        caption.append(f" Of the values tried, the {best}.")
     return caption
 
 
@@ -189,7 +216,8 @@ def _setting(result: ExactResult | None, *, with_case: bool, key: str | None = N
     if scope.startswith(graph.name):
         scope = network + scope.removeprefix(graph.name)
     name = algorithm_words(result.display_name, params, result.conditions)
-    sentences = [f" The values are computed from the Markov chain of {name}: {scope}."]
+    scope = scope.replace(", all nodes wake in", ", where all nodes wake in")
+    sentences = [f" The values are computed from the Markov chain of {name} on {scope}."]
     if with_case and result.is_worst:
         parts = [network, *(f"{n} = {value_words(v)}" for n, v in graph.inputs.items())]
         if any(result.case.wake):
@@ -227,7 +255,7 @@ def _draw_curve(result: ExactResult) -> "Figure":
     values = {name: [getattr(each, name).value for each in result.curve] for name in headings}
     finite = [name for name in headings if min(values[name]) < float("inf")]
     names = [name for name in finite if len(set(values[name])) > 1] or finite[-1:]
-    caption = _figure_caption(result, names)
+    caption, (decisive, words) = _figure_caption(result, names), _criterion(result)
     if any(float("inf") in values[name] for name in names):
         caption.append(" Infinite values are not drawn.")
     with new_figure(height=0.6 + 1.5 * len(names), caption=caption) as figure:
@@ -236,9 +264,10 @@ def _draw_curve(result: ExactResult) -> "Figure":
             heights = values[name]
             line = "o-" if is_numeric else "o"
             axes.plot([places[i] for i in order], [heights[i] for i in order], line)
-            best = [places[i] for i in result.best], [heights[i] for i in result.best]
-            label = plain_label(f"best: {_best_values(result)}")
-            axes.plot(*best, "*", color=COLOURS[1], markersize=9, label=label)
+            if name == decisive or decisive not in names:
+                best = [places[i] for i in result.best], [heights[i] for i in result.best]
+                label = plain_label(f"{words}: {_best_values(result)}")
+                axes.plot(*best, "*", color=COLOURS[1], markersize=9, label=label)
             axes.set_ylabel(plain_label(headings[name]))
         tick_at(axes, places)
         text_at = dict(zip(places, texts, strict=True))
@@ -262,7 +291,7 @@ def _draw_distribution(result: ExactResult, distribution: Distribution) -> "Figu
         f"{result.event_text}. Dots mark quantiles.",
         *_setting(result, with_case=True),
     ]
-    with new_figure(height=3.4, caption=caption) as figure:
+    with new_figure(height=3.8, caption=caption) as figure:
         first, tail = figure.subplots(2, sharex=True)
         heights = [point.probability.value for point in possible]
         width = min(3.0, max(0.5, 130 / len(points)))
@@ -273,7 +302,7 @@ def _draw_distribution(result: ExactResult, distribution: Distribution) -> "Figu
         if points[-1].cumulative.fraction is None:
             rest = [share if share > _FLOAT_NOISE else 0 for share in rest]
         tail.step(range(len(rest)), rest, where="post")
-        tail.set(xlabel="time $r$ (rounds)", ylabel="probability of more")
+        tail.set(xlabel="time $r$ (rounds)", ylabel="probability of more than $r$")
         tail.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         for quantile in distribution.quantiles:
             if quantile.rounds is not None:

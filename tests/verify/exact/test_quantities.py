@@ -165,7 +165,7 @@ def test_a_curve_keeps_its_order_and_marks_the_best(tmp_path):
     assert command(line, "--plot", tmp_path / "p.pdf", "--tex", tmp_path / "p.tex").code == 0
     for name in ("p.tex", "p-figure.tex"):
         text = (tmp_path / name).read_text()
-        assert "best of the values tried is p = 1/3" in text and ".py" not in text
+        assert "least expected time is at p~=~1/3" in text and ".py" not in text
 
 
 def test_the_best_value_depends_on_the_cost_and_floats_leave_a_tie_open():
