@@ -128,17 +128,24 @@ def describe_networks(
         graphs = f"the graph {graph.name} ({size if is_meant else f'{size}, not {kind.strip()}'})"
     else:
         graphs = f"every {kind}graph {f'on {size}' if nodes else 'of every size'}"
-    return ", ".join([graphs, *_describe_starts(table, given or (graph.inputs if graph else {}))])
+    given = given or (graph.inputs if graph else {})
+    # For every size, a table that was made for one size stands in, and its number of ids misleads.
+    counts_ids = bool(nodes or graph) or table.nodes is None
+    return ", ".join([graphs, *_describe_starts(table, given, counts_ids=counts_ids)])
 
 
-def _describe_starts(table: Table, given: Mapping[str, Sequence[Any]]) -> list[str]:
+def _describe_starts(
+    table: Table, given: Mapping[str, Sequence[Any]], *, counts_ids: bool = True
+) -> list[str]:
     parts = ["every source"] if "source" in table.inputs else []
     for name, text in _input_texts(table, given).items():
         values = counted(len(table.domains[name]), "value")
         if text is not None:
             parts.append(f"the input {name}={text if len(text) < 80 else text[:80] + '…'}")
         elif name == ID:
-            parts.append(f"every assignment of distinct ids ({values})")
+            parts.append(
+                "every assignment of distinct ids" + (f" ({values})" if counts_ids else "")
+            )
         else:
             parts.append(f"every assignment of the input {name} ({values})")
     if table.any_start:

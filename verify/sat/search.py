@@ -36,7 +36,7 @@ class Search:
         """Find a simplest run in whose last round, t, the formula holds at some node."""
         goal = self.somewhere(formula, t)
         solution = None if goal == FALSE else self.find(goal)
-        return solution and self.simplest(goal, solution, t + 1, **about)
+        return self.simplest(goal, solution, t + 1, **about) if solution else None
 
     def find(self, *goals: Literal) -> Assignment | None:
         """Find a legal run that meets all the goals."""
@@ -139,9 +139,6 @@ def without_needless_nodes(trace: Trace) -> Trace:
             trace = _without(trace, u) or trace
         if trace is given:
             return trace.confirmed()
-
-
-_without_needless_nodes = without_needless_nodes
 
 
 def _without(trace: Trace, node: int) -> Trace | None:
