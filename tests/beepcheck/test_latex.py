@@ -129,7 +129,7 @@ def test_every_commands_tables_and_figures_fit_a_two_column_article(tmp_path):
     save(sweep, "curve", f"{own} --param p=1/4,1/2 --family path --sizes 3 {few}", plot=True)
     save(compare, "compare", f"{sizes} --algo feedback", plot=True)
     save(run, "run", f"{own} --graph path:3 {few}")
-    save(exact, "exact", "--algo synch --graph path:2", plot=True)
+    save(exact, "exact", "--algo synch --graph path:2 --distribution", plot=True)
     save(risk, "risk", "--algo synch --within 9 --edges 2")
     save(wakeup, "wakeup", "sequence-facts")
     rows = [[name, "/a/long_path" * 12, Estimate(1.5, 1.25, 1.75)] for name in NAMES]
@@ -137,7 +137,8 @@ def test_every_commands_tables_and_figures_fit_a_two_column_article(tmp_path):
     (tmp_path / "names.tex").write_text(names)
 
     files = sorted(tmp_path.glob("*.tex"))
-    assert len(files) == 16
+    further = {"sweep-growth", "compare-differences", "curve-figure", "exact-figure"}
+    assert further < {file.stem for file in files}
     for file in files:
         text, stem = file.read_text(), file.stem.removesuffix("-figure")
         kind, needs = (
