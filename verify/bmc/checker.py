@@ -48,7 +48,7 @@ class Checker:
 
         try:
             search = self.new_search()
-            # Round by round across the properties, so that a time-out leaves each its share.
+            # The properties advance together, so that after a time-out each has some depth.
             for t in range(scope.depth):
                 for check in checks.values():
                     if check.counterexample is None:

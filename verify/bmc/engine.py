@@ -96,7 +96,11 @@ def check_scope(
 
 
 class _QuickChecker(Checker):
-    """If `stabilizes` is optional, it gives up after a while."""
+    """The checker with its shortcuts.
+
+    `is_optional` means that the user named no property and set no time limit. The search for the
+    bound of `stabilizes` then has a default time limit.
+    """
 
     def __init__(self, scope: Scope, job: Job, horizon: int, *, is_optional: bool) -> None:
         super().__init__(scope, job, horizon)

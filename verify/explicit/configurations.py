@@ -98,7 +98,7 @@ def ranked(keys: NDArray[Any]) -> tuple[list[int], NDArray[np.int32]]:
 
 
 def number_copies(copies: Numbers) -> tuple[Numbers, Numbers]:
-    """Repeat each position so many times, and count the copies of each.
+    """Repeat each index i `copies[i]` times, and number the copies of each index from 0.
 
     For the counts [2, 1] it gives the positions [0, 0, 1] and the numbers [0, 1, 0].
     """

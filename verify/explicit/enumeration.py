@@ -6,7 +6,8 @@ each round, and the longest wait. Of the runs that meet in a configuration, the 
 longest stands for all, as they have the same futures. Z3 still has to find each run that is shown.
 
 The graphs are those of the scope, each with every source and every assignment of the open inputs.
-It lists one numbering of each graph, and so is not used if inputs are given but the graph is not.
+The search lists one numbering of each graph, and so is not used if inputs are given but the graph
+is not.
 """
 
 from collections.abc import Iterator
@@ -33,7 +34,7 @@ NAME = "enumeration"
 
 
 class Enumeration:
-    """It goes only as deep as it is asked, and answers None once there is too much to list."""
+    """A lazy search, round by round. Its methods return None once there is too much to list."""
 
     def __init__(self, scope: Scope, job: Job) -> None:
         self._scope, self._job = scope, job
@@ -48,7 +49,7 @@ class Enumeration:
         return None if summary is None else summary[0]
 
     def longest_wait(self, horizon: int) -> tuple[int, int] | None:
-        """Give the longest wait, up to the horizon, and the earliest last move that has it."""
+        """Give the longest wait, up to the horizon, and the first round that starts such a wait."""
         longest, last_move, t = 0, 0, 0
         while longest < horizon:
             if (summary := self.summary(t)) is None:

@@ -1,7 +1,7 @@
-"""How far an algorithm's states reach, for searches that explore only what a network can reach.
+"""Checks on finiteness and periods, for searches that visit only the reachable states.
 
 The rules may allow endlessly many states where one network meets only a few, as when nodes count
-one another. So such a search asks for the whole table only once its own end is in doubt.
+one another. So such a search builds the whole table only when it seems not to terminate.
 """
 
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ from models.core.table import MAX_FINITE_ROWS, MAX_PERIOD, Table
 ROUNDS_BEFORE_DOUBT = 2_000
 """If runs still meet new configurations after so many rounds, the table itself must be finite."""
 _SPOT_CHECKS = 10_000
-"""Rounds times states in which a doubtful period is tested before an answer about endless runs."""
+"""The number of (round, state) pairs on which `spot_check_period` tests the declared period."""
 _FEW_ROWS = 3_000
 
 
@@ -54,5 +54,5 @@ def require_an_end(table: Table, t: int, period: int) -> None:
 
 
 def spot_check_period(table: Table, rounds: int = 0) -> None:
-    """Test a doubtful period in so many rounds, or in as many more as take little time."""
+    """Test the declared period on the first `rounds` rounds, or on more if the states are few."""
     table.check_period(max(rounds, _SPOT_CHECKS // max(1, len(table.states))))

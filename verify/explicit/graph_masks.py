@@ -1,9 +1,10 @@
 """Every graph on a few nodes as one array, whose entry [g, u] has node u's neighbours as bits.
 
-This is the shortcut `isomorphism` past the end of NetworkX's atlas, and without its import. Taking
-a node of the least degree out of a graph leaves a smaller graph, so adding such a node to every
-smaller graph, in every way, misses no class. The results are renumbered, and only equal ones are
-merged. A poor numbering could therefore leave a class in twice, but could not lose one.
+This file extends the shortcut `isomorphism` to more nodes than NetworkX's atlas has, and does not
+import NetworkX. Taking a node of the least degree out of a graph leaves a smaller graph, so adding
+such a node to every smaller graph, in every way, misses no class. The results are renumbered, and
+only equal ones are merged. A poor numbering could therefore leave a class in twice, but could not
+lose one.
 """
 
 from functools import cache

@@ -40,9 +40,10 @@ def every_network(algorithm: Algorithm, nodes: int, shortcuts: Shortcuts) -> lis
 
 
 def every_assignment(table: Table, graph: Graph, shortcuts: Shortcuts) -> Iterator[Graph]:
-    """Yield the graph with each assignment of its open inputs that the shortcut does not spare.
+    """Yield the graph with each assignment of its open inputs, up to symmetry if allowed.
 
-    It serves only questions that treat all nodes alike, which one about a given schedule does not.
+    Use it only for questions that treat all nodes alike. A question about a given schedule does
+    not.
     """
     if table.domains.keys() <= graph.inputs.keys() or not shortcuts.allows(NAME):
         yield from with_each_assignment(graph, table.domains)

@@ -1,4 +1,4 @@
-"""One round of two neighbours, at whom the rest of the network may beep at will."""
+"""One round of two neighbours, each of which may also hear any beeps from other nodes."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -58,7 +58,7 @@ class PairRound:
     def reactions(
         self, state: int, t: int, partner_beeps: bool, exposed: bool
     ) -> dict[bool, Reaction]:
-        """Give the node's reaction if it listens (False) and if it beeps (True), where it can."""
+        """Map each possible action, False to listen or True to beep, to its `Reaction`."""
         key = state, t, partner_beeps, exposed
         if key not in self._reactions:
             row, observe = self._table.row(state, t), self._table.channel.observe

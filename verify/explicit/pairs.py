@@ -1,7 +1,8 @@
 """The states that two neighbours can be in together, on any edge of any graph.
 
-Two neighbours are followed through all rounds. The rest of the network beeps at either of them at
-will, if any state that can stand beside its own can beep. See proofs_notes/soundness.md.
+Two neighbours are followed through all rounds. Either node may also hear beeps from the rest of the
+network, provided that some state in which a neighbour of it can be is able to beep. See
+proofs_notes/soundness.md.
 
 Each of the two may wake with any inputs, even with the other's identifier, and in any state of a
 random start. That only adds pairs, so the invariant holds of every real run.
@@ -21,7 +22,7 @@ from verify.sat.circuit import Circuit, Literal
 from verify.sat.symbolic import Links, States
 
 MAX_STATES_PER_PHASE = 500
-"""The obligations grow with its square."""
+"""The size of the proof obligations is quadratic in the number of states in a phase."""
 
 Beside = dict[int, set[int]]
 """For each state of an awake node, the states that its awake neighbours may be in."""
@@ -81,7 +82,7 @@ def by_neighbours(beside: Beside) -> dict[frozenset[int], list[int]]:
 
 
 def _among(circuit: Circuit, node: States, states: Set[int]) -> Literal:
-    """Say that an awake node is in one of the states, or in none of the rest if that is shorter."""
+    """Say that an awake node is in one of the states. Use the complement if that is smaller."""
     within = node.keys() & states
     if 2 * len(within) <= len(node):
         return circuit.any([node[state] for state in sorted(within)])
@@ -116,7 +117,7 @@ def find_pair_invariant(
 
 
 class _LongerPeriodError(Exception):
-    """A state reads the clock more finely than the search has assumed."""
+    """A state's period does not divide the period that the search has assumed."""
 
 
 class _PairSearch:

@@ -28,7 +28,7 @@ _STAGES = 5  # crashed, asleep, just woken, young and old
 
 
 class Stepper:
-    """It lists all that can follow each configuration. The graph must carry all inputs."""
+    """Computes all successors of configurations. The graph must give every input a value."""
 
     def __init__(self, table: Table, graph: Graph, adversary: Adversary) -> None:
         self.table, self.graph, self.adversary = table, graph, adversary
@@ -59,7 +59,7 @@ class Stepper:
             if moved.waits is not None and any(moving):
                 moved.waits[moved.waits != HAD_CONFLICT] = 0
             for u in np.flatnonzero(moving):
-                waking, starts = moved.states[u] == ASLEEP, self.table.starts_at(self.graph, u)
+                waking, starts = moved.states[u] == ASLEEP, self.table.starts_at(self.graph, int(u))
                 if len(starts) == 1:
                     moved.states[u] = np.where(waking, starts[0], CRASHED)
                 else:
@@ -99,7 +99,7 @@ class Stepper:
         return kind_of.astype(np.int64), rules.legal() & ~(chosen & crashed).any(axis=0)
 
     def rounds(self, batch: Configurations, t: int) -> tuple[Configurations, Numbers]:
-        """Play round t in every way that the coins can fall. Say where each result came from."""
+        """Play round t with every coin toss. Give the results and each one's parent index."""
         round_, compiled = self._round, self._round.compiled
         rows, origin = round_.rows(batch.states, t), np.arange(len(batch))
         actions = compiled.actions.take(rows)

@@ -48,7 +48,7 @@ def _by_key_then_falling(keys: Numbers, sums: Numbers) -> Numbers:
 
 
 def without_subsumed(batch: Configurations, oldest: int, shortcuts: Shortcuts) -> Configurations:
-    """Drop each configuration that another stands for, unless its run has waited longer."""
+    """Drop each configuration that another subsumes, unless the dropped one has the longer wait."""
     keys, ages = _keys_and_ages(batch, batch.present(), oldest, shortcuts)
     return batch.take(_kept(keys, ages, batch.waits, shortcuts))
 

@@ -103,10 +103,10 @@ def allowed_automorphisms(
 
 
 def automorphisms(near: Sequence[set[int]], colours: Sequence[Hashable]) -> list[list[int]]:
-    """List all that keep the colours or, if they are too many, those that fix some nodes.
+    """List the automorphisms that keep the colours, or a subgroup of them if they are too many.
 
-    Any subgroup is sound: a smaller one merges fewer states. NetworkX could list them, but its
-    import takes longer than most chains do.
+    Any subgroup is sound: a smaller one merges fewer states. NetworkX could list them, but
+    importing it takes longer than solving most Markov chains.
     """
     order = _connected_order(near)
     image: dict[int, int] = {}

@@ -18,9 +18,9 @@ from verify.prove.coverage import Coverage
 
 
 def caps_text(prepared: Model, coverage: Coverage, table: Table) -> str:
-    """For a verdict's scope: each whole-number or fitted parameter, since any may be a cap.
+    """List each integer or fitted parameter for a verdict's scope, since any may be a cap.
 
-    Those that `fit` would not choose unless finitely many states were needed are marked.
+    A value is marked as a cap if `fit` chose it only because the proof needs finitely many states.
     """
     free = table
     with suppress(InputError):
@@ -40,11 +40,11 @@ def caps_text(prepared: Model, coverage: Coverage, table: Table) -> str:
 def distance_to_cap(
     prepared: Model, clock: ClockClasses, budget: Budget
 ) -> tuple[str, dict[str, int]]:
-    """For a scope and for JSON: the rounds before a node can meet the cap on its period.
+    """Give a lower bound on the rounds before a node meets the cap, as text and as JSON fields.
 
-    The cap is the one parameter that equals the longest period. A state meets it if it has that
-    period, holds that number, or would act otherwise if the cap were twice as large. Without such
-    a parameter, only the first of these can be told.
+    The cap is the one parameter that equals the longest period. A state meets the cap if it has
+    that period, contains that number, or would act differently if the cap were twice as large. If
+    there is no such parameter, only the state's period is tested.
     """
     table, period = clock.table, clock.longest_period
     caps = [key for key, value in table.params.items() if type(value) is int and value == period]
@@ -66,7 +66,7 @@ def distance_to_cap(
 
 def _meets_cap(clock: ClockClasses, wider: Table, budget: Budget, state: int) -> bool:
     table, own = clock.table, clock.behaviours[state]
-    if own.period == clock.longest_period or _holds(table.states[state], clock.longest_period):
+    if own.period == clock.longest_period or _contains(table.states[state], clock.longest_period):
         return True
     twin = wider.number_of(table.states[state])
     if identity(table.node(state)) != identity(wider.node(twin)):
@@ -81,9 +81,9 @@ def _meets_cap(clock: ClockClasses, wider: Table, budget: Budget, state: int) ->
     return any(_by_value(table, own.row(t)) != _by_value(wider, other.row(t)) for t in rounds)
 
 
-def _holds(value: Any, number: int) -> bool:
+def _contains(value: Any, number: int) -> bool:
     parts = parts_of(value)
-    return any(_holds(part, number) for part in parts) if parts else bool(value == number)
+    return any(_contains(part, number) for part in parts) if parts else bool(value == number)
 
 
 def _by_value(table: Table, row: Row) -> object:

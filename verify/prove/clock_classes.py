@@ -3,14 +3,15 @@
 A state's row is computed with a t that records the questions "is t mod m equal to r?". Any integer
 that gives the same answers takes the same path through the algorithm, and so gets the same row.
 This is repeated for every way in which integers can answer, until no new question or state comes
-up. Rounds that answer all questions alike form a class. One class follows another if it does so
-for some integer, so every run follows a path through the classes, and an invariant that each step
-between classes keeps is true in every round. Some paths belong to no run. That can cost a proof,
-so the list of rounds is still tried afterwards, if it is short enough.
+up. Rounds that answer all questions alike form a class. One class follows another if it does so for
+some integer, so every run follows a path through the classes, and an invariant that each step
+between classes keeps is true in every round. Some paths belong to no run, which can make the proof
+of a true property fail. So the prover then also tries each round of the period, if the period is
+short enough.
 
-Any other use of t turns the shortcut off. No object can notice the operator `is`, as in
-`t % k is slot` or `type(t) is int`. Against that, each class's row is compared with the row for one
-real integer of the class, and with the rows of the first rounds too.
+Any other use of t turns the shortcut off. The recording t cannot detect the operator `is`, as in
+`t % k is slot` or `type(t) is int`. As a safeguard, each class's row is compared with the row for
+one real integer of the class, and with the rows of the first rounds too.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -36,7 +37,7 @@ _OTHER_USE = "it uses t other than to compare a remainder"
 
 
 class Behaviour(NamedTuple):
-    """The questions that a state asks about t, and a round and its row for each way to answer."""
+    """A state's questions about t and, for each set of answers, a sample round and its row."""
 
     questions: set[Congruence]
     cases: dict[Answers, tuple[int, Row]]
@@ -94,8 +95,9 @@ class ClockClasses:
     def rounds_until(self, is_target: Callable[[int], bool]) -> int:
         """Return a number of rounds before which no node, on any graph, is in a target state.
 
-        It is the earliest arrival of a node that hears what it likes, may wait in any state, and
-        takes a step in any round that answers yes wherever the step's own round does.
+        The bound is a shortest path in a relaxed model. There a node may hear anything and may wait
+        in any state. It may take a step in any round that meets the congruences that the step's
+        sample round meets, even if it meets others too.
         """
         queue, done = [(0, state) for state in sorted(self.table.starts)], set()
         while True:
@@ -168,7 +170,7 @@ def _recorded_row(table: Table, state: int, t: int) -> tuple[Row, set[Congruence
     row, recording = table.row(state, t), Recording(t)
     try:
         recorded = table.fresh_row(state, recording.clock())
-    except (InputError, TypeError):  # the second if the error's message tries to show t
+    except (InputError, TypeError):  # TypeError arises if an error message formats t
         recorded = None
     require_few(recording.questions)
     if recording.other_use:

@@ -52,9 +52,10 @@ def representatives(questions: Collection[Congruence]) -> dict[Answers, int]:
 
 
 def _digit_by_digit(questions: Collection[Congruence], base: int) -> Iterator[int]:
-    """The moduli are powers of the base, so each question is about the lowest digits of t.
+    """Yield an integer for each way to answer questions whose moduli are powers of the base.
 
-    From the lowest digit up, follow each digit that a question wants, and one that none wants.
+    Each question is about the lowest digits of t in that base. From the lowest digit up, the search
+    branches on each digit that some question's remainder has, and on one digit that none has.
     """
     stack = [(0, 1, list(questions))]
     while stack:
@@ -69,7 +70,7 @@ def _digit_by_digit(questions: Collection[Congruence], base: int) -> Iterator[in
 
 
 def _coprime_bases(numbers: Iterable[int]) -> list[int]:
-    """Find pairwise coprime bases of whose powers each number is a product.
+    """Find pairwise coprime bases such that each number is a product of their powers.
 
     Primes would serve too, but factoring a large number is slow.
     """

@@ -69,7 +69,11 @@ class Coverage:
         )
 
     def table(self, prepared: Model, *, long_periods: bool = False) -> Table:
-        """If identifiers grow with the size, a small size's table stands in for every size's."""
+        """Build the table to be proved.
+
+        If no one table covers every size, as when identifiers grow with the size, give the table
+        for SEARCHED_NODES nodes.
+        """
         try:
             return prepared.table(self.setting(long_periods=long_periods), self.graphs)
         except LimitError as error:
@@ -78,7 +82,7 @@ class Coverage:
             return Coverage(SEARCHED_NODES).table(prepared)
 
     def unbounded_input(self, table: Table) -> str:
-        """The name of an input whose values do not end, so that no list has all start states."""
+        """Name an input that has infinitely many values over all sizes, or give an empty string."""
         if self.nodes is not None:
             return ""
         return ID if table.nodes else "degree" if "degree" in table.inputs else ""
@@ -100,7 +104,7 @@ class Coverage:
 
     @property
     def reach(self) -> str:
-        """For the scope of one result."""
+        """The networks that are covered, in words, for the scope of a result."""
         if self.graph:
             return "this graph"
         return "every size" if self.nodes is None else f"size {self.nodes}"

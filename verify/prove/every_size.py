@@ -69,7 +69,7 @@ class PairInduction:
             yield Obligation(f"the pairs imply {rule.name}, phase {t}", violation)
 
     def _small_graph(self, rule: Property) -> tuple[Formula, int, int]:
-        """Return what a violation implies on the small graph, and its core and other nodes.
+        """Return the violation weakened to the small graph, and its counts of core and other nodes.
 
         The core is the violating node with the nodes that witness the violation.
         """
@@ -192,8 +192,9 @@ def _witnesses(formula: Formula, table: Table) -> int:
 def _on_core(formula: Formula, core: int, table: Table) -> tuple[Formula, int]:
     """Confine a formula to the core, and count the further nodes that it then needs.
 
-    Each core node gets the witnesses that a universal's body asks for. A universal inside that
-    body gets none, so whatever would need one there is taken to be true.
+    For a universal quantifier, each core node gets extra nodes as witnesses of the existential
+    quantifiers in the body. A universal quantifier nested in that body gets no extra nodes, so each
+    existential quantifier under it is replaced by true.
     """
     if isinstance(formula, Quantifier) and not formula.exists:
         body = _without_deep_witnesses(formula.body, under_universal=False)

@@ -1,4 +1,4 @@
-"""Runs that a person can read, traced back through a list and replayed on the reference round."""
+"""Traces rebuilt backwards from the reachable configurations, and replayed on the reference."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -33,7 +33,7 @@ from verify.prove.reachable import Reachable
 def run_through(
     reachable: Reachable, t: int, listed: Configurations, afters: Sequence[Sequence[int]]
 ) -> Trace:
-    """Find a run to a configuration that round t is the first to begin with, and go on from there.
+    """Find a run to `listed`, which is first reached at the start of round t, and continue it.
 
     `afters` has the states after round t and after each further round.
     """
@@ -64,7 +64,7 @@ def run_through(
 def _round_before(
     reachable: Reachable, t: int, later: Configurations
 ) -> tuple[Configurations, list[int]]:
-    """Find how round t can begin and end, so that the fewest moves then lead to `later`."""
+    """Find a start and an end of round t from which `later` takes the fewest adversary moves."""
     poll()
     stepper, batch = reachable.stepper, reachable.first_met_in(t)
     ends, origin = stepper.rounds(batch, t)

@@ -15,7 +15,7 @@ from verify.sat.circuit import Circuit, Literal
 from verify.sat.solver import Solver, new_context
 
 _FEW_OBLIGATIONS = 16
-"""Up to so many are checked one by one, as a thread's own Z3 context takes time to make."""
+"""Up to this many obligations are checked without threads, which each need a new Z3 context."""
 _MAX_THREADS = 4
 _POLL_SECONDS = 0.01
 
@@ -24,7 +24,7 @@ _POLL_SECONDS = 0.01
 class Obligation:
     name: str
     failure: Callable[[Circuit, str], Literal]
-    """Builds a counterexample to it, with the given prefix on the inputs' names."""
+    """Builds a formula that is satisfiable if the obligation fails. The string prefixes inputs."""
 
     def is_met(self, budget: Budget) -> bool:
         circuit = Circuit(budget)
@@ -85,7 +85,7 @@ def _first_unmet_on_threads(obligations: Iterable[Obligation], job: Job) -> Obli
                 asked.append((obligation, pool.submit(can_fail, circuit, failure, context)))
             return refuted(0)
         finally:
-            # No open answer will be read. Z3 forgets an interrupt that comes before its check.
+            # Cancel the pending checks. Repeat, as Z3 ignores an interrupt before a check starts.
             while wait([fails for _, fails in asked], _POLL_SECONDS).not_done:
                 for context in contexts:
                     context.interrupt()

@@ -1,7 +1,7 @@
 """Obligations for a given number of nodes: on each graph, the reachable set is the invariant.
 
-With the shortcut `automorphisms`, rounds start from one configuration of each orbit only. They must
-still end in the whole list.
+With the shortcut `automorphisms`, rounds start from one configuration of each orbit only. Their
+successors are still checked against the list of all reachable configurations.
 """
 
 from collections.abc import Iterator, Sequence
@@ -105,7 +105,10 @@ def _violation(
 def _any_round(
     reachable: Reachable, t: int, batch: Configurations, circuit: Circuit, prefix: str
 ) -> tuple[Literal, _SymbolicConfiguration, SymbolicRound]:
-    """Return whether free nodes are in the batch, those nodes, and round t played from them."""
+    """Make a symbolic configuration, and play round t from it.
+
+    Return a literal that says that it is in the batch, the configuration itself, and the round.
+    """
     stepper = reachable.stepper
 
     def free(name: str, values: ArrayLike) -> dict[int, Literal]:

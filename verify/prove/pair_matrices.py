@@ -30,7 +30,11 @@ def find_matrix_invariant(
     one_hop: bool,
     budget: Budget,
 ) -> PairInvariant:
-    """`states` has all that follow from a start, and `following` each phase's next phases."""
+    """Find the pair invariant as a least fixed point.
+
+    `states` lists every state that is reachable from a start state, and `following` lists the
+    phases that may come after each phase.
+    """
     count = len(following)
     if count * len(states) ** 2 > MAX_ENTRIES:
         raise LimitError(f"two neighbours may have over {MAX_ENTRIES:,} states")
@@ -73,14 +77,14 @@ def _steps(table: Table, places: dict[int, int], phase: int) -> Relation:
 
 
 def _round(pairs: Relation, steps: Relation) -> Relation:
-    """A node may hear further beeps if some state that can stand beside its own can beep."""
+    """Give the pairs after a round. A node may hear outside beeps if a neighbour could beep."""
     exposed = (pairs & steps[1, 0].any(axis=1)).any(axis=1, keepdims=True)
     louder = np.stack([steps.any(axis=1), steps[:, 1:].any(axis=1)], axis=1)
     return _step_both(pairs, np.where(exposed, louder, steps[:, :2]))
 
 
 def _round_of_one_hop(pairs: Relation, steps: Relation) -> Relation:
-    """On a complete graph both hear the same further beeps, from nodes that stand beside both."""
+    """Give the pairs after a round on a complete graph, where both hear the same outside beeps."""
     beepers = pairs[:, steps[1, 0].any(axis=1)].astype(np.float32)
     exposed = pairs & (beepers @ beepers.T > 0)
     by_further_beeps = (pairs, [0, 1]), (exposed, [1, 2]), (exposed, [2, 2])

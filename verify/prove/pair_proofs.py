@@ -68,7 +68,7 @@ class PairSearch:
         self._job.progress.update("following two neighbours")
         if (invariant := self._within_limits(self._through_the_period)) is None:
             return None
-        # The obligations cover one lap of the phases, and cannot tell whether that is a period.
+        # The obligations assume that the phases form a full period, so check that here.
         periods = {self._table.periods[state] for beside in invariant.phases for state in beside}
         if not all(period and len(invariant.phases) % period == 0 for period in periods):
             raise AssertionError("the invariant's phases do not fill the clock's period")

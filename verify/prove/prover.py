@@ -101,7 +101,7 @@ def prove(
             if undecided and table.params != short.params:
                 with suppress(LimitError):
                     lower = attempt(short, find_clock_classes(short, job.budget))
-                    if again := lower.decide_if_classes_are_to_blame(short_rules, found):
+                    if again := lower.retry_with_lower_cap(short_rules, found):
                         table, chosen, prover, found = short, short_rules, lower, again
             met, lists_rounds = prover.met, prover.pairs.lists_rounds
             if lists_rounds:

@@ -27,12 +27,12 @@ from verify.shortcuts import Shortcuts
 MAX_CONFIGURATIONS = 20_000_000
 _FEW_STATES = 100
 _BATCH = 1 << 22
-"""The most ways in which the nodes' coins for one round can fall that are listed at once."""
+"""The limit on the outcomes of a round, over all tosses of the coins, that one batch may have."""
 
 
 @dataclass(frozen=True)
 class Reachable:
-    """For each phase of the clock, the configurations *before* and the first round of each.
+    """The configurations in which a round can start, by phase, and the first round of each.
 
     A node's age is how long it has been awake, which only the adversary `simple` reads. The
     shortcut `subsumption` leaves a configuration out if an earlier one has its states at ages that
@@ -53,7 +53,7 @@ class Reachable:
 
     @cached_property
     def up_to_symmetry(self) -> list[Configurations]:
-        """For each phase, one of each set of the `oldest` that symmetries turn into each other."""
+        """For each phase, one configuration of `oldest` from each orbit of the automorphisms."""
         stepper, shortcuts = self.stepper, self.shortcuts
         orders = node_orders(stepper.table, stepper.graph, shortcuts)
         if len(orders) == 1:
@@ -75,7 +75,7 @@ class Reachable:
         return sorted({state for batch in self.phases for state in batch.present()})
 
     def first_met_in(self, t: int) -> Configurations:
-        """The configurations that round t is the first of its phase to begin with."""
+        """The configurations in which round t can start, but no earlier round of its phase."""
         phase = t % len(self.phases)
         return self.phases[phase].take(np.flatnonzero(self.first_rounds[phase] == t))
 
@@ -174,12 +174,12 @@ class _Listing:
         self._found[phase].append((fresh, t))
         self._total += len(fresh)
         most = MAX_CONFIGURATIONS if self._most is None else self._most
-        if max(self._total, self._stepper.oldest) > most:  # each age makes at least one
+        if max(self._total, self._stepper.oldest) > most:  # each age adds a configuration
             raise LimitError(f"a graph has over {most:,} configurations")
         return fresh
 
     def _make_room(self, new: set[int]) -> None:
-        """A key has a digit for each node, whose base grows with the states that have been met."""
+        """Take in new states, and reset the visited sets if their keys need a larger radix."""
         stepper = self._stepper
         if (period := lcm(self._period, common_period(stepper.table, new))) != self._period:
             raise _LongerPeriodError(period)

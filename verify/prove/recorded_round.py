@@ -1,4 +1,4 @@
-"""A round number that notes the questions put to it, and any use that is no such question."""
+"""A stand-in for the round number t that records each test of a remainder, and any other use."""
 
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -7,7 +7,7 @@ from models.core.period_check import OpaqueRound
 from verify.prove.congruences import MAX_QUESTIONS, Congruence
 
 FEW = 8
-"""A remainder with at most this many values is a plain integer, at one question for each value."""
+"""For a modulus m up to this, `t % m` returns a plain int, and records all m possible tests."""
 
 
 @dataclass
@@ -15,7 +15,7 @@ class Recording:
     t: int
     questions: set[Congruence] = field(default_factory=set)
     other_use: str = ""
-    """It is noted here as well as raised, since the algorithm may catch exceptions."""
+    """The first unsupported use of t. It is stored since the algorithm may catch the exception."""
 
     def clock(self) -> Any:
         """What to pass in the place of t."""

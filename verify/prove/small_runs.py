@@ -21,7 +21,7 @@ from verify.scope import Scope, default_depth
 
 
 class SmallRuns:
-    """It searches the given size or graph, and a few small sizes if the question is about all."""
+    """Bounded searches on the given size or graph, or on small sizes for a proof of every size."""
 
     def __init__(
         self, fitted: Model, table: Table, coverage: Coverage, adversary: Adversary, job: Job

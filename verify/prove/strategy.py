@@ -38,7 +38,10 @@ from verify.results import Findings, Verdict
 from verify.sat.search import without_needless_nodes
 
 SHORT_LIST, LONG_LIST = 5_000, 200_000
-"""Numbers of configurations, over all graphs, that take about a second and a minute to check."""
+"""Limits on the configurations of all graphs together.
+
+Checking a short list takes about a second, and checking a long list about a minute.
+"""
 SHALLOW = 24
 """The rounds that are searched for a violation before a long list is tried."""
 
@@ -86,7 +89,11 @@ class Strategy:
         return [(is_safety, method) for applies, is_safety, method in schedule if applies]
 
     def decide(self, rules: Sequence[AnyProperty]) -> list[Findings]:
-        """Under a time limit, an attempt that takes half of the time left must wait till last."""
+        """Try each method in turn on each open rule, and return the findings for each rule.
+
+        While several rules are open, an attempt may use only half of the remaining time. If it
+        needs more, it is stopped, and tried again after all the other attempts.
+        """
         found: list[Findings] = [{} for _ in rules]
         limits: dict[int, Exception] = {}
         attempts = [
@@ -115,7 +122,7 @@ class Strategy:
             for at, rule in enumerate(rules)
         ]
 
-    def decide_if_classes_are_to_blame(
+    def retry_with_lower_cap(
         self, rules: Sequence[AnyProperty], higher: Sequence[Findings]
     ) -> list[Findings] | None:
         """Decide the rules under this lower cap, after a higher one has left some of them open.

@@ -1,7 +1,8 @@
 """The verdict on `stabilizes`, from a list of searches for the longest wait.
 
-If the waits end, the bound is the longest plus one, and a run that needs it is shown. If they
-outlast the horizon, a run that loops is sought. Until then, the slowest run gives a lower bound.
+If every wait is shorter than the horizon, the bound is the longest wait plus one, and a run that
+needs that bound is shown. Otherwise the check looks for a run that loops. If it finds neither a
+bound nor a loop, the slowest run so far gives a lower bound.
 """
 
 from collections.abc import Iterable

@@ -1,4 +1,7 @@
-"""Runs that come back to a configuration, in step with every clock that was read on the way."""
+"""Runs that return to an earlier configuration, and so can repeat for ever.
+
+The length of the loop must be a multiple of the period of every state that occurs in it.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -22,7 +22,8 @@ def ask_the_solver(
 ) -> Iterator[Bounds]:
     """For each round of the adversary's last move, ask for longer waits until there is none.
 
-    A question that takes Z3 more than so many conflicts raises GaveUpError.
+    `conflicts` limits the SAT conflicts that Z3 may spend on one query. They measure its effort,
+    and are not conflicts of the MIS. A query that needs more raises GaveUpError.
     """
     search, waits = question.search, question.waits
     for last_move in waits.last_moves:
@@ -77,9 +78,10 @@ class Loop(NamedTuple):
 
 
 def ever_shorter_loops(question: Question) -> Iterator[Loop]:
-    """Search ever more nodes, since small networks show most loops and large ones are hard.
+    """Yield ever shorter loops. Small networks come first, as they are easy and have most loops.
 
-    Even two nodes take long to clear up to the horizon, so a glance at short loops comes first.
+    Ruling out loops up to the horizon is slow even on two nodes, so a quick search for short loops
+    comes before that.
     """
     search, horizon, loops = question.search, question.horizon, Loops(question.waits)
     search.runs.round(0)

@@ -22,7 +22,7 @@ class Bounds:
     upper: int | None = None
     """No run waits longer than this. None if no such number is known."""
     last_move: int = 0
-    """No earlier round of the adversary's last move needs to be tried for a wait of `lower`."""
+    """The search for a run that waits `lower` rounds may skip last moves before this round."""
     run: Trace | None = None
     """A run that waits `lower` rounds. Its kind is `slowest` if it then reaches the goal."""
 
@@ -45,14 +45,14 @@ class Question:
         self.waits = Waits(self.search.runs)
 
     def numbering(self) -> Literal:
-        """Give a condition that some numbering of each graph meets. Here all numberings do."""
+        """Give a symmetry-breaking constraint on the graph. The plain method has none."""
         return TRUE
 
     def is_settled_by(self, known: Bounds) -> bool:
         return known.lower == known.upper or known.lower >= self.horizon
 
     def slowest_run(self, wait: int, last_move: int, guide: Literal = TRUE) -> Trace | None:
-        """Find a run that meets the guide, waits exactly so long, and then reaches the goal."""
+        """Find a run that satisfies `guide`, waits exactly `wait` rounds, and reaches the goal."""
         search = self.search
         goal = search.circuit.both(guide, self.waits.then_stable(last_move, wait))
         solution = search.find(goal)

@@ -66,8 +66,8 @@ def search_every_graph(question: QuickQuestion, known: Bounds) -> Iterator[Bound
 def ask_easy_questions(question: QuickQuestion, known: Bounds) -> Iterator[Bounds]:
     """If the graphs were too many to search, ask Z3 until a question is hard, and then warn.
 
-    An optional check stops there, if the nodes are many and the question will come back for each
-    round of the last move.
+    An optional check gives up instead if there are many nodes and they may wake late, because Z3
+    would then face such a question for every round in which the last move can fall.
     """
     if not question.wait_bound.has_too_many_graphs:
         return

@@ -48,7 +48,7 @@ class DeadStates:
         """Drop the dead states after round t, and return the fact that no run is in them."""
         runs, world = self._runs, self._runs.rounds[t]
         candidates = set().union(*world.after)
-        # Late wake-ups alone add a real state per round, unless the adversary is restricted.
+        # Few states need no pruning. Unrestricted wake-ups add a reachable state per round.
         expected = tuning.FEW_STATES + (t if runs.scope.adversary.delta is None else 0)
         if self._alive is None and len(candidates) <= expected:
             return TRUE

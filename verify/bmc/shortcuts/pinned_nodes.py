@@ -1,8 +1,9 @@
 """The shortcut `pinned-nodes`: if the solver chooses the graph, look for a formula at node 0 only.
 
 No formula or adversary names a node. So if a formula holds at some node of some run, the nodes can
-be renumbered so that it holds at node 0, and so that one neighbour that it asks for is node 1. Each
-question may need another numbering, so this serves one question at a time.
+be renumbered so that it holds at node 0, and so that, if the formula says that some neighbour
+exists, node 1 is that neighbour. Each query may need a different numbering, so the pinning applies
+to one query at a time.
 
 Renumbering keeps degrees, counts, connectedness and completeness. The solver chooses the source and
 the further inputs, so these move with their nodes, and identifiers stay distinct. If the user gives

@@ -3,7 +3,8 @@
 In a *quiet run* one node, or two neighbours, wake in round 0, and beep only when they must. It
 meets most premises, and it shows a tie, since the two nodes act alike. Any adversary that may leave
 the other nodes asleep allows it. It is played on the reference round, and so is real. It is a
-shortest run because all earlier rounds have been cleared, and this shortcut never clears a round.
+shortest run, because Z3 has already ruled out all earlier rounds. This shortcut only finds runs,
+and never rules one out.
 
 The shortcut is not used on a given graph, with any input, or if the graph must be connected or
 complete. With a random start, the nodes wake in the first of its states.
@@ -49,7 +50,7 @@ class QuietSearch(PinnedSearch):
         return super().run_showing(formula, t, **about)
 
     def _needs_two(self, formula: Formula, t: int) -> bool:
-        """Say whether the formula is plainly false of a lone node, whatever its state."""
+        """Say whether the formula simplifies to false at an isolated node in any state."""
         circuit, world = Circuit(), self.runs.round(t)
         states = {state: circuit.input(f"state_{state}") for state in world.before[0]}
         lone = SymbolicRound(circuit, world.table, t, [{}], [TRUE], [states])

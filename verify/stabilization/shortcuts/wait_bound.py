@@ -1,13 +1,13 @@
 """The shortcut `wait-bound`: find the longest wait by following the runs from all configurations.
 
-1. A wait starts in a configuration in which some node has just woken or crashed. No node moves
-   during it, and sleeping and crashed nodes are not in the graph. So it is a run on the awake nodes
-   alone.
+1. A wait starts in a configuration in which some node has just woken or crashed. No node wakes or
+   crashes later in it, and sleeping and crashed nodes take no part. So it is a run on the awake
+   nodes alone.
 2. The shortcut takes every graph that the awake nodes may form, and every such configuration on it,
    and follows all runs from there. The longest wait that it finds is an upper bound. If the pair
    invariant is used, it leaves out the configurations that only a conflict leads to.
-3. No real run may reach the configuration from which that wait starts. So Z3 is asked for a real
-   run that does. If there is one, the upper bound is the longest wait. If there is none, the
+3. The configuration from which that wait starts may be unreachable. So Z3 is asked for a real run
+   that reaches it. If there is one, the upper bound is the longest wait. If there is none, the
    shortcut's result is not used.
 4. If only the smaller graphs can be searched, such a real run is still a lower bound.
 
@@ -45,7 +45,7 @@ class WaitBound:
         self._survey = Survey(scope, space, question.horizon, job) if space else None
         self.has_many_states = space is not None and space.radix >= tuning.MANY_STATES
         self.has_too_many_graphs = False
-        """The search has ended with the smaller graphs only, and these have no endless wait."""
+        """Whether the search had to skip the largest graphs, and found only finite waits."""
 
     def bounds(self) -> Iterator[Bounds]:
         """Search the small sizes together, and then each large size. Yield each slower real run."""

@@ -33,7 +33,7 @@ from verify.stabilization.shortcuts.wait_space import (
 )
 
 _DROPPED = -(2**29)
-"""It makes a cell negative, which marks that some node's state needs an earlier conflict."""
+"""Adding this makes a cell negative, to mark a state that is reachable only after a conflict."""
 
 Words = Any
 """Truth values, as a row of bits for each graph. There is a bit for each way of giving every node

@@ -1,13 +1,14 @@
 """The shortcut `wait-filter`: rule out long waits without the history that led to them.
 
-A solver that sees the rounds before the adversary's last move drowns in them. Every configuration
-of a run that has had no conflict is within the pair invariant of such runs. So if no configuration
-within the invariant allows a wait, no real run does, and that takes one short proof for each phase
-of the clock. A wait that is found here may start from an unreachable configuration, and is ignored.
+Z3 is slow if its formula includes all the rounds before the adversary's last move. Every
+configuration of a run that has had no conflict is within the pair invariant of such runs. So if no
+configuration within the invariant allows a wait, no real run does, and that takes one short proof
+for each phase of the clock. A wait that is found here may start from an unreachable configuration,
+and is ignored.
 
-Inputs only decide where nodes wake, which the invariant covers, and no node wakes during a wait.
-Ignoring that identifiers differ only allows more waits, so fewer are ruled out.
-The goal is evaluated on a whole graph of the scope, so it may count nodes or read distant ones.
+Inputs only decide the states in which nodes wake, which the invariant covers, and no node wakes
+during a wait. Ignoring that identifiers differ only allows more waits, so fewer are ruled out. The
+goal is evaluated on a whole graph of the scope, so it may count nodes or read distant ones.
 """
 
 from collections.abc import Iterator
@@ -34,11 +35,11 @@ class WaitFilter:
         """By the phase of the last move, a wait that has been ruled out."""
 
     def rules_out(self, last_move: int, wait: int, conflicts: int | None = None) -> bool:
-        """Say whether no configuration allows this wait. Later calls must not ask for less."""
+        """Say whether no configuration allows this wait. `wait` must not fall in later calls."""
         if self._invariant is None or not self.applies:
             return False
         period = len(self._invariant.phases)
-        # A wait that is too long from a later phase on is too long from here.
+        # If no wait from phase p lasts `least` rounds, none from here lasts that long past p.
         if any(wait >= (p - last_move) % period + least for p, least in self._too_long.items()):
             return True
         phase = last_move % period

@@ -1,9 +1,9 @@
 """The longest wait on one graph, by following sets of configurations as binary decision diagrams.
 
-A set is a Boolean function of the clock's phase and of each node's state, both written in binary.
-A round is a relation between two copies of these variables. Starting from all roots at once, each
-round keeps the configurations that have neither a conflict nor the goal, until none is left.
-Nodes that count in step make millions of configurations, but only small diagrams.
+A set is a Boolean function of the clock's phase and of each node's state, both written in binary. A
+round is a relation between two copies of these variables. Starting from all roots at once, each
+round keeps the configurations that have neither a conflict nor the goal, until none is left. Nodes
+whose counters advance together give millions of configurations, but only small diagrams.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -40,7 +40,7 @@ class _Number(NamedTuple):
 
 
 class Diagrams:
-    """The variables for so many nodes, operations on sets, and the sets that suit every graph."""
+    """The BDD variables for one number of nodes, and the sets that do not depend on the edges."""
 
     def __init__(self, space: Space, nodes: int) -> None:
         room = tuning.ROOM_PER_CONFIGURATION * space.configurations(nodes)
@@ -124,7 +124,10 @@ class Diagrams:
 
 
 class WaitSets(World[Set]):
-    """The waits on one graph. Only the constructor calls a user's code; any thread may rate."""
+    """The waits on one graph.
+
+    Only the constructor calls a user's code, so any thread may call `rating`.
+    """
 
     def __init__(self, diagrams: Diagrams, near: Numbers, roots: Roots, horizon: int) -> None:
         super().__init__(diagrams)

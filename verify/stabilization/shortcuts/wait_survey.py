@@ -79,7 +79,7 @@ class Survey:
     def sets(self, near: Numbers) -> "WaitSets":
         from verify.stabilization.shortcuts.wait_sets import Diagrams, WaitSets
 
-        # Sharing saves setting them up, but threads that fill large diagrams hold each other up.
+        # Graphs share a BDD manager to save set-up time, but on large diagrams threads contend.
         is_large = self.space.configurations(len(near)) > tuning.FEW_CONFIGURATIONS
         if self._diagrams is None or len(self._diagrams.nodes) != len(near) or is_large:
             self._diagrams = Diagrams(self.space, len(near))
@@ -107,7 +107,10 @@ class Survey:
         return [tuple(range(size))] * len(graphs), graphs
 
     def _ratings(self, graphs: Numbers) -> list[int]:
-        """Rate the graphs in threads. This one prepares the tasks, as that calls a user's code."""
+        """Rate the graphs in worker threads.
+
+        The calling thread prepares the tasks, because preparing them calls a user's code.
+        """
         doing = f"stabilizes: graphs on {counted(graphs.shape[1], 'node')} searched"
         stop, threads = np.zeros(1, np.uint8), min(tuning.MAX_THREADS, usable_cores())
         submitted: list[Future[Collection[int]]] = []
