@@ -33,7 +33,7 @@ USUAL_K = {Synch: 1_536, Wakeup: 512}
 
 
 def conflict_at(k: int) -> Property:
-    """It is violated by a conflict in which the larger k is at least the given one."""
+    """Build the property that no conflict has a node whose k is at least the given one."""
     return Property(
         name=f"no-conflict-at-k-{k}",
         premise=after(lambda node: in_mis(node) and node.state.k >= k),
@@ -60,9 +60,9 @@ class LemmaOnK:
 
     def table(self, format: str = "text") -> str:
         rows = [(k, above(share), above(self.chance(k))) for k, share in self.per_edge.items()]
-        headers = "k stays below", "except with chance, per edge", f"with {self.edges:,} edges"
+        headers = "$k$ stays below", "except with chance, per edge", f"with {self.edges:,} edges"
         caption = (
-            Prose("Upper bounds on the chance that some node reaches the given k."),
+            Prose("Upper bounds on the chance that some node reaches the given $k$."),
             f" They are for {self.heading}.",
         )
         return render_table(

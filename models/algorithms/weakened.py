@@ -1,13 +1,13 @@
-"""Algorithms with one thing taken away, as controls for the paper's audit. None is fit for use."""
+"""Algorithms with one small fault, as controls for the paper's audit. None is fit for use."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from models.algorithms.bounds import log2_bound
-from models.algorithms.fastmis import FastMIS, FastState
+from models.algorithms.fastmis import TOSS, FastMIS, FastState
 from models.algorithms.luby import Luby, LubyState
-from models.algorithms.synch import COMPETING_BIT, MIS_BIT, RESTART_BIT, Synch, SynchState
+from models.algorithms.synch import COMPETING_BIT, FIRST_K, MIS_BIT, RESTART_BIT, Synch, SynchState
 from models.algorithms.wakeup.carry import Time
 from models.algorithms.wakeup.counter import WakeupCounter
 from models.algorithms.wakeup.degree import WakeupDegree
@@ -17,50 +17,63 @@ from models.core.automaton import Observation, Status
 
 
 @dataclass(frozen=True)
-class MuteInMis(FastMIS):
+class BeepsFirstInMis(FastMIS):
+    """An MIS node tosses no coin, so two that are in step never hear each other."""
+
     def beep(self, state: FastState) -> Fraction | int:
-        return 0 if state.status is Status.MIS else super().beep(state)
+        return 1 if state == (Status.MIS, TOSS) else super().beep(state)
 
 
 @dataclass(frozen=True)
-class ListensHalfAsLong(FastMIS):
+class ListensTwoRoundsLess(FastMIS):
     def step(self, state: FastState, observation: Observation) -> FastState:
         new = super().step(state, observation)
-        if new.status is Status.INACTIVE and 2 * new.tick >= self.phases * self.phase_length:
+        if new.status is Status.INACTIVE and 0 < self.phases * self.phase_length - 2 <= new.tick:
             return FastState(Status.COMPETING, 0)
         return new
 
 
 @dataclass(frozen=True)
-class CompetesHalfAsLoud(FastMIS):
+class QuietLastPhase(FastMIS):
+    """The last phase has the beep probability of the one before it."""
+
     def beep(self, state: FastState) -> Fraction | int:
         chance = super().beep(state)
-        return Fraction(chance, 2) if state.status is Status.COMPETING else chance
+        return min(chance, Fraction(1, 16)) if state.status is Status.COMPETING else chance
 
 
 @dataclass(frozen=True)
-class NeverYields(Luby):
+class DeafInLastBit(Luby):
     def step(self, state: LubyState, observation: Observation) -> LubyState:
-        racing = state.status is Status.COMPETING
-        return super().step(state, Observation.SILENCE if racing else observation)
+        is_last = state == (Status.COMPETING, self.priority_bits - 1)
+        return super().step(state, Observation.SILENCE if is_last else observation)
 
 
 @dataclass(frozen=True)
-class WithoutRestartBit(Synch):
+class OnlyMisRestarts(Synch):
     def beep(self, state: SynchState, t: int) -> Fraction | int:
-        return 0 if t % 3 == RESTART_BIT else super().beep(state, t)
+        is_mute = t % 3 == RESTART_BIT and state.status is not Status.MIS
+        return 0 if is_mute else super().beep(state, t)
 
 
 @dataclass(frozen=True)
-class WithoutMisBit(Synch):
+class MisBitOnlyAtFirstK(Synch):
     def beep(self, state: SynchState, t: int) -> Fraction | int:
-        return 0 if t % 3 == MIS_BIT else super().beep(state, t)
+        return 0 if t % 3 == MIS_BIT and state.k > FIRST_K else super().beep(state, t)
 
 
 @dataclass(frozen=True)
-class WithoutCompetingBit(Synch):
+class MisNeverTosses(Synch):
     def beep(self, state: SynchState, t: int) -> Fraction | int:
-        return 0 if t % 3 == COMPETING_BIT else super().beep(state, t)
+        is_mute = t % 3 == COMPETING_BIT and state.status is Status.MIS
+        return 0 if is_mute else super().beep(state, t)
+
+
+@dataclass(frozen=True)
+class MisTossesHalfAsOften(Synch):
+    def beep(self, state: SynchState, t: int) -> Fraction | int:
+        is_mute = t % 6 == COMPETING_BIT and state.status is Status.MIS
+        return 0 if is_mute else super().beep(state, t)
 
 
 @dataclass(frozen=True)
@@ -79,25 +92,17 @@ class ResetsKAtMisBit(Synch):
 
 
 @dataclass(frozen=True)
-class DegreeWithoutCompetingBit(WakeupDegree):
+class DegreeWhoseMisNeverTosses(WakeupDegree):
     @cached_property
     def wrapped(self) -> Synch:
-        return WithoutCompetingBit(k_max=self.cap)
+        return MisNeverTosses(k_max=self.cap)
 
 
 @dataclass(frozen=True)
-class WakeupWithoutCompetingBit(Wakeup):
+class WakeupWhoseMisNeverTosses(Wakeup):
     @cached_property
     def _synch(self) -> Synch:
-        return WithoutCompetingBit()
-
-
-@dataclass(frozen=True)
-class NeverLearnsTime(Wakeup):
-    def step(self, state: WakeupState, observation: Observation) -> WakeupState:
-        new = super().step(state, observation)
-        ignorant = isinstance(state, Framed) and state.time.bits == 0
-        return new._replace(time=Time()) if ignorant and isinstance(new, Framed) else new
+        return MisNeverTosses()
 
 
 @dataclass(frozen=True)

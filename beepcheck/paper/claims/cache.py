@@ -31,7 +31,7 @@ def versions() -> dict[str, str]:
 
 @cache
 def source_digest() -> str:
-    """Of all the code that a check can run, and so of every size, seed and constant."""
+    """A hash of all the code that a check can run, and so of every size, seed and constant."""
     root, digest = Path(__file__).parents[3], sha256()
     for path in sorted(p for name in _PACKAGES for p in (root / name).rglob("*.py")):
         digest.update(path.relative_to(root).as_posix().encode() + path.read_bytes())

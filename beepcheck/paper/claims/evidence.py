@@ -1,4 +1,8 @@
-"""What a check is given, and what it hands back."""
+"""What a check is given, and what it hands back.
+
+In all texts of the audit, a formula with a power or an index stands between dollar signs, as in
+`Prose`. LaTeX typesets it, and `unmarked` drops the signs for the other formats.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -6,8 +10,9 @@ from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
+from beepcheck.show.tables import Prose
 from models.algorithms.synch import FIRST_K
 from models.core.automaton import Setting
 from models.core.table import Table
@@ -20,11 +25,14 @@ T = TypeVar("T")
 
 
 class Reach(StrEnum):
-    """From the weakest to the strongest."""
+    """How much of a statement a check covers, from the weakest to the strongest."""
 
     SAMPLED = "sampled"
     BOUNDED = "bounded"
+    ARGUED = "argued"
+    """A written proof covers all of it, and a machine has checked that proof's lemmas."""
     PROOF = "proof"
+    """A machine has checked it whole."""
 
 
 class Outcome(StrEnum):
@@ -61,19 +69,27 @@ class Listing:
     rows: list[list[Any]]
     shown: bool = True
     """False for one that is too long for a page."""
+    groups: int = 0
+    """In LaTeX, so many of the first columns become headings above their rows."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Chart:
+    """A figure of times against the number of nodes."""
+
     name: str
-    title: str
-    x_label: str
-    y_label: str
-    curves: dict[str, list[list[float]]]
-    """By label, the points."""
-    reference: str = ""
-    """The label of the curve that the others are held against."""
-    log_x: bool = True
+    caption: str
+    curves: dict[str, list[list[Any]]]
+    """By label, the points: the nodes, the time, and the two ends of its bar."""
+    allowance: list[list[float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProofStep:
+    """One numbered step of a written proof."""
+
+    text: str
+    checked_by: Literal["machine", "reading"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +110,7 @@ class Evidence:
     outcome: Outcome
     scope: str
     finding: str
+    steps: tuple[ProofStep, ...] = ()
     k_max: int | None = None
     """The cap on k that a proof has to assume, which is shown beside its verdict."""
     across_sizes: bool = False
@@ -114,6 +131,7 @@ class Evidence:
             "reach": Reach(stored["reach"]),
             "outcome": Outcome(stored["outcome"]),
             "counterexample": example and Counterexample(**example),
+            "steps": tuple(ProofStep(**step) for step in stored["steps"]),
             "listings": tuple(Listing(**listing) for listing in stored["listings"]),
             "chart": chart and Chart(**chart),
             "controls": tuple(
@@ -146,8 +164,6 @@ class Plan:
     substitutes: Mapping[str, ModelLike] = field(default_factory=dict)
     """By name, what to check in place of a shipped algorithm."""
     seed: int = SEED
-    stops_early: bool = False
-    """Only the outcome is wanted, so a check may stop as soon as it can no longer pass."""
 
     def size(self, quick: T, full: T) -> T:
         return full if self.full else quick
@@ -204,7 +220,7 @@ class Check:
     def _try(self, plan: Plan, control: Control) -> ControlResult:
         if control.algorithms:
             substitutes = {**plan.substitutes, **control.algorithms}
-            plan = replace(plan, substitutes=substitutes, stops_early=True)
+            plan = replace(plan, substitutes=substitutes)
         found = self.function(plan, *self.arguments, **self.keywords | control.changes)
         caught = found.outcome is not Outcome.PASSED
         return ControlResult(
@@ -213,13 +229,13 @@ class Check:
 
 
 def proof_scope(covered: str, unchecked: str) -> str:
-    """The scope of a proof, which must also say what rests on our word."""
+    """Word the scope of a proof, which must also say what it trusts."""
     return f"This covers {covered}. No machine checked {unchecked}."
 
 
 def cap_text(k_max: int) -> str:
     doublings = (k_max // FIRST_K).bit_length() - 1
-    return f"k ≤ {k_max}" if k_max < 1000 else f"k ≤ {FIRST_K} · 2^{doublings}"
+    return f"k ≤ {k_max}" if k_max < 1000 else f"$k ≤ {FIRST_K} · 2^{doublings}$"
 
 
 def trace_text(trace: Trace) -> str:
@@ -230,7 +246,7 @@ def trace_text(trace: Trace) -> str:
 
 
 def steady(value: float) -> float:
-    """Without the last digits, in which one machine's logarithm differs from another's.
+    """Drop the last digits, in which one machine's logarithm differs from another's.
 
     Exact ties are common here, as in printing 1.25 to one place, and those digits would break them.
     """
@@ -242,7 +258,16 @@ def chance_text(chance: Fraction | float) -> str:
     return str(chance) if short else f"{float(chance):.2g}"
 
 
+def unmarked(value: Any) -> Any:
+    """Drop the marks of formulas from a text, or from all texts in nested lists and dicts."""
+    if isinstance(value, dict):
+        return {key: unmarked(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [unmarked(item) for item in value]
+    return "".join(Prose(value)) if type(value) is str else value
+
+
 def in_words(items: Iterable[Any]) -> str:
-    """A list as a sentence has it: 1, 2 and 3."""
+    """Join the items as a sentence does, as in "1, 2 and 3"."""
     *most, last = map(str, items)
     return f"{', '.join(most)} and {last}" if most else last

@@ -5,22 +5,29 @@ from pathlib import Path
 from typing import Any
 
 from beepcheck.paper.claims.cache import source_digest, versions
-from beepcheck.paper.claims.evidence import SEED, Chart, Evidence
+from beepcheck.paper.claims.evidence import SEED, Chart, Evidence, unmarked
 from beepcheck.paper.claims.ledger import VERSION, Ledger
 from beepcheck.paper.claims.markup import as_latex, as_markdown, typeset
 from beepcheck.paper.claims.pages import TRACES, errata_page, ledger_page
-from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
-from beepcheck.show.tables import render_table
+from beepcheck.show.plots import (
+    draw_estimates,
+    legend_below,
+    new_figure,
+    plain_log_ticks,
+    save_figure,
+    tick_at,
+)
+from beepcheck.show.tables import Prose, render_table
 from beepcheck.store.files import require_writable, write_atomically
 from models.base.errors import InputError
+from simulate.statistics import Estimate
 
 _CACHE, _FIGURES, _TABLES = "ledger/cache", "ledger/figures", "ledger/tables"
 _PROBE = 'from simulate.lowerbound.probes import {0}\n\n__all__ = ["{0}"]\n'
-_LINES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
 
 
 def make_folders(out: Path) -> Path:
-    """Refuses a bad place before the work. Returns the folder for finished checks."""
+    """Make the report's folders, or refuse the place. Return the folder for finished checks."""
     for name in (_CACHE, _FIGURES, _TABLES, TRACES):
         try:
             (out / name).mkdir(parents=True, exist_ok=True)
@@ -56,7 +63,7 @@ def write_files(ledger: Ledger, out: Path) -> None:
         for evidence in entry.evidence + entry.asides + entry.repair_evidence:
             listings += evidence.listings
             for table in evidence.listings:
-                content = render_table(table.headers, table.rows, "csv")
+                content = render_table(unmarked(table.headers), unmarked(table.rows), "csv")
                 texts[f"{_TABLES}/{table.name}.csv"] = content + "\n"
             if evidence.chart:
                 charts[evidence.chart.name] = evidence.chart
@@ -88,7 +95,7 @@ def _claims_csv(ledger: Ledger) -> str:
         rows += [[*head, *check, *tail] for check in checks or [[""] * 7]]
     headers = ["id", "section", "kind", "statement", "verdict"]
     headers += ["role", "check", "reach", "scope", "finding", "outcome", "controls"]
-    return render_table([*headers, "cited_as", "severity"], rows, "csv") + "\n"
+    return render_table([*headers, "cited_as", "severity"], unmarked(rows), "csv") + "\n"
 
 
 def _controls(evidence: Evidence) -> str:
@@ -96,32 +103,16 @@ def _controls(evidence: Evidence) -> str:
 
 
 def _draw(chart: Chart, folder: Path) -> None:
-    """Colour and marker tell the graphs apart, and the kind of line the schedules."""
-    from matplotlib.ticker import LogLocator
-
-    graphs: dict[str, int] = {}
-    schedules: dict[str, int] = {}
-    with new_figure(7.5, 3.6 + 0.11 * len(chart.curves)) as figure:
+    with new_figure(caption=Prose(chart.caption)) as figure:
         axes = figure.subplots()
-        for label, points in chart.curves.items():
-            style: dict[str, Any] = {"color": "black", "linestyle": ":"}
-            if label != chart.reference:
-                graph, _, schedule = label.partition(", ")
-                number = graphs.setdefault(graph, len(graphs))
-                line = _LINES[schedules.setdefault(schedule, len(schedules))]
-                style = {"color": COLOURS[number], "marker": MARKERS[number], "linestyle": line}
-            x, y = [p[0] for p in points], [p[1] for p in points]
-            axes.plot(x, y, linewidth=1.2, label=plain_label(label), **style)
-        axes.set(xlabel=chart.x_label, ylabel=chart.y_label, yscale="log")
-        axes.set_xscale("log" if chart.log_x else "linear")
-        ticks = [p[0] for p in chart.curves[chart.reference]]
-        axes.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
-        # Plain numbers read better than powers, and typesetting those is most of a figure's cost.
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.yaxis.set_major_formatter("{x:,g}")
-        axes.minorticks_off()
-        axes.set_title(plain_label(chart.title).replace(": ", ":\n", 1))
-        figure.legend(loc="outside lower center", ncols=3, handlelength=3)
-        for ending in ("svg", "pdf"):
-            save_figure(figure, folder / f"{chart.name}.{ending}")
-            figure.set_layout_engine(None)  # the first layout serves both
+        for number, (label, points) in enumerate(chart.curves.items()):
+            times = [Estimate(*point[1:]) for point in points]
+            draw_estimates(axes, [point[0] for point in points], times, number, label=label)
+        sizes, allowed = zip(*chart.allowance, strict=True)
+        axes.plot(sizes, allowed, "k:", label="allowance")
+        axes.set(xlabel="nodes $n$", ylabel="time (rounds)", yscale="log")
+        tick_at(axes, sizes)
+        plain_log_ticks(axes.yaxis)
+        legend_below(figure)
+    for ending in ("svg", "pdf"):
+        save_figure(figure, folder / f"{chart.name}.{ending}")

@@ -13,14 +13,27 @@ from beepcheck.paper.claims.evidence import (
     Outcome,
     cap_text,
     in_words,
+    unmarked,
 )
 from beepcheck.paper.claims.markup import typeset
 from beepcheck.paper.claims.verdicts import Claim, ClaimVerdict, Severity, Standing, judge
-from beepcheck.show.tables import FLOAT, LATEX_FORMATS, render_table
+from beepcheck.show.tables import FLOAT, LATEX_FORMATS, Prose, render_table
 from models.base.errors import unknown_name
 from models.base.numbers import counted
 
 VERSION = 1
+PAPER = "“Computing a Maximal Independent Set Using Beeps”"
+
+_IN_TALLY = {
+    ClaimVerdict.ARGUED: "argued from machine-checked lemmas",
+    ClaimVerdict.HOLDS: "checked to a bound",
+}
+_APART = {
+    Standing.ARITHMETIC: "of arithmetic",
+    Standing.OUR_READING: "that we refute in our reading only",
+    Standing.OTHER_READING: "about a reading that we reject",
+    Standing.OURS: "that we added",
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -53,7 +66,7 @@ class Entry:
 
     @property
     def severity(self) -> Severity | None:
-        """That of the gravest finding."""
+        """The severity of the gravest finding."""
         return max((s for s, _ in self.findings), key=list(Severity).index, default=None)
 
     @property
@@ -64,8 +77,9 @@ class Entry:
     @property
     def verdict_text(self) -> str:
         if self.refuted and self.claim.standing is Standing.OTHER_READING:
-            is_misprint = self.claim.severity is Severity.SLIP
-            return "fails as misprinted" if is_misprint else "fails in another reading"
+            return "fails in another reading"
+        if self.refuted and self.claim.standing is Standing.OUR_READING:
+            return "fails in our reading"
         return _with_caps(self.verdict, self.evidence)
 
     @property
@@ -74,13 +88,11 @@ class Entry:
 
     @property
     def counterexamples(self) -> list[tuple[Counterexample, str | None]]:
-        """The smallest first, each with the name of its trace file, if it has one."""
+        """The counterexamples, smallest first, each with the name of its trace file if any."""
         failed = (e for e in self.evidence + self.asides if e.outcome is Outcome.FAILED)
         found = [e.counterexample for e in failed if e.counterexample]
-        return [
-            (example, example.trace and f"{self.id}{f'-{number}' * (number > 1)}.json")
-            for number, example in enumerate(found, 1)
-        ]
+        stems = [self.id, *(f"{self.id}-{number}" for number in range(2, len(found) + 1))]
+        return [(e, e.trace and f"{stem}.json") for e, stem in zip(found, stems, strict=False)]
 
     def __repr__(self) -> str:
         return f"<Entry {self.id}: {self.verdict_text}>"
@@ -116,9 +128,9 @@ class Ledger:
 
     @property
     def command(self) -> str:
-        """The one that writes this ledger's files."""
-        options = " --full" * self.full + "".join(f" --only {name}" for name in self.only)
-        return f"beepcheck claims{options} --out DIR"
+        """The command that writes this ledger's files."""
+        options = [*(["--full"] if self.full else []), *(f"--only {name}" for name in self.only)]
+        return " ".join(["beepcheck claims", *options, "--out DIR"])
 
     def theorem_of(self, entry: Entry) -> Entry | None:
         return next((other for other in self.entries if other.id == entry.claim.serves), None)
@@ -132,10 +144,10 @@ class Ledger:
 
     def refuted_steps(self, theorem: Entry) -> list[str]:
         steps = (e for e in self.entries if e.in_headline and e.claim.serves == theorem.id)
-        return [step.id for step in steps if step.refuted]
+        return [step.id for step in steps if step.refuted and not step.claim.sums_up]
 
     def has_gap(self, entry: Entry) -> bool:
-        """Its printed proof is at fault, which does not make the statement false."""
+        """Whether its printed proof is at fault, which does not make the statement false."""
         return bool(entry.claim.gaps or self.refuted_steps(entry))
 
     @property
@@ -146,21 +158,16 @@ class Ledger:
 
     @property
     def tally(self) -> str:
-        words = {v: v.words for v in ClaimVerdict} | {ClaimVerdict.HOLDS: "checked to a bound"}
-        counts = [f"{count} {words[verdict]}" for verdict, count in self.headline.items() if count]
-        false = [e.claim.severity for e in self.entries if e.refuted and e.in_headline]
-        total, others = sum(self.headline.values()), sum(not e.in_headline for e in self.entries)
+        """The headline in words, with the claims that it leaves out."""
+        counts = [f"{n} {_IN_TALLY.get(v, v.words)}" for v, n in self.headline.items() if n]
+        standings = Counter(entry.claim.standing for entry in self.entries)
+        apart = [f"{counted(standings[s], 'claim')} {_APART[s]}" for s in _APART if standings[s]]
         sentences = []
-        if total:
-            statements = counted(total, "statement")
+        if counts:
+            statements = counted(standings[Standing.PAPER], "statement")
             sentences.append(f"Of {statements} of the paper, we find {in_words(counts)}")
-        if slips := false.count(Severity.SLIP):
-            sentences.append(f"A local repair mends {slips} of the {len(false)} refuted")
-        if others:
-            sentences.append(
-                f"The count leaves out {counted(others, 'claim')} that we added or that another "
-                "reading of the text gives"
-            )
+        if apart:
+            sentences.append(f"The count leaves out {in_words(apart)}")
         return ". ".join(sentences)
 
     def summary(self) -> tuple[list[str], list[list[str]]]:
@@ -173,29 +180,30 @@ class Ledger:
 
     def verdicts(self) -> Listing:
         headers, rows = self.summary()
-        title = "The paper's claims, with the audit's verdicts"
+        title = f"The claims of {PAPER}, each with its verdict and the gravest fault found in it"
         return Listing(name="verdicts", title=title, headers=headers, rows=rows)
 
     def table(self, format: str = "text") -> str:
-        """As text, markdown, latex, latex-float, csv or html."""
+        """Give the table of verdicts as text, markdown, latex, latex-float, csv or html."""
         if format in LATEX_FORMATS:
             table = typeset(self.verdicts())
             return table.floats() if format == FLOAT else table.tabular()
         if format != "csv":
-            return render_table(*self.summary(), format, widths=(None, 24, 32, 20, None))
+            headers, rows = unmarked(self.summary())
+            return render_table(headers, rows, format, widths=(None, 24, 32, 20, None))
         headers = ["id", "§", "kind", "statement", "verdict", "proof gap", "cited as", "severity"]
         rows = [
             [
                 *(e.id, e.claim.section, e.claim.kind, e.claim.title, e.verdict_text),
-                *("yes" * self.has_gap(e), e.claim.cited_as, e.severity),
+                *("yes" if self.has_gap(e) else "", e.claim.cited_as, e.severity),
             ]
             for e in self.entries
         ]
-        return render_table(headers, rows, format)
+        return render_table(headers, unmarked(rows), format)
 
     def to_json(self) -> dict[str, Any]:
         head = {"version": VERSION, "full": self.full, "seed": SEED, "headline": self.headline}
-        return head | {"claims": [self._entry_json(entry) for entry in self.entries]}
+        return head | {"claims": [unmarked(self._entry_json(entry)) for entry in self.entries]}
 
     def _entry_json(self, entry: Entry) -> dict[str, Any]:
         claim = entry.claim
@@ -239,12 +247,15 @@ def _words(severity: Severity | None) -> str:
 
 def _with_caps(verdict: ClaimVerdict, evidence: Sequence[Evidence]) -> str:
     """Proofs under several caps hold together only under the least."""
-    caps = [e.k_max for e in evidence if e.k_max and verdict is ClaimVerdict.PROVED]
-    return f"{verdict.words} for {cap_text(min(caps))}" if caps else verdict.words
+    is_proof = verdict in (ClaimVerdict.PROVED, ClaimVerdict.ARGUED)
+    caps = [e.k_max for e in evidence if e.k_max and is_proof]
+    return Prose(f"{verdict.words} for {cap_text(min(caps))}") if caps else verdict.words
 
 
 def _evidence_json(evidence: Evidence) -> dict[str, Any]:
     keys = ("check", "reach", "outcome", "scope", "cap", "finding")
-    tables = [asdict(listing) for listing in evidence.listings if listing.shown]
-    controls = [asdict(control) for control in evidence.controls]
-    return {key: getattr(evidence, key) for key in keys} | {"controls": controls, "tables": tables}
+    return {key: getattr(evidence, key) for key in keys} | {
+        "steps": [asdict(step) for step in evidence.steps],
+        "controls": [asdict(control) for control in evidence.controls],
+        "tables": [asdict(listing) for listing in evidence.listings if listing.shown],
+    }

@@ -81,7 +81,7 @@ def c_wakes(i: Any) -> Any:
 
 
 def u_wakes(ell: Any) -> Any:
-    """The same for the U-cliques of Case 1."""
+    """The round, from 0, in which the U-cliques of Case 1 wake."""
     return ell - 1
 
 
@@ -152,7 +152,7 @@ def case_two(
 
 
 def _sizes(kinds: list[tuple[int, Fraction]], factor: float) -> list[int]:
-    """For so many groups that beep with each probability p, the size factor · log₂ n / p.
+    """Size each kind of group as factor · log₂ n / p, given how many there are and their p.
 
     n depends on the sizes in turn, so this rises to the least fixed point.
     """

@@ -59,7 +59,7 @@ class CountingSimulator:
         self._target = np.empty((0, len(Observation)), np.int64)
 
     def rounds(self, network: CliqueNetwork, rng: np.random.Generator) -> Iterator[Round]:
-        """An endless run."""
+        """Yield the rounds of one run, without end."""
         groups = len(network.sizes)
         wake_rounds = set(network.wake.tolist())
         cohorts = Cohorts(*np.empty((3, 0), np.int64))

@@ -107,6 +107,7 @@ def lower_bound(
         params=table.params,
         channel=table.channel,
         title=str(table),
+        display_name=table.title,
         case=ProofCase.UNKNOWN if (collisions or silence).unknown else built[0].case,
         in_silence=silence,
         in_collisions=collisions,

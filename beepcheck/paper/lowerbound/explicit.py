@@ -55,7 +55,7 @@ def as_trace(table: Table, network: CliqueNetwork, rounds: Iterable[Round]) -> T
 def _start_positions(table: Table, network: CliqueNetwork, t: int, moves: Moves) -> dict[int, int]:
     """Deal the counted start states out to the nodes that wake in round t."""
     waking = {g: iter(network.members(g)) for g, at in enumerate(network.wake.tolist()) if at == t}
-    starts, positions = list(start_distribution(table)), {}
+    starts, positions = list(start_distribution(table)), dict[int, int]()
     for group, state, size in zip(moves.group, moves.state, moves.size, strict=True):
         if group in waking:
             positions |= dict.fromkeys(islice(waking[group], size), starts.index(state))

@@ -27,7 +27,7 @@ class _Table(NamedTuple):
 
 
 def report(result: LowerBound, format: str) -> str:
-    """As `text` or `html`."""
+    """Write the whole report as `text` or `html`."""
 
     def shown(part: str | _Table) -> str:
         if isinstance(part, _Table):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from math import log2
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from beepcheck.paper.lowerbound.constructions import CaseTwoReading, Construction, ProofCase
 from beepcheck.paper.lowerbound.proposition import FirstBeep
@@ -13,6 +13,9 @@ from models.base.portable import Portable
 from models.base.text import PathLike
 from models.core.automaton import Channel
 from models.core.trace import Trace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 VERSION = 1
 
@@ -107,6 +110,7 @@ class LowerBound(Portable):
     params: Mapping[str, Any]
     channel: Channel
     title: str
+    display_name: str
     case: ProofCase
     in_silence: FirstBeep
     in_collisions: FirstBeep | None
@@ -136,11 +140,15 @@ class LowerBound(Portable):
     def p_prime(self) -> Fraction | None:
         return self.in_collisions.probability if self.in_collisions else None
 
-    def plot(self, path: PathLike) -> None:
-        """Save the streak against √(n / log n) and n / log n."""
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """Draw the streak against √(n / log n) and n / log n, and save it if a path is given."""
         from beepcheck.paper.lowerbound.plot import plot_streaks
+        from beepcheck.show.plots import save_figure
 
-        plot_streaks(self, path)
+        figure = plot_streaks(self)
+        if path is not None:
+            save_figure(figure, path)
+        return figure
 
     def to_json(self) -> dict[str, Any]:
         keys = ("channel", "case", "ell", "m", "reading", "size_factor", "seed", "notes")

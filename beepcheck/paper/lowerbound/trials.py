@@ -47,7 +47,7 @@ def run_trial(
     max_streak: int,
     deadline: int | None,
 ) -> Trial:
-    """A deadline counts a node's own rounds. It fixes the node's answer, not its behaviour."""
+    """Play one trial. A node's answer is its status after `deadline` rounds of its own."""
     network, watched = construction.network, construction.watched
     groups = len(network.sizes)
     streaks = np.zeros(len(watched), np.int64)

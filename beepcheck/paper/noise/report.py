@@ -15,8 +15,17 @@ from beepcheck.paper.noise.samples import (
     borne,
     series,
 )
-from beepcheck.show.plots import COLOURS, MARKERS, new_figure, plain_label, save_figure
+from beepcheck.show.plots import (
+    PAGE,
+    draw_estimates,
+    legend_below,
+    new_figure,
+    plain_label,
+    plain_log_ticks,
+    save_figure,
+)
 from beepcheck.show.tables import render_table
+from beepcheck.show.words import graph_words
 from models.base.text import PathLike
 from models.core.noise import Noise
 from simulate.statistics import Estimate, number_text
@@ -27,7 +36,7 @@ OUTCOMES: dict[Outcome, str] = {"stable": "get stable", "kept": "then keep the M
 
 
 def limits_table(cells: Sequence[NoisyTrials], format: str = "text") -> str:
-    """Between which two rates the share of successful trials first falls below `MOST`."""
+    """Tabulate between which two rates the share of successful trials first falls below `MOST`."""
     columns = list(product(KINDS, OUTCOMES))
     headers = ["algorithm", "graph", *(f"{KINDS[k]}: {OUTCOMES[o]}" for k, o in columns)]
     rows = [
@@ -92,30 +101,24 @@ number in a trial, over all the rounds that it played, and k is the largest in a
 
 
 def save_plot(plan: NoiseStudy, cells: Sequence[NoisyTrials], path: PathLike) -> None:
-    with new_figure(9, 6) as figure:
+    caption = (
+        f"The share of trials that get stable under noise, and that then keep their MIS for "
+        f"{KEPT_ROUNDS:,} rounds. Each point has {plan.trials} trials with seed {plan.seed}, and "
+        "bars are exact 95% intervals."
+    )
+    with new_figure(PAGE, 3.8, caption=caption) as figure:
         panels = figure.subplots(len(OUTCOMES), len(KINDS), sharex="col", sharey=True)
         for axes, (outcome, kind) in zip(panels.flat, product(OUTCOMES, KINDS), strict=True):
             for number, group in enumerate(_by_network(cells)):
                 rates = [float(rate) for rate, _ in series(group, kind)]
                 shares = [getattr(cell, outcome) for _, cell in series(group, kind)]
-                values, lower, upper = zip(*shares, strict=True)
-                algorithm, size = divmod(number, len(plan.graphs))
-                axes.fill_between(rates, lower, upper, color=COLOURS[algorithm], alpha=0.12, lw=0)
-                axes.plot(
-                    rates,
-                    values,
-                    color=COLOURS[algorithm],
-                    marker=MARKERS[number % len(MARKERS)],
-                    linestyle="-" if size else "--",
-                    label=plain_label(f"{group[0].algorithm} on {group[0].graph}"),
-                )
+                label = plain_label(f"{group[0].algorithm} on {graph_words(group[0].graph)}")
+                draw_estimates(axes, rates, shares, number, label=label)
             axes.set(xscale="log", xlabel=f"probability of a {kind}")
+            plain_log_ticks(axes.xaxis)
             axes.set_ylabel(f"share that {OUTCOMES[outcome]}")
             axes.label_outer()
-        figure.legend(
-            *panels.flat[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
-        )
-        figure.suptitle(f"{plan.trials} trials a point, with 95% intervals", fontsize="medium")
+        legend_below(figure)
     save_figure(figure, path)
 
 

@@ -31,14 +31,14 @@ class CheckedDelta:
 
 
 def late_joins(*, quick: bool = True, timeout: float | None = None) -> list[Report]:
-    """The properties under `simple`, deep enough that a late node gets into the MIS."""
+    """Check the properties under `simple`, so deep that a late node gets into the MIS."""
     if quick:
         return [until_late_join("wakeup", 3, timeout=timeout)]
     return [bmc(name, nodes=nodes, timeout=timeout) for nodes in (3, 4) for name in FAMILY]
 
 
 def until_late_join(name: str, nodes: int, *, timeout: float | None) -> Report:
-    """The claims about single rounds, until a late node can have replaced its founder."""
+    """Check the claims about single rounds, until a late node can have replaced its founder."""
     table = model(name).table(Setting(nodes=nodes, max_degree=nodes - 1, exhaustive=True))
     delta, depth = table.algorithm.delta, table.algorithm.depth
     steps = play(table, load_graph("path:2"), Schedule.of([0, delta], [2 * delta, None]), depth, 0)
@@ -55,7 +55,7 @@ def checked_deltas(*, quick: bool = True, timeout: float | None = None) -> list[
 
 
 def checked_delta(name: str, nodes: int, depth: int, *, timeout: float | None) -> CheckedDelta:
-    """A larger δ only takes moves from the adversary, so the verdict changes once along δ."""
+    """Search for the least δ that holds. A larger δ only takes moves from the adversary."""
 
     @cache
     def check(delta: int) -> Result:

@@ -15,7 +15,7 @@ _TIME_TO_LEARN = 200  # rounds, in which a late node learns two bits of time or 
 
 @dataclass(frozen=True, kw_only=True)
 class GrowingNetwork:
-    """Times are in rounds. A figure of None means that some trial did not finish."""
+    """The times, in rounds, on one growing network. None means that some trial did not finish."""
 
     algorithm: str
     delta: int
@@ -34,7 +34,7 @@ class GrowingNetwork:
 
 
 def growing_networks(*, quick: bool = True, seed: int = 0) -> list[GrowingNetwork]:
-    """On random 4-regular graphs, which wake layer by layer from one founder."""
+    """Simulate random 4-regular graphs that wake layer by layer from one founder."""
     sizes, trials = ((30, 300), 8) if quick else ((100, 1000, 10_000, 100_000), 8)
     # With its default δ, `wakeup` grows faster than time is learnt, and so k stays small.
     cases = [*((name, None) for name in FAMILY), *([] if quick else [("wakeup", _TIME_TO_LEARN)])]

@@ -16,7 +16,7 @@ AGES = tuple(10**power for power in range(2, 7))
 
 @dataclass(frozen=True, kw_only=True)
 class Latency:
-    """In rounds, over a stretch of wake rounds from `age` on."""
+    """A late node's waits in rounds, over a stretch of wake rounds from `age` on."""
 
     algorithm: str
     until: str
@@ -27,7 +27,7 @@ class Latency:
 
 
 def synchronization_times(*, quick: bool = True) -> list[Latency]:
-    """`wakeup` runs once it has the frame, so its waits for bits of time are listed apart."""
+    """Measure how long a late node waits for the frame and, in `wakeup`, for bits of time."""
     stretch = 8 * BLOCK
     # Learning time depends on where in B′ a node comes in, so those waits take a longer stretch.
     blocks = range(0, (32 if quick else 128) * BLOCK, BLOCK if quick else 1)

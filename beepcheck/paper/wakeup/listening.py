@@ -50,12 +50,12 @@ def confirm_founder(algorithm: Member, ages: Iterable[int]) -> None:
 
 
 def rounds_until(algorithm: Member, wake: int, goal: Callable[[State], bool]) -> int:
-    """From the start of the round in which the late node wakes, until its state meets the goal."""
+    """Count the rounds from a late node's waking until its state meets the goal."""
     return rounds_beside(algorithm, founder_at(algorithm, wake), goal)
 
 
 def rounds_beside(algorithm: Member, founder: State, goal: Callable[[State], bool]) -> int:
-    """The same for a node that wakes while the founder is in this state."""
+    """Count those rounds for a node that wakes while the founder is in this state."""
     late = algorithm.start()
     for rounds in range(1, _PATIENCE):
         founder, beeped = _step(algorithm, founder, heard=False)
@@ -72,7 +72,7 @@ def _alone(algorithm: Member, state: State, rounds: int) -> State:
 
 
 def _step(algorithm: Any, state: State, *, heard: bool) -> tuple[State, bool]:
-    """Every coin says beep. No node learns of time from a coin, so no wait depends on one."""
+    """Play one node's round, in which every coin says beep. No wait depends on a coin."""
     if algorithm.beep(state):
         return algorithm.step(state, Observation.SENT), True
     return algorithm.step(state, Observation.BEEP if heard else Observation.SILENCE), False

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from itertools import count
 from math import inf
 
+from beepcheck.show.tables import Prose
 from models.algorithms.wakeup.carry import Time, carry, parity
 from models.algorithms.wakeup.decoders import Decoder, find_1010, trust_beeps
 
@@ -97,13 +98,13 @@ def sequence_facts(
         ),
         Fact(
             name="eleven-per-level",
-            statement="With 11·2^l bits, the search for 1010 places all numbers up to l",
+            statement=Prose("With $11·2^l$ bits, the search for 1010 places all numbers up to $l$"),
             holds=all(max(r.pattern, r.decoder_1010 or inf) <= 11 << r.level for r in rows),
             found=f"it takes {_listed([r.pattern for r in rows])} {levels}",
         ),
         Fact(
             name="any-interval",
-            statement="Any 2^(l+2) bits in a row place all numbers below l",
+            statement=Prose("Any $2^(l+2)$ bits in a row place all numbers below $l$"),
             holds=all(r.any_decoder <= 1 << (r.level + 3) for r in rows),
             found=f"it takes {_listed([r.any_decoder for r in rows])} for l = 1 to {len(rows)}",
         ),
@@ -140,14 +141,26 @@ def _bits_to_send(level: int, sequence: str) -> int:
     return bits
 
 
-def _window(level: int) -> Window:
+def _scanned(level: int) -> tuple[range, str]:
+    """The starts that give every stretch that matters at this level, and B′ counted from 1."""
     longest = _LONGEST_WINDOW << level
-    starts = range(1, 6 * longest + 1)
-    sequence = "?" + by_definition(7 * longest)  # counted from 1
+    return range(1, 6 * longest + 1), "?" + by_definition(7 * longest)
+
+
+def shortest_window(level: int) -> int:
+    """The fewest bits in a row that always place the numbers up to this level in B."""
+    starts, sequence = _scanned(level)
 
     def decides(length: int) -> bool:
         cases = {(sequence[n : n + length], n % (2 << level)) for n in starts}
         return len(cases) == len(dict(cases))
+
+    return bisect_left(range(_LONGEST_WINDOW << level), True, key=decides)
+
+
+def longest_search(level: int) -> int:
+    """The most bits that pass until 1010 has shown at each level up to this one."""
+    starts, sequence = _scanned(level)
 
     def until_pattern(first: int, j: int) -> int:
         multiples = range(first + -first % (1 << j), first + (_LONGEST_WINDOW << j), 1 << j)
@@ -155,16 +168,20 @@ def _window(level: int) -> Window:
         last = next(i for i in range(6, len(heard)) if heard[i - 6 : i + 1 : 2] == "1010")
         return multiples[last] + 1 - first
 
+    return max(until_pattern(n, j) for n in starts for j in range(level + 1))
+
+
+def _window(level: int) -> Window:
     def lesson(decoder: Decoder, bits: int) -> int | None:
         def learn(time: Time, n: int) -> list[Time]:
             return [hear(decoder, time, bool(parity(n)))]
 
-        return longest_lesson(learn, bits, starts, most=longest)
+        return longest_lesson(learn, bits, _scanned(level)[0], most=_LONGEST_WINDOW << level)
 
     return Window(
         level=level,
-        any_decoder=bisect_left(range(longest), True, key=decides),
-        pattern=max(until_pattern(n, j) for n in starts for j in range(level + 1)),
+        any_decoder=shortest_window(level),
+        pattern=longest_search(level),
         decoder_1010=lesson(find_1010, level + 1),
         decoder_beeps=lesson(trust_beeps, level + 1),
         to_send_1010=lesson(find_1010, level + 2),

@@ -26,7 +26,7 @@ class StaggeredPair:
 
 
 def under_wake(*, quick: bool = True, timeout: float | None = None) -> list[Report]:
-    """The claims about single rounds, on every graph of two nodes."""
+    """Check the claims about single rounds on two nodes that may wake at any time."""
     wanted = (FRAMES_AGREE, TIME_AGREES, *(() if quick else _MIS_CLAIMS))
     depth = 20 if quick else 50
     return [
@@ -43,7 +43,7 @@ def under_wake(*, quick: bool = True, timeout: float | None = None) -> list[Repo
 
 
 def staggered_pairs(*, quick: bool = True) -> list[StaggeredPair]:
-    """With a gap of one or two rounds, the second node too takes itself for a founder."""
+    """Solve two neighbours exactly. After a gap of one or two rounds, both act as founders."""
     cases: list[tuple[str, int | None]] = [("wakeup-degree", None)]
     if not quick:
         cases += [("wakeup-counter", _HORIZON), ("wakeup", _HORIZON), ("wakeup", None)]

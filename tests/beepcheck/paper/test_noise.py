@@ -46,7 +46,7 @@ def test_a_trial_that_is_stable_just_in_time_is_still_watched(monkeypatch):
 
 def test_the_tables_and_the_figure_are_written(cells, tmp_path):
     save_plot(SMALL, cells, tmp_path / "figure.svg")
-    assert "fastmis on path:3" in (tmp_path / "figure.svg").read_text()
+    assert "fastmis on a path of 3 nodes" in (tmp_path / "figure.svg").read_text()
     assert tables_page(SMALL, cells).count("| phantom 0.5") == 3
     assert "cannot write" in refusal("beepcheck.cli.noise --out", tmp_path / "none")
 
@@ -60,7 +60,7 @@ def test_the_figure_takes_many_graphs_with_any_names(cells, tmp_path):
         for cell in half
     ]
     save_plot(replace(SMALL, graphs=names), many, tmp_path / "figure.svg")
-    assert f"fastmis on {names[-1]}" in (tmp_path / "figure.svg").read_text()
+    assert f"fastmis on the graph {names[-1]}" in (tmp_path / "figure.svg").read_text()
 
 
 def test_the_page_and_the_generated_tables_agree():

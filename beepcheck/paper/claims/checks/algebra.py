@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from beepcheck.paper.claims.checks.lemmas import by_lemmas, is_valid
+from beepcheck.paper.claims.checks.lemmas import BY_READING, by_lemmas, is_valid, load_z3
 from beepcheck.paper.claims.evidence import (
     Evidence,
     Outcome,
@@ -23,9 +23,8 @@ _EIGHTHS = (0, 1, 2, 4)
 
 
 def stable_is_mis(plan: Plan, *, least: bool = True) -> Evidence:
-    """Without `least`, every MIS node counts as stable, as it would in a circle of MIS nodes."""
-    import z3
-
+    """Prove that all stable means an MIS. Without `least`, every MIS node counts as stable."""
+    z3 = load_z3()
     node = z3.DeclareSort("node")
     status, (inactive, _, mis) = z3.EnumSort(str(z3.FreshBool()), ["inactive", "competing", "mis"])
     edge, of = z3.Function("edge", node, node, z3.BoolSort()), z3.Function("of", node, status)
@@ -42,11 +41,11 @@ def stable_is_mis(plan: Plan, *, least: bool = True) -> Evidence:
     return by_lemmas(
         "first-order logic, in Z3",
         {
-            "if all nodes are stable, each is inactive if it has an MIS neighbour, and is "
-            "otherwise in the MIS": z3.Implies(z3.And(graph, all_stable), right)
+            "If all nodes are stable, each is inactive if it has an MIS neighbour, and is "
+            "otherwise in the MIS.": z3.Implies(z3.And(graph, all_stable), right)
         },
         covered="every graph and every assignment of statuses",
-        unchecked="the translation of the paper's definitions into logic",
+        trusted="the translation of the paper's definitions into logic",
     )
 
 
@@ -62,8 +61,7 @@ def tie_constant(plan: Plan, *, c: int) -> Evidence:
             ),
             ("7/8 ≤ exp(−1/8)", _ball(1 - beep), _ball(-beep).exp()),
             (f"1 ≤ {c}/8", _ball(1), _ball(c * beep)),
-        ],
-        "that the chances of c log N independent rounds multiply",
+        ]
     )
 
 
@@ -72,17 +70,14 @@ def hearing_constant(plan: Plan, *, chance: str, c: int) -> Evidence:
     return _intervals(
         [
             (f"{chance} ≤ (1 − exp(−1/8))/2 ≈ {float(true):.5f}", _ball(printed), true),
-            (f"1 ≤ {c} · {chance}", _ball(1), _ball(c * printed)),
-        ],
-        "that such a node hears a beep with probability at least (1 − exp(−E))/2 under a potential "
-        "E, nor that the chances of the rounds multiply",
+            (f"$(1 − {chance})^{c} ≤ 1/e$", _ball((1 - printed) ** c), _ball(-1).exp()),
+        ]
     )
 
 
 def silence_constant(plan: Plan, *, rate: str) -> Evidence:
-    """exp(y) ≥ 1 + y, so a polynomial inequality is enough."""
-    import z3
-
+    """Is 1 − b ≥ exp(−rate · b)? As exp(y) ≥ 1 + y, a polynomial inequality is enough."""
+    z3 = load_z3()
     b, factor, half = z3.Real("b"), z3.RealVal(rate), z3.RealVal("1/2")
     enough = is_valid(z3.Implies(z3.And(b >= 0, b <= half), (1 - b) * (1 + factor * b) >= 1))
     false_at_half = _ball(Fraction(1, 2)) < _ball(-Fraction(rate) / 2).exp()
@@ -93,17 +88,15 @@ def silence_constant(plan: Plan, *, rate: str) -> Evidence:
         outcome=Outcome.of(enough, unproved),
         scope=proof_scope(
             "every b from 0 to 1/2",
-            f"the step from there to 1 − b ≥ exp(−{rate}b), which uses exp(y) ≥ 1 + y, nor the "
-            "product over the neighbours",
+            "the textbook inequality exp(y) ≥ 1 + y",
         ),
         finding=f"Z3 {'proves' if enough else 'cannot prove'} that (1 − b)(1 + {rate}b) ≥ 1.",
     )
 
 
 def lone_beep_is_likely(plan: Plan, *, exponent: str) -> Evidence:
-    """Against the bound exp(−exponent). We follow the paper, and split by the first that beeps."""
-    import z3
-
+    """Is a beep alone with probability exp(−exponent)? As the paper, split by the first beeper."""
+    z3 = load_z3()
     b, potential, silence, weight, lone, event = z3.Reals("b potential silence weight lone event")
     half = z3.RealVal("1/2")
     product_step = z3.Implies(
@@ -115,22 +108,28 @@ def lone_beep_is_likely(plan: Plan, *, exponent: str) -> Evidence:
         lone + weight * silence >= half * (event + weight),
     )
     return by_lemmas(
-        "two inductions over the nodes, in Z3",
+        "a written proof, by two inductions over the nodes",
         {
-            "any nodes with the potential E are all silent with probability at least "
-            "1 − E": product_step,
-            "whichever node is the first in the list to beep, it is thus alone with probability at "
-            "least 1/2": sum_step,
-            f"1/2 ≥ exp(−{exponent})": bool(_ball(-Fraction(exponent)).exp() <= _ball(HALF)),
+            "List v and its neighbours, and split the event that one of them beeps by the first in "
+            "the list that does, say u. Coins are independent. So, given that u is the first, its "
+            "neighbours earlier in the list are silent, and the others keep their "
+            "probabilities, which add up to at most 1/2.": BY_READING,
+            "If some nodes of potential E are all silent with probability at least 1 − E, the same "
+            "holds with one more node.": product_step,
+            "By induction over its neighbours, u is thus alone with probability at least "
+            "1/2.": BY_READING,
+            "A bound of 1/2 on the conditional probability is kept when one more case of the split "
+            "is added.": sum_step,
+            f"Lastly, 1/2 ≥ exp(−{exponent}).": bool(
+                _ball(-Fraction(exponent)).exp() <= _ball(HALF)
+            ),
         },
         covered="every graph and all beep probabilities",
-        unchecked="that the coins of different nodes are independent, so that knowing some nodes "
-        "to be silent only takes them out of the potential",
     )
 
 
 def lone_beeps(plan: Plan, *, exponent: str) -> Evidence:
-    """The same by enumeration, which shows how tight the bound is."""
+    """Compute the least chance that a beep is alone, on small graphs."""
     nodes = plan.size(4, 5)
     least = min(
         chance
@@ -149,7 +148,7 @@ def lone_beeps(plan: Plan, *, exponent: str) -> Evidence:
 
 
 def _lone_beep_chances(graph: Graph, eighths: Sequence[int]) -> list[Fraction]:
-    """For each node that meets the lemma's premise, and can have an event at all."""
+    """The lemma's probability at each node that meets its premise, and can have an event."""
     nodes, around = range(graph.nodes), graph.adjacency
     calm = [sum(eighths[w] for w in around[u]) <= 4 for u in nodes]
     watched: dict[int, set[int]] = {}
@@ -166,14 +165,14 @@ def _lone_beep_chances(graph: Graph, eighths: Sequence[int]) -> list[Fraction]:
     return [Fraction(lone[v], events[v]) for v in watched if events[v]]
 
 
-def _intervals(steps: list[tuple[str, Any, Any]], unchecked: str) -> Evidence:
+def _intervals(steps: list[tuple[str, Any, Any]]) -> Evidence:
     outcomes = {text: _at_most(small, large) for text, small, large in steps}
     wrong = [text for text, outcome in outcomes.items() if outcome is not Outcome.PASSED]
     return Evidence(
         check="interval arithmetic",
         reach=Reach.PROOF,
         outcome=Outcome.worst(outcomes.values()),
-        scope=proof_scope("the printed constants", unchecked),
+        scope=proof_scope("the printed constants", "that we copied them rightly"),
         finding=f"It does not hold that {wrong[0]}."
         if wrong
         else f"The machine confirms that {'; that '.join(outcomes)}.",
@@ -181,7 +180,7 @@ def _intervals(steps: list[tuple[str, Any, Any]], unchecked: str) -> Evidence:
 
 
 def _at_most(small: Any, large: Any) -> Outcome:
-    """A comparison of balls is true only if it is true of all their points."""
+    """Compare two intervals. The outcome is inconclusive if they overlap."""
     return Outcome.of(small <= large, Outcome.FAILED if small > large else Outcome.INCONCLUSIVE)
 
 

@@ -38,7 +38,7 @@ _JOINERS_SHARE_K = Property(
 def for_every_graph(
     plan: Plan, variant: Variant, name: str, *, k_max: int | None = None
 ) -> Evidence:
-    """For `synch`, by default with the prover's own cap on k."""
+    """Prove a rule of `synch` for every graph, by default under the prover's own cap on k."""
     rule = _JOINERS_SHARE_K if name == _JOINERS_SHARE_K.name else name
     report = prove(plan.model(variant.but(k_max=k_max) if k_max else variant), properties=rule)
     (result,), most = report.results, report.params["k_max"]
@@ -66,7 +66,7 @@ def to_a_depth(
     *,
     delta: int | None = None,
 ) -> Evidence:
-    """`depth` is for the default and for the full audit. The properties share one unrolling."""
+    """Check properties under simple wake-ups, to the default or the full audit's `depth`."""
     rounds = plan.size(*depth)
     report = bmc(
         plan.model(variant), nodes=_SEARCHED_NODES, depth=rounds, delta=delta, properties=names
@@ -97,7 +97,7 @@ def almost_surely(plan: Plan, variant: Variant, nodes: tuple[int, int]) -> Evide
 
 
 def smallest_violation(plan: Plan, variant: Variant, name: str, depth: int) -> Evidence:
-    """The fewest nodes, then the fewest rounds, then the likeliest run."""
+    """Find a violation with the fewest nodes, then the fewest rounds, then the most chance."""
     for nodes in range(1, _SEARCHED_NODES + 1):
         (result,) = bmc(plan.model(variant), nodes=nodes, depth=depth, properties=name).results
         if result.verdict is not Verdict.HOLDS:
@@ -132,7 +132,7 @@ def _outcome(result: Result) -> Outcome:
 
 
 def _finding(result: Result, *, timed: bool = False) -> str:
-    """Only a shortest run has a length that does not depend on the solver's choices."""
+    """Word a result. Set `timed` only for a shortest run, whose length no solver can change."""
     verdicts = {
         Verdict.PROVED: "is proved",
         Verdict.HOLDS: "holds",
@@ -141,5 +141,5 @@ def _finding(result: Result, *, timed: bool = False) -> str:
     when = f" after {counted(result.rounds, 'round')}" if timed and result.rounds else ""
     return (
         f"The rule “{result.description}” {verdicts.get(result.verdict, 'is left undecided')}"
-        f"{when}{', but its premise is never met' * result.vacuous}."
+        f"{when}{', but its premise is never met' if result.vacuous else ''}."
     )

@@ -72,7 +72,7 @@ def far_eviction(plan: Plan, variant: Variant) -> Evidence:
 
 
 def _tied_runs(table: Table, nodes: int, first_seed: int) -> Iterator[Trace | None]:
-    """For each run with the tie: the run until the last node leaves the MIS, if it does."""
+    """Yield each run that has the tie, up to the last node's eviction, or None if there is none."""
     graph = load_graph(f"path:{nodes}")
     schedule = Schedule.of([_JOINED if u and u % 2 == 0 else 0 for u in range(nodes)])
     for seed in count(first_seed):

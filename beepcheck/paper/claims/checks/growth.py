@@ -8,6 +8,7 @@ from math import inf, log2
 from typing import NamedTuple
 
 from beepcheck.paper.claims.evidence import Chart, Listing, steady
+from beepcheck.show.words import graph_words
 from simulate.statistics import proportion_interval, quantile_interval
 
 QUANTILE = 0.95
@@ -43,7 +44,7 @@ Curves = dict[tuple[str, str], list[SampledSize]]
 
 
 def summarize(nodes: int, sample: Sequence[float | None], allowed: float) -> SampledSize:
-    """None stands for a run that was cut off."""
+    """Summarize one sample, in which None stands for a run that was cut off."""
     failures = sum(value is None or value > allowed for value in sample)
     _, lower, upper = proportion_interval(failures, len(sample))
     median, high = (quantile_interval(sample, share).value for share in (0.5, QUANTILE))
@@ -54,12 +55,12 @@ def summarize(nodes: int, sample: Sequence[float | None], allowed: float) -> Sam
 
 
 def rise(ratios: Sequence[float]) -> float:
-    """The last ratio, over the highest in the first half."""
+    """Divide the last ratio by the highest in the first half."""
     return inf if inf in ratios else steady(ratios[-1] / max(ratios[: len(ratios) // 2]))
 
 
-def rises(curves: Curves, power: int) -> dict[str, float]:
-    """By family. An upper bound is about the worst schedule, so each size counts with its slowest.
+def slowest(curves: Curves) -> dict[str, list[SampledSize]]:
+    """By family, each size under its slowest schedule, as an upper bound is about the worst.
 
     One schedule alone is erratic: if its last event is a harmless crash, it takes a single round.
     """
@@ -67,71 +68,73 @@ def rises(curves: Curves, power: int) -> dict[str, float]:
     for (family, _), sizes in curves.items():
         families.setdefault(family, []).append(sizes)
     return {
-        family: rise(
-            [
-                max((size.high or inf) / log2(size.nodes) ** power for size in alike)
-                for alike in zip(*schedules, strict=True)
-            ]
-        )
+        family: [max(alike, key=lambda s: s.high or inf) for alike in zip(*schedules, strict=True)]
         for family, schedules in families.items()
     }
 
 
-def quantile_listing(name: str, title: str, curves: Curves) -> Listing:
+def rises(curves: Curves) -> dict[str, float]:
+    """By family, how much the quantile over log² n has risen at the largest size."""
+    return {
+        family: rise([(size.high or inf) / log2(size.nodes) ** 2 for size in sizes])
+        for family, sizes in slowest(curves).items()
+    }
+
+
+def passes(curves: Curves) -> bool:
+    too_often = any(size.too_often for sizes in curves.values() for size in sizes)
+    return not too_often and max(rises(curves).values()) <= DRIFT
+
+
+def quantile_listing(name: str, measured: str, curves: Curves) -> Listing:
+    every = sorted({size.nodes for sizes in curves.values() for size in sizes})
+    rows = []
+    for (family, schedule), sizes in curves.items():
+        highs = {size.nodes: _whole(size.high) for size in sizes}
+        rows.append([graph_words(family), schedule, *map(highs.get, every)])
     return Listing(
         name=name,
-        title=title,
-        headers=["network", "sizes n", "95% quantile at each size", "largest", "failed", "runs"],
-        rows=[
-            [
-                ", ".join(network),
-                " / ".join(str(size.nodes) for size in sizes),
-                " / ".join(_whole(size.high) for size in sizes),
-                _whole(max(inf if size.largest is None else size.largest for size in sizes)),
-                sum(size.failures for size in sizes),
-                sum(size.trials for size in sizes),
-            ]
-            for network, sizes in curves.items()
-        ],
+        title=f"The 95% quantile of {measured}, on graphs of $n$ nodes",
+        headers=["graphs", "wake-ups", *(f"$n = {nodes:,}$" for nodes in every)],
+        rows=rows,
     )
 
 
-def size_listing(name: str, curves: Curves) -> Listing:
+def size_listing(name: str, measured: str, curves: Curves) -> Listing:
     return Listing(
         name=f"{name}-cells",
-        title=f"Each network and size of {name}, with the exact 95% interval of its failure rate",
+        title=f"For each network, {measured}. A run fails if it takes longer than the allowance, "
+        "and the bounds on the failure rate are its exact 95% interval",
         headers=[
             *("network", "nodes", "runs", "median", "95% quantile", "allowance"),
-            *("failures", "rate at least", "rate at most", "1/n"),
+            *("failures", "rate at least", "rate at most", "$1/n$"),
         ],
         rows=[
             [
-                *(", ".join(network), s.nodes, s.trials),
+                *(f"{graph_words(family)}, {schedule}", s.nodes, s.trials),
                 *(_whole(s.median), _whole(s.high), _whole(s.allowed), s.failures),
                 *(f"{steady(rate):.3g}" for rate in (s.lower, s.upper, 1 / s.nodes)),
             ]
-            for network, sizes in curves.items()
+            for (family, schedule), sizes in curves.items()
             for s in sizes
         ],
         shown=False,
+        groups=1,
     )
 
 
-def quantile_chart(name: str, title: str, curves: Curves, allowance: str) -> Chart:
-    points = {
-        ", ".join(network): [[size.nodes, size.high] for size in sizes if size.high is not None]
-        for network, sizes in curves.items()
-    }
-    limit = f"allowance: {allowance}"
+def quantile_chart(name: str, measured: str, curves: Curves, allowance: str) -> Chart:
     allowed = {size.nodes: size.allowed for sizes in curves.values() for size in sizes}
-    points[limit] = [[nodes, steady(allowed[nodes])] for nodes in sorted(allowed)]
     return Chart(
         name=name,
-        title=title,
-        x_label="nodes",
-        y_label="95% quantile",
-        curves=points,
-        reference=limit,
+        caption=f"The 95% quantile of {measured}, under the slowest schedule at each size. Bars "
+        f"run from the median to the slowest run. The allowance is {allowance}, where $N$ is the "
+        "least power of two above $n$.",
+        curves={
+            graph_words(family): [[s.nodes, s.high, s.median, s.largest] for s in sizes]
+            for family, sizes in slowest(curves).items()
+        },
+        allowance=[[nodes, allowed[nodes]] for nodes in sorted(allowed)],
     )
 
 

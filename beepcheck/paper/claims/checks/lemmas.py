@@ -1,4 +1,4 @@
-"""Proofs that consist of a few lemmas, each of which Z3 decides for all numbers.
+"""Written proofs, whose lemmas Z3 decides for all numbers.
 
 A lemma about whole numbers is a plain Python function that returns whether it holds. It is called
 with unknowns, and each comparison of an unknown splits the call in two, until every path through
@@ -9,39 +9,65 @@ holds for every k, N or c without a second description of the algorithm.
 import inspect
 import operator
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
-from beepcheck.paper.claims.evidence import Evidence, Outcome, Reach, proof_scope
+from beepcheck.paper.claims.evidence import (
+    Evidence,
+    Outcome,
+    ProofStep,
+    Reach,
+    in_words,
+    proof_scope,
+)
 
 _EFFORT = 5_000_000  # in Z3's own steps, so that the answer does not depend on the machine's speed
+BY_READING = object()
+"""In place of a lemma, this marks a step that no machine checks."""
 
 
-def by_lemmas(check: str, lemmas: Mapping[str, Any], *, covered: str, unchecked: str) -> Evidence:
-    """Each lemma, under its words, is a function of whole numbers, a Z3 formula or a truth value.
+def by_lemmas(check: str, steps: Mapping[str, Any], *, covered: str, trusted: str = "") -> Evidence:
+    """Check a proof's steps in order. It is only argued if one of them is `BY_READING`.
 
-    A lemma that fails refutes nothing, as the claim may have another proof.
+    Under its sentence, any other step is a function of whole numbers, a Z3 formula or a truth
+    value. A step that fails refutes nothing, as the claim may have another proof.
     """
-    unproved = next((words for words, lemma in lemmas.items() if not _holds(lemma)), None)
+    read = [n for n, lemma in enumerate(steps.values(), 1) if lemma is BY_READING]
+    lemmas = {text: lemma for text, lemma in steps.items() if lemma is not BY_READING}
+    unproved = next((text for text, lemma in lemmas.items() if not _holds(lemma)), None)
+    if read:
+        trusted = f"{'steps' if len(read) > 1 else 'step'} {in_words(read)}"
     return Evidence(
         check=check,
-        reach=Reach.PROOF,
-        outcome=Outcome.of(not unproved, Outcome.INCONCLUSIVE),
-        scope=proof_scope(covered, unchecked),
-        finding=f"The proof fails at the step that {unproved}."
+        reach=Reach.ARGUED if read else Reach.PROOF,
+        outcome=Outcome.of(bool(lemmas) and not unproved, Outcome.INCONCLUSIVE),
+        scope=proof_scope(covered, trusted),
+        finding=f"The machine rejects step {list(steps).index(unproved) + 1}."
         if unproved
-        else f"The machine proves that {'; that '.join(lemmas)}.",
+        else f"The machine confirms {'the other steps' if read else 'every step'}.",
+        steps=tuple(
+            ProofStep(text=text, checked_by="machine" if text in lemmas else "reading")
+            for text in steps
+        ),
     )
 
 
-def is_valid(formula: Any) -> bool:
+@cache
+def load_z3() -> Any:
+    """Import Z3, and let any thread free its objects, as the garbage collector may do."""
     import z3
 
-    return not _may_hold([z3.Not(formula)])
+    z3.Z3_enable_concurrent_dec_ref(z3.main_ctx().ref())
+    return z3
+
+
+def is_valid(formula: Any) -> bool:
+    z3 = load_z3()
+    return not _may_hold(z3.Solver(), [z3.Not(formula)])
 
 
 def for_all_integers(lemma: Callable[..., Any]) -> bool:
-    import z3
-
+    z3 = load_z3()
     pending: list[list[Any]] = [[]]
     while pending:
         path = _Path(pending.pop(), pending)
@@ -57,14 +83,11 @@ def _holds(lemma: Any) -> bool:
     return for_all_integers(lemma) if inspect.isfunction(lemma) else is_valid(lemma)
 
 
-def _may_hold(conditions: list[Any]) -> bool:
-    """Also true if Z3 cannot tell, so that no path is dropped without a proof."""
-    import z3
-
-    solver = z3.Solver()
+def _may_hold(solver: Any, conditions: list[Any]) -> bool:
+    """Whether the conditions can be met. If Z3 cannot tell, say yes, so that no path is lost."""
     solver.set(rlimit=_EFFORT)
     solver.add(conditions)
-    return bool(solver.check() != z3.unsat)
+    return bool(solver.check() != load_z3().unsat)
 
 
 class _Path:
@@ -75,11 +98,14 @@ class _Path:
         self._conditions: list[Any] = []
 
     def decide(self, condition: Any) -> bool:
-        import z3
-
+        z3 = load_z3()
         sides = {True: condition, False: z3.Not(condition)}
         if len(self._conditions) == len(self._answers):
-            possible = [a for a, side in sides.items() if _may_hold([*self._conditions, side])]
+            possible = [
+                answer  # a simple solver starts in half the time, and there are many forks
+                for answer, side in sides.items()
+                if _may_hold(z3.SimpleSolver(), [*self._conditions, side])
+            ]
             first, *others = possible or [True]
             self._pending += [[*self._answers, other] for other in others]
             self._answers.append(first)

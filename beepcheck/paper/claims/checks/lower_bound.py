@@ -30,7 +30,7 @@ def _subject(plan: Plan, name: str) -> Model:
 
 
 def kept_waiting(plan: Plan, names: tuple[str, ...], *, size_factor: float = 1) -> Evidence:
-    """For algorithms of one case."""
+    """Run the mended adversary against these algorithms, which must all be of one case."""
     sizes, trials = plan.size((16, 32), (16, 32, 64)), plan.size(10, 20)
     rows, kept, solved = [], 0, 0
     for name in names:
@@ -46,7 +46,7 @@ def kept_waiting(plan: Plan, names: tuple[str, ...], *, size_factor: float = 1) 
             kept, solved = kept + size.kept, solved + size.solved
             root = f"{sqrt(size.n_over_log_n):.1f}"
             head = [name, f"{size.nodes:,}", root, size.promised]
-            rows.append([*head, f"{size.kept} of {trials}", f"{size.solved} of {trials}"])
+            rows.append([*head, size.kept, size.solved])
     total = len(rows) * trials
     return Evidence(
         check="the mended adversary",
@@ -59,13 +59,15 @@ def kept_waiting(plan: Plan, names: tuple[str, ...], *, size_factor: float = 1) 
         listings=(
             Listing(
                 name=f"lower-bound-{result.case}",
-                title=f"The lower bound's adversary in {case_name(result.case)}",
+                title=f"The lower bound's adversary in {case_name(result.case)}, with {trials} "
+                "runs on each graph. The table counts the runs in which nodes learn nothing for "
+                "the promised rounds, and those in which their decisions by then are an MIS",
                 headers=[
                     "algorithm",
-                    "n",
-                    "√(n / log n)",
+                    "nodes $n$",
+                    "$√(n / log n)$",
                     "rounds promised",
-                    "runs kept",
+                    "runs without news",
                     "runs with an MIS",
                 ],
                 rows=rows,
@@ -83,7 +85,7 @@ _BUILT = {
 
 
 def case_two(plan: Plan, *, reading: str) -> Evidence:
-    """Probes that toss no coin, so that one run shows what always happens."""
+    """Run Case 2 against probes that toss no coin, so that one run shows what always happens."""
     example, failing, cases = None, 0, [(1, 1), *product((2, 3, 4), (2, 3))]  # if ℓ is 1, so is m
     for m, ell in cases:
         probe = replace(model(OneBeep(ell, m)), name=OneBeep.__name__)

@@ -7,7 +7,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
-from beepcheck.paper.claims.checks.potentials import LOOP_IS_FIXED
+from beepcheck.paper.claims.checks.fastmis_proofs import loop_is_fixed
+from beepcheck.paper.claims.checks.potentials import ANY_N_AND_C, TRUSTED_TABLE
 from beepcheck.paper.claims.evidence import (
     Evidence,
     Outcome,
@@ -46,10 +47,11 @@ def conflicts_end(plan: Plan, variant: Variant) -> Evidence:
     return Evidence(
         check="the chance that a conflict lasts",
         reach=Reach.PROOF,
-        outcome=Outcome.of(several < 1, Outcome.INCONCLUSIVE),
+        outcome=Outcome.of(several < 1 and loop_is_fixed(table.algorithm), Outcome.INCONCLUSIVE),
         scope=proof_scope(
-            f"any two MIS states of {variant}, on every graph",
-            f"{LOOP_IS_FIXED}, nor that a constant chance, repeated for ever, is a certainty",
+            f"any two MIS states of {variant} on every graph, {ANY_N_AND_C}",
+            f"{TRUSTED_TABLE}, nor the standard test for probability 1 in a finite system, which "
+            "asks for a positive chance from every state",
         ),
         finding=f"Both stay for {_TIE_ROUNDS} rounds with probability at most {several}, and for "
         f"one round with probability at most {one}.",

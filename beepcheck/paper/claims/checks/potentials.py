@@ -9,6 +9,7 @@ from math import comb, log
 import numpy as np
 from numpy.typing import NDArray
 
+from beepcheck.paper.claims.checks.fastmis_proofs import loop_is_fixed
 from beepcheck.paper.claims.checks.runs import (
     as_counterexample,
     describe,
@@ -36,7 +37,8 @@ from models.logic.mis import STABLE_STAYS
 
 UNION_POWER = 3
 """A chance of 1/N³ leaves 1/N after a union over N² pairs of nodes, or of a node and a round."""
-LOOP_IS_FIXED = "that the MIS loop is the same for other values of N and c, which it does not read"
+ANY_N_AND_C = "and so for every N and c, on which Z3 shows that the MIS loop does not depend"
+TRUSTED_TABLE = "that the table of the algorithm's states is built rightly"
 
 _PAPERS_C = 18
 
@@ -56,7 +58,7 @@ def slow_change(
     example, tightest = None, Fraction(0)
     for bound in bounds:
         table = plan.table(variant.but(N=bound, c=_PAPERS_C))
-        chances, phase = _beep_chances(table), table.algorithm.phase_length
+        chances, phase = beep_chances(table), table.algorithm.phase_length
         steps: dict[tuple[Fraction, Fraction], tuple[int, int]] = {}
         for age, now in enumerate(chances):
             if not age or now != chances[age - 1]:  # a later age looks back on nothing new
@@ -105,9 +107,9 @@ def mis_beeps_within(plan: Plan, variant: Variant, *, rounds: int) -> Evidence:
         max(silent(state, left) for state in range(len(table.states)))
         for left in (rounds - 1, rounds)
     )
-    example = None
+    example, is_general = None, Status.MIS in table.statuses and loop_is_fixed(table.algorithm)
     if worst:
-        trace = scripted_run(table, Graph.from_edges(1, []), _joining_age(table) + rounds)
+        trace = scripted_run(table, Graph.from_edges(1, []), joining_age(table) + rounds)
         shown = not any(choices.beep for choices in trace.rounds[-rounds:])
         example = Counterexample(
             text=f"In {table}, a node that is alone in the MIS listens for {rounds} rounds in "
@@ -118,8 +120,8 @@ def mis_beeps_within(plan: Plan, variant: Variant, *, rounds: int) -> Evidence:
     return Evidence(
         check="the silences of the MIS loop",
         reach=Reach.PROOF,
-        outcome=Outcome.of(not worst and Status.MIS in table.statuses),
-        scope=proof_scope(f"every MIS state of {variant}", LOOP_IS_FIXED),
+        outcome=Outcome.FAILED if worst else Outcome.of(is_general, Outcome.INCONCLUSIVE),
+        scope=proof_scope(f"every MIS state of {variant}, {ANY_N_AND_C}", TRUSTED_TABLE),
         finding=f"An MIS node is silent for {rounds} rounds in a row with probability at most "
         f"{worst}, and for one round less with probability at most {shorter}.",
         counterexample=example,
@@ -129,7 +131,7 @@ def mis_beeps_within(plan: Plan, variant: Variant, *, rounds: int) -> Evidence:
 def unheard_joiner(plan: Plan, variant: Variant) -> Evidence:
     """A neighbour wakes so that it has one round left to listen when the first node joins."""
     table = plan.table(variant)
-    joined = _joining_age(table)
+    joined = joining_age(table)
     moves = moves_of(Schedule.of([0, joined // 2 + 1]))
     trace = likeliest_violation(table, load_graph("path:2"), STABLE_STAYS, joined + 1, moves)
     return Evidence(
@@ -150,7 +152,7 @@ def low_potentials(plan: Plan, *, c: int) -> Evidence:
     rows, powers = [], []
     for bound in plan.size((16, 64), (16, 64, 256)):
         table = plan.table(Variant("fastmis", N=bound, c=c))
-        chances, stage = [float(b) for b in _beep_chances(table)], _joining_age(table) // 2
+        chances, stage = [float(b) for b in beep_chances(table)], joining_age(table) // 2
         cases = product((1, 2, bound // 2, bound - 2), (0, 1, table.algorithm.phase_length, stage))
         found = {case: _high_potential(chances, stage, *case) for case in cases}
         (leaves, lag), chance = max(found.items(), key=lambda item: float(f"{item[1]:.6g}"))
@@ -164,12 +166,14 @@ def low_potentials(plan: Plan, *, c: int) -> Evidence:
         f"and N = {in_words(row[0] for row in rows)}. It has from 1 to N − 2 leaves, and wakes up "
         "to c log² N rounds after them.",
         finding="It comes to compete under a potential of 1/2 with probability at most "
-        f"N^(−{min(powers):.1f}), where we ask for N^(−{UNION_POWER}).",
+        f"$N^(−{min(powers):.1f})$, where we ask for $N^(−{UNION_POWER})$.",
         listings=(
             Listing(
                 name="potentials",
-                title="The stars whose centre is likeliest to compete under a potential of 1/2",
-                headers=["N", "leaves", "rounds late", "probability", "as a power of 1/N"],
+                title=f"For fastmis with $c = {c}$, the stars whose centre is likeliest to compete "
+                "under a potential of 1/2 or more, among those tried. The centre wakes after the "
+                "leaves by the given delay, and the probability is $N^(−x)$",
+                headers=["$N$", "leaves", "delay (rounds)", "probability", "exponent $x$"],
                 rows=rows,
             ),
         ),
@@ -177,7 +181,7 @@ def low_potentials(plan: Plan, *, c: int) -> Evidence:
 
 
 def _high_potential(chances: list[float], stage: int, leaves: int, lag: int) -> float:
-    """A leaf that restarts is silent for the rest of the attempt, so we count those that go on."""
+    """Compute that chance for one star, by counting the leaves that have not been restarted."""
     going, weights, high = np.arange(leaves + 1), np.eye(leaves + 1)[leaves], 0.0
     for t in range(stage, 2 * stage + bool(lag)):
         leaf, centre = chances[t], chances[t - lag]
@@ -191,21 +195,21 @@ def _high_potential(chances: list[float], stage: int, leaves: int, lag: int) -> 
 
 @cache
 def _also_beeping(leaves: int, chance: float) -> NDArray[np.float64]:
-    """From so many leaves, the distribution of those that beep, and so do not hear the centre."""
+    """Row m is the distribution of how many of m leaves beep, and so do not hear the centre."""
     counts = range(leaves + 1)
     return np.array(
         [[comb(m, b) * chance**b * (1 - chance) ** max(m - b, 0) for b in counts] for m in counts]
     )
 
 
-def _joining_age(table: Table) -> int:
+def joining_age(table: Table) -> int:
     return int(2 * table.algorithm.phases * table.algorithm.phase_length)
 
 
-def _beep_chances(table: Table) -> list[Fraction]:
-    """By the rounds since a node last started, over its own coins."""
+def beep_chances(table: Table) -> list[Fraction]:
+    """A node's chance of a beep, by the rounds since it last started, over its own coins."""
     weights, chances = {table.starts[0]: Fraction(1)}, []
-    for _ in range(_joining_age(table) + 2 * table.algorithm.phase_length):
+    for _ in range(joining_age(table) + 2 * table.algorithm.phase_length):
         rows = [(table.row(state, 0), weight) for state, weight in weights.items()]
         chances.append(sum((weight * row.beep for row, weight in rows), Fraction(0)))
         weights = defaultdict(Fraction)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
 from math import prod
@@ -13,6 +14,7 @@ from models.core.network import (
     Configuration,
     Step,
     all_asleep,
+    move,
     play_round,
     possible_rounds,
 )
@@ -30,7 +32,7 @@ def any_moves(*, crashes: bool) -> Moves:
     def moves(t: int, configuration: Configuration) -> Iterator[Choices]:
         asleep = [u for u, state in enumerate(configuration) if state == ASLEEP]
         awake = [u for u, state in enumerate(configuration) if state >= 0 and crashes]
-        return (Choices(*move) for move in product(_subsets(asleep), _subsets(awake)))
+        return (Choices(*pair) for pair in product(_subsets(asleep), _subsets(awake)))
 
     return moves
 
@@ -42,13 +44,13 @@ def moves_of(schedule: Schedule) -> Moves:
 def likeliest_violation(
     table: Table, graph: Graph, rule: Property, rounds: int, moves: Moves
 ) -> Trace | None:
-    """The likeliest of the runs that break the rule in their last round; of equals, the first."""
+    """Find the likeliest run that breaks the rule in its last round. Of equals, take the first."""
     runs: dict[Configuration, _Run] = {all_asleep(graph.nodes): (Fraction(1), ())}
     for t in range(rounds):
         earlier, runs = runs, {}
         for configuration, (chance, played) in earlier.items():
-            for move in moves(t, configuration):
-                for step in possible_rounds(table, graph, t, configuration, move):
+            for events in moves(t, configuration):
+                for step in possible_rounds(table, graph, t, configuration, events):
                     if t == rounds - 1 and not step.where(rule.violation):
                         continue
                     reached = chance * _chance(step)
@@ -61,27 +63,32 @@ def likeliest_violation(
 
 
 def scripted_run(
-    table: Table, graph: Graph, rounds: int, heads: Callable[[int, int], bool] = lambda u, t: False
+    table: Table,
+    graph: Graph,
+    rounds: int,
+    heads: Callable[[int, int], bool] = lambda u, t: False,
+    schedule: Schedule | None = None,
 ) -> Trace:
-    """All nodes wake together. Node u beeps in round t if it must, or if it may and has `heads`."""
+    """Play a run in which node u beeps in round t if it must, or if it may and has `heads`."""
+    schedule = schedule or Schedule.simultaneous(graph.nodes)
     configuration, played = all_asleep(graph.nodes), []
     for t in range(rounds):
-        states = configuration if t else [table.starts[0]] * graph.nodes
-        chances = enumerate(table.row(state, t).beep for state in states)
+        states = move(table, graph, configuration, t, schedule.moves(t))
+        chances = ((u, table.row(state, t).beep) for u, state in enumerate(states) if state >= 0)
         beep = tuple(u for u, chance in chances if chance == 1 or (chance and heads(u, t)))
-        played.append(Choices(wake=() if t else tuple(range(graph.nodes)), beep=beep))
+        played.append(replace(schedule.moves(t), beep=beep))
         configuration = play_round(table, graph, t, configuration, played[-1]).after
     return Trace(table, graph, tuple(played))
 
 
 def _chance_of_violation(trace: Trace, rule: Property) -> Fraction:
-    """On the trace's graph and schedule, within its length, over all coins."""
+    """The chance of any violation on the trace's graph and schedule, within its length."""
     chances, total = {all_asleep(trace.graph.nodes): Fraction(1)}, Fraction(0)
     for t in range(len(trace.rounds)):
         earlier, chances = chances, defaultdict(Fraction)
-        move = trace.schedule.moves(t)
+        events = trace.schedule.moves(t)
         for configuration, chance in earlier.items():
-            for step in possible_rounds(trace.table, trace.graph, t, configuration, move):
+            for step in possible_rounds(trace.table, trace.graph, t, configuration, events):
                 if step.where(rule.violation):
                     total += chance * _chance(step)
                 else:
@@ -100,7 +107,7 @@ def as_counterexample(trace: Trace, rule: Property) -> Counterexample:
 
 def describe(trace: Trace) -> str:
     edges = [f"{u}–{v}" for u, v in trace.graph.edges()]
-    graph = f"the edge{'s' * (len(edges) > 1)} {in_words(edges)}" if edges else "no edges"
+    graph = f"the edge{'s' if len(edges) > 1 else ''} {in_words(edges)}" if edges else "no edges"
     events = [
         f"Nodes {in_words(nodes)} {plural} in round {t}."
         if len(nodes) > 1

@@ -4,22 +4,9 @@ from fractions import Fraction
 from itertools import count
 from math import expm1, log1p
 
-from beepcheck.paper.claims.evidence import (
-    Chart,
-    Evidence,
-    Listing,
-    Outcome,
-    Plan,
-    Reach,
-    Variant,
-    in_words,
-)
+from beepcheck.paper.claims.evidence import Evidence, Outcome, Plan, Reach, Variant, in_words
 from models.algorithms.bounds import log2_bound
-from simulate.run import run
-from simulate.statistics import proportion_interval
 from verify.exact import exact
-
-_STRICT = 0.999  # several intervals are compared at once
 
 
 def pair_ties(phases: int, c: int) -> Fraction:
@@ -32,7 +19,7 @@ def pair_ties(phases: int, c: int) -> Fraction:
 
 
 def least_c(nodes: int, pairs: int, risk: float) -> int:
-    """With the least N that is a power of two, for so many pairs that tie independently."""
+    """The least c that keeps the chance of a tie among so many separate pairs within the risk."""
     return next(c for c in count(1) if _any_tie(nodes, pairs, c) <= risk)
 
 
@@ -60,57 +47,4 @@ def tie_formula(plan: Plan) -> Evidence:
         f"at most {excess:.2%} of q."
         if agree
         else "The formula differs from the exact fraction.",
-    )
-
-
-def small_c_rates(plan: Plan) -> Evidence:
-    nodes, trials, constants = plan.size(62, 254), plan.size(1000, 10_000), (1, 2, 3)
-    matching = f"regular:{nodes}:1"
-    cases = [(spec, "simultaneous") for spec in (matching, f"path:{nodes}", f"gnp:{nodes}:0.5")]
-    cases += [(f"disk:{nodes}:d=10", "simultaneous"), (f"path:{nodes}", "uniform:40")]
-    formula = [_any_tie(nodes, nodes // 2, c) for c in constants]
-    rates = {"formula for separate edges": formula}
-    agree = True
-    for spec, timing in cases:
-        rates[f"{spec}, {timing}"] = measured = []
-        for c, expected in zip(constants, formula, strict=True):
-            algorithm = plan.model(Variant("fastmis", c=c))
-            result = run(
-                algorithm, graph=spec, schedule=timing, trials=trials, seed=plan.seed, jobs=1
-            )
-            hits = trials - result.conflicts.count(0)
-            _, lower, upper = proportion_interval(hits, trials, confidence=_STRICT)
-            agree &= spec != matching or (lower or 0) <= expected <= (upper or 1)
-            measured.append(hits / trials)
-        if not agree and plan.stops_early:
-            break
-    title = f"The share of runs of fastmis with a conflict, on {nodes} nodes"
-    return Evidence(
-        check="conflicts in simulation",
-        reach=Reach.SAMPLED,
-        outcome=Outcome.of(agree, Outcome.INCONCLUSIVE),
-        scope=f"We run fastmis with c = {in_words(constants)} on {nodes} nodes, {trials:,} times "
-        "for each network.",
-        finding=f"On separate edges, the formula lies {'within' if agree else 'outside'} the "
-        f"{_STRICT:.1%} interval of the share of runs with a conflict.",
-        listings=(
-            Listing(
-                name="small-c",
-                title=title,
-                headers=["network", *(f"c = {c}" for c in constants)],
-                rows=[[label, *(f"{rate:.4f}" for rate in row)] for label, row in rates.items()],
-            ),
-        ),
-        chart=Chart(
-            name="small-c",
-            title=title,
-            x_label="c",
-            y_label="share of runs (zeros left out)",
-            curves={
-                label: [[c, round(rate, 6)] for c, rate in zip(constants, row, strict=True) if rate]
-                for label, row in rates.items()
-            },
-            reference="formula for separate edges",
-            log_x=False,
-        ),
     )

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from beepcheck.paper.claims.checks.lemmas import by_lemmas
+from beepcheck.paper.claims.checks.lemmas import BY_READING, by_lemmas
 from beepcheck.paper.claims.evidence import Evidence, Plan, Variant
 from models.algorithms.synch import COMPETING_BIT, FIRST_K, RESTART_BIT, SynchState
 from models.core.automaton import HALF, Observation, Status
 
-_NEVER_FALLS = "a round leaves a node's k as it is, or doubles it"
+_NEVER_FALLS = "A round leaves a node's k as it is, or doubles it."
 
 
 def _successors(algorithm: Any, state: SynchState, t: Any) -> Iterator[SynchState]:
@@ -34,7 +34,7 @@ def k_never_falls(plan: Plan) -> Evidence:
         "one round of a node, in Z3",
         {_NEVER_FALLS: _never_falls(plan.model(Variant("synch")).algorithm)},
         covered="every k, round, graph and run",
-        unchecked="the induction over rounds",
+        trusted="that Z3's whole numbers act as Python's do",
     )
 
 
@@ -62,18 +62,18 @@ def k_spreads(plan: Plan, *, factor: int = 2) -> Evidence:
         return k < FIRST_K or all((wait(k) + 2 * k <= wait(2 * k), 0 <= wait(k) <= factor * k))
 
     return by_lemmas(
-        "induction over the doublings, in Z3",
+        "a written proof, by induction over the doublings",
         {
             _NEVER_FALLS: _never_falls(algorithm),
-            "a node doubles k in each round that is a multiple of its own k but not of a "
-            "neighbour's": doubles,
-            "two rounds k apart are not both multiples of a larger number, so that a doubling "
-            "takes at most 2k rounds": one_of_two,
-            f"these waits add up to at most {factor} times the final k": adds_up,
+            "So each k is 6 times a power of two, and a multiple of every smaller k.": BY_READING,
+            "A node doubles k in each round that is a multiple of its own k, but not of a "
+            "neighbour's.": doubles,
+            "Two rounds that are k apart are not both multiples of a larger number.": one_of_two,
+            "Any 2k rounds in a row hold two multiples of k. So a node beside a larger k doubles "
+            "its own within 2k rounds.": BY_READING,
+            f"These waits add up to at most {factor} times the final k.": adds_up,
         },
         covered="every k, round, graph and run",
-        unchecked="the induction that joins these steps, nor that each value of k is a multiple of "
-        "3 and of every smaller value",
     )
 
 
@@ -94,12 +94,13 @@ def conflict_doubles_k(plan: Plan) -> Evidence:
         )
 
     return by_lemmas(
-        "one round of an MIS node, in Z3",
+        "a written proof, from one round of an MIS node",
         {
-            "in every third round an MIS node beeps with probability 1/2, and leaves the MIS if it "
-            "hears a beep": tosses,
-            "a node that leaves the MIS doubles its k": leaver_doubles,
+            "In every third round an MIS node beeps with probability 1/2, and leaves the MIS if it "
+            "hears a beep.": tosses,
+            "Two fair coins differ with probability 1/2, and then one of the two nodes hears the "
+            "other.": BY_READING,
+            "A node that leaves the MIS doubles its k.": leaver_doubles,
         },
         covered="every k, round, graph and run",
-        unchecked="that two fair coins differ with probability 1/2",
     )

@@ -68,12 +68,16 @@ def _at_time_bit(time: Time) -> Framed:
     return Framed(Status.INACTIVE, 1, _TIME_PLACE, time)
 
 
-def chain_of_learners(plan: Plan, *, blocks_per_k: int = _BLOCKS_PER_K) -> Evidence:
-    """On a path, each node wakes as soon as the last is old, whose own teacher then crashes."""
+def chain_of_learners(plan: Plan, *, fixed: bool = False) -> Evidence:
+    """On a path, each node wakes as soon as the last is old, whose own teacher then crashes.
+
+    With `fixed`, δ stays at the value that is enough for two bits.
+    """
     table, graph = plan.table(_WAKEUP), load_graph(f"path:{_CHAIN}")
     levels, deltas, shortfall = range(2, plan.size(6, 8)), [], ""
     for bits in levels:
-        deltas.append(delta := Wakeup.delta + BLOCK * (blocks_per_k << bits))
+        blocks = _BLOCKS_PER_K << (levels[0] if fixed else bits)
+        deltas.append(delta := Wakeup.delta + BLOCK * blocks)
         crashes = [(u + 2) * delta for u in range(_CHAIN - 1)]
         schedule = Schedule.of([u * delta for u in range(_CHAIN)], [*crashes, None])
         if objection := Adversary("simple", delta).objection(graph, schedule):
@@ -93,14 +97,15 @@ def chain_of_learners(plan: Plan, *, blocks_per_k: int = _BLOCKS_PER_K) -> Evide
         outcome=Outcome.of(not shortfall, Outcome.INCONCLUSIVE),
         scope=f"Each node of a path of {_CHAIN} wakes as soon as the one before it is old, and the "
         f"teacher of that one crashes at once. We ask for b = 2 to {levels[-1]} bits, and give a δ "
-        f"of {blocks_per_k} · 2^b blocks beyond the time to find the frame.",
+        f"of {_BLOCKS_PER_K} · {4 if fixed else '$2^b$'} blocks beyond the time to find the "
+        "frame.",
         finding=shortfall
         or f"With δ = {in_words(deltas)} rounds, every node knows its b bits when it gets old.",
     )
 
 
 def high_bit_is_forged(plan: Plan, *, decoder: str) -> Evidence:
-    """With a δ so large that no crash can disturb the lessons on the three lowest bits."""
+    """Try to forge a high bit, under a δ so large that the three lowest bits are safe."""
     guarded = [last_open_block(lesson) for lesson in range(_GUARDED_LESSONS)]
     delta = Wakeup.delta + BLOCK * guarded[-1]
     algorithm = plan.model(_WAKEUP.but(decoder=decoder))
@@ -148,7 +153,7 @@ def counter_waits(plan: Plan) -> Evidence:
     algorithm = plan.model(Variant("wakeup-counter")).algorithm
     exponents = plan.size((3, 5, 10, 20), (3, 5, 10, 20, 40))
     waits = [_longest_wait(algorithm, 1 << e) for e in exponents]
-    where = f"wakeup-counter, in the blocks {in_words(f'2^{e}' for e in exponents)}"
+    where = f"wakeup-counter, in the blocks {in_words(f'$2^{e}$' for e in exponents)}"
     return _waits(waits, [log2(first_round(1 << e)) for e in exponents], "log t", where)
 
 

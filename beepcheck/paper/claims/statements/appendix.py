@@ -4,16 +4,22 @@ from beepcheck.paper.claims.checks import algebra, fastmis_proofs, potentials
 from beepcheck.paper.claims.checks.pairs import conflicts_end
 from beepcheck.paper.claims.checks.risks import conflicts_are_rare
 from beepcheck.paper.claims.evidence import Check, Control, Variant
-from beepcheck.paper.claims.statements.fastmis import BEEPS_OFTEN, LEAST_N, THEOREM
-from beepcheck.paper.claims.statements.sweeps import FASTMIS_COVERS, MUTE_IN_MIS
-from beepcheck.paper.claims.verdicts import Claim, Repair
+from beepcheck.paper.claims.statements.fastmis import (
+    BEEPS_OFTEN,
+    HEARD_MIS_STAYS,
+    IN_STEP,
+    LEAST_N,
+    THEOREM,
+    TIME_BOUND,
+)
+from beepcheck.paper.claims.verdicts import Claim, Repair, Standing
 from models.algorithms import weakened
 
 _FASTMIS = Variant("fastmis")
 _UNION = (
     "We ask for a probability of at most 1/N³, which leaves 1/N after a union bound over N² cases."
 )
-_TOO_LIKELY = [Control("the probability exp(−1/2) in place of 1/e", exponent="1/2")]
+_TOO_LIKELY = [Control("the probability exp(−0.69), just above 1/2", exponent="0.69")]
 
 
 def _slow_change(variant: Variant, share: str, slack: str, less: str, **more: str) -> Check:
@@ -48,9 +54,10 @@ CLAIMS = (
         section="B",
         cited_as="Appendix B, proof of the claim",
         kind="constant",
-        title="c ≥ 8",
-        statement="Two nodes in the last phase act alike for c log N rounds with probability at "
-        "most exp(−c log N / 8), which for c ≥ 8 is at most exp(−log N).",
+        standing=Standing.ARITHMETIC,
+        title="$c ≥ 8$",
+        statement="Two nodes that beep with probability 1/8 act alike with probability at most "
+        "7/8, and for c ≥ 8, $(7/8)^c ≤ exp(−c/8) ≤ 1/e$.",
         checks=(Check(algebra.tie_constant, c=8, controls=[Control("c = 7", c=7)]),),
         serves=THEOREM,
     ),
@@ -61,7 +68,7 @@ CLAIMS = (
         kind="claim",
         title="A conflict ends with probability 1",
         statement="Of two neighbours in the MIS, one leaves it at some time, with probability 1.",
-        checks=(Check(conflicts_end, LEAST_N, controls=[MUTE_IN_MIS]),),
+        checks=(Check(conflicts_end, LEAST_N, controls=[IN_STEP]),),
         serves=THEOREM,
         slips=(
             "The proof has one leave with constant probability in every round. In the second round "
@@ -95,7 +102,7 @@ CLAIMS = (
             statement="Once an MIS node has beeped while all its neighbours listened, it stays in "
             "the MIS and they stay inactive, until it crashes. This needs c log² N ≥ 3, as any "
             "c ≥ 3 gives.",
-            checks=(Check(fastmis_proofs.heard_mis_stays, controls=[MUTE_IN_MIS]),),
+            checks=(HEARD_MIS_STAYS,),
         ),
         serves=THEOREM,
     ),
@@ -108,11 +115,14 @@ CLAIMS = (
         statement="If a set's beep probabilities add up to λ or more, they added up to at least "
         "λ/2 − 1/8 in each of the last c log N rounds.",
         reading="An MIS node beeps with probability 1/2, as in the pseudocode and in the next "
-        "proof. So joining quadruples its probability, where the proof allows for doubling.",
+        "proof. So joining quadruples its probability, where the proof allows for doubling. With "
+        "the prose's loop the lemma holds, but see fastmis-prose-loop.",
+        standing=Standing.OUR_READING,
         checks=(Check(potentials.slow_change, _FASTMIS, share="1/2", slack="1/8"),),
         asides=(_slow_change(_FASTMIS.but(mis_loop="prose"), "1/2", "1/8", "1/9"),),
-        erratum="Joining the MIS quadruples a node's beep probability, so λ/2 − 1/8 should be "
-        "λ/4 − 1/16. The one case that is used later is not affected.",
+        erratum="This lemma needs the prose's MIS loop, and the step that an MIS node beeps every "
+        "third round needs the pseudocode's. With the pseudocode, λ/2 − 1/8 should be λ/4 − 1/16, "
+        "and the one case that is used later is not affected.",
         repair=Repair(
             statement="They added up to at least λ/4 − 1/16. For λ = 1/2, the only case that is "
             "used, the printed 1/8 stands, since a node now in the MIS gave that much by itself.",
@@ -134,7 +144,7 @@ CLAIMS = (
         "add up to less than 1/2.",
         reading=_UNION,
         asymptotic=True,
-        checks=(Check(potentials.low_potentials, c=18, controls=[Control("c = 3", c=3)]),),
+        checks=(Check(potentials.low_potentials, c=18, controls=[Control("c = 8", c=8)]),),
         serves=THEOREM,
         slips=(
             "The proof conditions on the potential at round t, and then treats the earlier rounds "
@@ -147,21 +157,21 @@ CLAIMS = (
         section="B",
         cited_as="Appendix B, proof of the second lemma",
         kind="constant",
-        title="0.058 and c ≥ 18",
-        statement="Under a potential of 1/8, a node that listens with probability 1/2 or more "
-        "hears a beep with probability at least 0.058. For c ≥ 18 it thus survives c log N such "
-        "rounds with probability at most exp(−log N).",
+        standing=Standing.ARITHMETIC,
+        title="0.058 and $c ≥ 18$",
+        statement="The chance (1 − exp(−1/8))/2 of hearing a beep is at least 0.058, and for "
+        "c ≥ 18, $(1 − 0.058)^c ≤ 1/e$.",
         checks=(
             Check(
                 algebra.hearing_constant,
                 chance="0.058",
                 c=18,
-                controls=[Control("0.059", chance="0.059"), Control("c = 17", c=17)],
+                controls=[Control("0.059", chance="0.059"), Control("c = 16", c=16)],
             ),
         ),
         serves=THEOREM,
-        reading="This is for one node and one round t. For a union over all of them, the same "
-        "argument needs a larger c.",
+        reading="The second part holds for c = 17 too. It serves one node and one round, and for a "
+        "union over all of them the same argument needs a larger c.",
     ),
     Claim(
         id="lone-beep",
@@ -181,14 +191,14 @@ CLAIMS = (
         section="B",
         cited_as="Appendix B, proof of the third lemma",
         kind="constant",
-        title="1/e",
-        statement="For b up to 1/2, 1 − b ≥ exp(−2b). So under a potential of at most 1/2, all "
-        "neighbours are silent with probability at least 1/e.",
+        standing=Standing.ARITHMETIC,
+        title="$1/e$",
+        statement="For b up to 1/2, 1 − b ≥ exp(−2b), which is 1/e at b = 1/2.",
         checks=(
             Check(
                 algebra.silence_constant,
                 rate="2",
-                controls=[Control("exp(−b) in place of exp(−2b)", rate="1")],
+                controls=[Control("exp(−1.38b) in place of exp(−2b)", rate="1.38")],
             ),
         ),
         serves=THEOREM,
@@ -207,7 +217,8 @@ CLAIMS = (
                 fastmis_proofs.lone_beeper_wins,
                 controls=[
                     Control(
-                        "nodes that listen half as long", {"fastmis": weakened.ListensHalfAsLong}
+                        "nodes that listen for two rounds less",
+                        {"fastmis": weakened.ListensTwoRoundsLess},
                     )
                 ],
             ),
@@ -219,13 +230,13 @@ CLAIMS = (
         section="B",
         cited_as="Appendix B, proof of the last lemma",
         kind="proof step",
-        title="A node beeps or hears every O(log² N) rounds",
+        title="A node beeps or hears every $O(log² N)$ rounds",
         statement="A node that hears no beep for 2c log² N + 2 rounds has beeped in one of them.",
         reading="The paper says O(log² N) rounds, with high probability. It is so in every run.",
         checks=(
             Check(
                 fastmis_proofs.beeps_in_time,
-                controls=[MUTE_IN_MIS, Control("one round less", extra=1)],
+                controls=[Control("one round less", extra=1)],
             ),
         ),
         serves=THEOREM,
@@ -239,13 +250,13 @@ CLAIMS = (
         statement="After O(log² N log n) rounds in which no neighbour crashes, a node is in the "
         "MIS or beside it, with high probability.",
         asymptotic=True,
-        checks=(FASTMIS_COVERS,),
+        checks=(TIME_BOUND,),
         serves=THEOREM,
-        gaps=(
-            "The third lemma asks for a low potential at v and at all its neighbours, but the "
-            "second gives that for competing nodes only. It is needed only at nodes that may beep, "
-            "but those include MIS nodes.",
+        slips=(
+            "The third lemma needs a low potential at each node that may beep, and the second "
+            "gives that for competing nodes only. One sentence mends this: if v or a neighbour is "
+            "in the MIS, the conclusion already holds.",
+            "The proof refers to line 7 of an algorithm of five lines.",
         ),
-        slips=("The proof refers to line 7 of an algorithm of five lines.",),
     ),
 )

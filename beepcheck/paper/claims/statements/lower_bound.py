@@ -8,7 +8,7 @@ from beepcheck.paper.claims.evidence import Check, Control
 from beepcheck.paper.claims.verdicts import Claim, Repair
 from beepcheck.paper.lowerbound.probes import Mute
 
-_SMALL_CLIQUES = Control("cliques with about one beeper, not log n", size_factor=1 / 16)
+_SMALL_CLIQUES = Control("cliques of a quarter of the size", size_factor=1 / 4)
 _KNOWS_N = Control("a guesser that is told that n is 16", {"Mute": Mute(join=Fraction(1, 16))})
 _SILENT_CASE = Check(kept_waiting, ("Mute",), controls=[_KNOWS_N])
 _CASE_1 = Check(kept_waiting, ("Polite", "Hasty", "fastmis"), controls=[_SMALL_CLIQUES])
@@ -27,7 +27,10 @@ CLAIMS = (
         checks=(
             Check(
                 first_beep_exists,
-                controls=[Control("any round with a chance of a beep for ℓ", takes_first=False)],
+                controls=[
+                    Control("any round with a chance of a beep for ℓ", takes_first=False),
+                    Control("a node that reads a clock", clock=True),
+                ],
             ),
         ),
         serves="lower-bound",
@@ -38,7 +41,7 @@ CLAIMS = (
         section="3",
         cited_as="Section 3, the theorem",
         kind="theorem",
-        title="Ω(√(n / log n)) without knowledge of n",
+        title="$Ω(√(n / log n))$ without knowledge of $n$",
         statement="If nodes know nothing of the network, a fast-converging MIS algorithm that "
         "succeeds with constant probability needs Ω(√(n / log n)) rounds, even with collision "
         "detection and without crashes.",
@@ -64,21 +67,22 @@ CLAIMS = (
         title="Case 1 keeps the U-cliques in collisions",
         statement="If a node stays silent under collisions, the first construction has every "
         "U-node hear collisions for k − 1 rounds, with high probability.",
-        reading="We fill in the hidden constants: each part of a clique C_i has at least "
-        "1 + 4 ln n / p nodes, and the probability is then at least 1 − 1/n.",
+        reading="We fill in the hidden constants: each part of a clique $C_i$ has "
+        "3 log₂ n / p nodes, and the probability is then at least 1 − 1/n.",
         checks=(
             Check(
                 case_one_works,
                 controls=[
                     Control("U-cliques that wake one round later", late=1),
-                    Control("parts of only ln n / p nodes", logs=1),
+                    Control("one join left out", unjoined=1),
+                    Control("parts of log₂ n / p nodes", size_factor=1),
                 ],
             ),
         ),
         asides=(_CASE_1,),
         serves="lower-bound",
         slips=(
-            "The clique C_i first beeps in round ℓ + i − 1, not ℓ + i. The schedule itself is "
+            "The clique $C_i$ first beeps in round ℓ + i − 1, not ℓ + i. The schedule itself is "
             "right.",
         ),
     ),
@@ -90,15 +94,16 @@ CLAIMS = (
         title="Case 2 keeps the U-cliques in collisions",
         statement="If a node beeps in round m of collisions, the second construction has all but "
         "the last k/4 U-cliques hear collisions for k/4 rounds, with high probability.",
-        reading="The wake rounds and edges are as printed, except for the edges to S_m, which does "
-        "not exist. The second check mends the wake rounds, and leaves only the edges as printed.",
+        reading="The wake rounds and edges are as printed, except for the edges to $S_m$, which "
+        "does not exist. The second check mends the wake rounds, and leaves only the edges as "
+        "printed.",
         asymptotic=True,
         checks=(Check(case_two, reading="printed"), Check(case_two, reading="printed-joins")),
-        erratum="The collisions can stop at once, because two indices are off. U_j should wake in "
-        "round ℓ + j − 1, and be joined to S_j, …, S_(m−1).",
+        erratum="The collisions can stop at once, because two indices are off. $U_j$ should wake "
+        "in round ℓ + j − 1, and be joined to $S_j$, …, $S_(m−1)$.",
         repair=Repair(
-            statement="The statement holds if U_j wakes in round ℓ + j − 1 and is joined to "
-            "S_j, …, S_(m−1).",
+            statement="The statement holds if $U_j$ wakes in round ℓ + j − 1 and is joined to "
+            "$S_j$, …, $S_(m−1)$.",
             checks=(
                 Check(
                     case_two,

@@ -1,27 +1,31 @@
 """Section 5."""
 
 from beepcheck.paper.claims.checks import synch_proofs
-from beepcheck.paper.claims.checks.engines import for_every_graph, smallest_violation
+from beepcheck.paper.claims.checks.engines import almost_surely, for_every_graph, smallest_violation
 from beepcheck.paper.claims.checks.eviction import far_eviction
 from beepcheck.paper.claims.checks.pairs import k_catches_up
-from beepcheck.paper.claims.checks.risks import large_k_is_rare
 from beepcheck.paper.claims.checks.ties import priorities, runaway_k, tie_chance
+from beepcheck.paper.claims.checks.time_bounds import luby_time, synch_time
 from beepcheck.paper.claims.evidence import Check, Control, Variant
-from beepcheck.paper.claims.statements import sweeps
 from beepcheck.paper.claims.verdicts import Claim, Repair, Severity, Standing
 from models.algorithms import weakened
+from models.algorithms.synch import Synch
 
 SYNCH = Variant("synch")
 EVICT, PRINTED = SYNCH.but(evict=True), SYNCH.but(restart="printed")
 _THEOREM, _DEPTH = "synch-time", 30
 _LISTED_K = 96  # a rule that compares the k of two nodes needs every round of the period listed
 
-_NO_MIS_BIT = Control("no MIS-Bit", {"synch": weakened.WithoutMisBit})
-_NO_RESTART_BIT = Control("no Restart-Bit", {"synch": weakened.WithoutRestartBit})
+_EVICTING = Control("a Restart-Bit that puts MIS nodes out", {"synch": Synch(evict=True)})
+_INVERTED = Control("the Restart-Bit as printed", {"synch": Synch(restart="printed")})
+_FADING_MIS_BIT = Control("no MIS-Bit once k has doubled", {"synch": weakened.MisBitOnlyAtFirstK})
+_FEW_RESTARTS = Control("a Restart-Bit from MIS nodes only", {"synch": weakened.OnlyMisRestarts})
 _SPREADS_FASTER = Control("k rounds in place of 2k", factor=1)
-_NO_LATE_JOIN = Check(for_every_graph, SYNCH, "no-late-join", controls=[_NO_MIS_BIT])
-_LONE_MIS_STAYS = Check(for_every_graph, SYNCH, "lone-mis-stays", controls=[sweeps.EVICTING])
-_K_NEEDS_CONFLICT = Check(for_every_graph, SYNCH, "k-needs-conflict", controls=[sweeps.INVERTED])
+_NO_LATE_JOIN = Check(for_every_graph, SYNCH, "no-late-join", controls=[_FADING_MIS_BIT])
+_LONE_MIS_STAYS = Check(for_every_graph, SYNCH, "lone-mis-stays", controls=[_EVICTING])
+_K_NEEDS_CONFLICT = Check(for_every_graph, SYNCH, "k-needs-conflict", controls=[_INVERTED])
+_TIME_BOUND = Check(synch_time, controls=[_EVICTING, _INVERTED])
+_LUBY_BOUND = Check(luby_time, controls=[Control("priorities of only log N bits", c=1)])
 
 CLAIMS = (
     Claim(
@@ -36,11 +40,12 @@ CLAIMS = (
         "lemma, and Section 6, have the bit the other way round. As printed, it is the larger k "
         "that hears the smaller, and doubles again, so that after one tie k grows without end. "
         "All other claims are judged with this misprint corrected.",
-        standing=Standing.OTHER_READING,
         checks=(Check(smallest_violation, PRINTED, "k-needs-conflict", _DEPTH),),
-        asides=(Check(runaway_k, PRINTED, 120),),
-        erratum="In Section 5, the Restart-Bit is printed inverted: it must be sent when t is not "
-        "a multiple of k, as the proofs assume, or k grows without end.",
+        asides=(Check(runaway_k, PRINTED, 120), Check(almost_surely, PRINTED, (4, 4))),
+        severity=Severity.BREAKS,
+        erratum="The Restart-Bit is printed inverted. After one tie, k then grows without end, and "
+        "a network may never reach an MIS. One word mends it: the bit must be sent when t is not "
+        "a multiple of k, as the proofs assume.",
         repair=Repair(
             statement="The statement holds if the Restart-Bit is sent just when t is not 0 mod k.",
             checks=(_K_NEEDS_CONFLICT,),
@@ -66,7 +71,9 @@ CLAIMS = (
                 Check(
                     priorities,
                     winners_are_highest=False,
-                    controls=[Control("nodes that never drop out", {"luby": weakened.NeverYields})],
+                    controls=[
+                        Control("nodes that miss the last bit", {"luby": weakened.DeafInLastBit})
+                    ],
                 ),
             ),
         ),
@@ -77,13 +84,13 @@ CLAIMS = (
         section="5",
         cited_as="Section 5, “Idea”, second paragraph",
         kind="text",
-        title="Luby in beeps takes O(log² n) rounds",
+        title="Luby in beeps takes $O(log² n)$ rounds",
         statement="From a common start and with a bound on n, Luby's algorithm in beeps finds an "
         "MIS in O(log² n) rounds, with high probability.",
-        reading="Priorities have 3 log N bits. A run with a tie never ends, and counts as a "
-        "failure.",
+        reading="Priorities have 3 log N bits. Nothing undoes a tie, so a run with one counts "
+        "as a failure.",
         asymptotic=True,
-        checks=(sweeps.LUBY_TIME,),
+        checks=(_LUBY_BOUND,),
     ),
     Claim(
         id="restart-is-needed",
@@ -101,20 +108,13 @@ CLAIMS = (
         section="5",
         cited_as="Lemma 5.1",
         kind="lemma",
-        title="k stays O(log n)",
+        title="$k$ stays $O(log n)$",
         statement="With high probability, no node's k exceeds O(log n).",
-        reading="We take the execution to have polynomially many rounds. The first node to reach "
-        "k = 2K has just been in a conflict with k = K, so a bound on such conflicts bounds k.",
+        reading="We take the execution to have polynomially many rounds. For k to pass K, two "
+        "neighbours must toss the same coin K/6 times in a row. That is step 3 of the proof of "
+        "the time bound, and a union over the edges and rounds then gives the lemma.",
         asymptotic=True,
-        checks=(
-            Check(
-                large_k_is_rare,
-                divisor=12,
-                controls=[Control("a chance of 2^(−k) for the last tie", divisor=2)],
-            ),
-            _K_NEEDS_CONFLICT,
-            sweeps.LARGEST_K,
-        ),
+        checks=(_TIME_BOUND,),
         serves=_THEOREM,
         slips=(
             "The union bound is over the polynomially many rounds in which nodes are unstable. "
@@ -130,7 +130,11 @@ CLAIMS = (
         title="Adjacent MIS nodes joined together",
         statement="Two neighbours that are both in the MIS entered it in the same round.",
         checks=(_NO_LATE_JOIN,),
-        asides=(Check(for_every_graph, EVICT, "no-late-join", controls=[_NO_MIS_BIT]),),
+        asides=(
+            Check(
+                for_every_graph, EVICT, "no-late-join", k_max=_LISTED_K, controls=[_FADING_MIS_BIT]
+            ),
+        ),
         serves=_THEOREM,
     ),
     Claim(
@@ -138,16 +142,18 @@ CLAIMS = (
         section="5",
         cited_as="Lemma 5.1, third paragraph of the proof",
         kind="proof step",
-        title="Adjacent MIS nodes have the same k",
+        title="Adjacent MIS nodes have the same $k$",
         statement="Two neighbours that are both in the MIS have the same k.",
         reading="An MIS node that hears the Restart-Bit doubles k and stays in the MIS. If it "
         "left the MIS (evict=true) the statement would be true, but see synch-evict.",
+        standing=Standing.OUR_READING,
         checks=(Check(smallest_violation, SYNCH, "equal-k", _DEPTH),),
         asides=(
-            Check(for_every_graph, EVICT, "equal-k", k_max=_LISTED_K, controls=[_NO_RESTART_BIT]),
+            Check(for_every_graph, EVICT, "equal-k", k_max=_LISTED_K, controls=[_FEW_RESTARTS]),
         ),
-        erratum="Adjacent MIS nodes need not have the same k. They did when they joined, which is "
-        "all that the printed argument shows.",
+        erratum="Adjacent MIS nodes have the same k only if the Restart-Bit puts MIS nodes out, "
+        "and Theorem 5.2 holds only if it does not. In the second reading they still had the same "
+        "k when they joined.",
         repair=Repair(
             statement="They had the same k in the round in which they joined.",
             checks=(
@@ -156,7 +162,7 @@ CLAIMS = (
                     SYNCH,
                     "joiners-share-k",
                     k_max=_LISTED_K,
-                    controls=[_NO_RESTART_BIT],
+                    controls=[_FEW_RESTARTS],
                 ),
                 _NO_LATE_JOIN,
             ),
@@ -168,7 +174,7 @@ CLAIMS = (
         section="5",
         cited_as="Lemma 5.1, last paragraph of the proof",
         kind="proof step",
-        title="Only a conflict raises the largest k",
+        title="Only a conflict raises the largest $k$",
         statement="No node's k ever falls, and the largest k grows only while two neighbours are "
         "in the MIS.",
         checks=(
@@ -185,21 +191,22 @@ CLAIMS = (
         section="5",
         cited_as="Lemma 5.1, last paragraph of the proof",
         kind="proof step",
-        title="A tie has probability 2^(−k)",
-        statement="Two neighbours compete for k rounds and neither loses with probability 2^(−k).",
+        title="A tie has probability $2^(−k)$",
+        statement="Two neighbours compete for k rounds and neither loses with probability "
+        "$2^(−k)$.",
         reading="Here k counts rounds, as it does in t ≡ 0 mod k. Only every third round has a "
         "coin.",
         checks=(Check(tie_chance, rounds_per_coin=1),),
-        erratum="A tie of two nodes has probability 2^(−k/3), not 2^(−k), as only every third "
+        erratum="A tie of two nodes has probability $2^(−k/3)$, not $2^(−k)$, as only every third "
         "round has a coin. This changes only the hidden constant.",
         repair=Repair(
-            statement="For two nodes on their own, the probability is 2^(−k/3). The bound for "
+            statement="For two nodes on their own, the probability is $2^(−k/3)$. The bound for "
             "every graph is under small-k.",
             checks=(
                 Check(
                     tie_chance,
                     rounds_per_coin=3,
-                    controls=[Control("the probability 2^(−k/2)", rounds_per_coin=2)],
+                    controls=[Control("the probability $2^(−k/2)$", rounds_per_coin=2)],
                 ),
             ),
         ),
@@ -210,34 +217,51 @@ CLAIMS = (
         section="5",
         cited_as="Theorem 5.2",
         kind="theorem",
-        title="With clocks, O(log² n) rounds, locally",
+        title="With clocks, $O(log² n)$ rounds, locally",
         statement="If nothing wakes or crashes within O(log n) hops of a node for Ω(log² n) "
         "rounds, the node gets stable.",
         reading="We take this to hold with high probability, and in some round of that time. For "
-        "why not in every later round, see synch-stable-stays. In the checks, N is the least power "
-        "of two above n.",
+        "why not in every later round, see synch-stable-stays. Our proof is in "
+        "time-bounds-doubling.md. Its local form is checked by reading alone.",
         asymptotic=True,
-        checks=(sweeps.SYNCH_TIME, sweeps.SYNCH_LOCAL),
+        checks=(_TIME_BOUND,),
         slips=(
             "The statement lacks the words “with high probability”. Ties can go on for any time.",
-            "The closing sum counts k twice, as 3 · 2^i and as k, which would give log³ n. Counted "
-            "once, it gives log² n.",
+            "The closing sum counts k twice, as $3 · 2^i$ and as k, which would give log³ n. "
+            "Counted once, it gives log² n.",
         ),
         gaps=(
             "The step from a neighbourhood of k log n hops to one of log n hops counts Luby's "
             "rounds. But a beep, and with it a change of k, can travel many hops within one of "
-            "those rounds, and the proof does not say why that is harmless.",
+            "those rounds, and the proof does not say why that is harmless. Our own proof of the "
+            "theorem, in time-bounds-doubling.md, takes another way.",
         ),
+    ),
+    Claim(
+        id="luby-halving",
+        section="5",
+        cited_as="Theorem 5.2, first paragraph of the proof",
+        kind="proof step",
+        title="Each contest halves the edges",
+        statement="If all nodes have one k and no neighbours tie, the algorithm acts as Luby's, "
+        "and so ends within O(log n) contests with high probability.",
+        reading="The paper cites this from Luby. Its reason is that a contest removes half of the "
+        "edges between undecided nodes, in expectation. In beeps a contest can have more winners "
+        "than Luby's (highest-priority), so the citation does not quite cover it. The first check "
+        "proves the halving for contests in beeps, and the second uses it in the full algorithm.",
+        asymptotic=True,
+        checks=(_LUBY_BOUND, _TIME_BOUND),
+        serves=_THEOREM,
     ),
     Claim(
         id="k-spreads",
         section="5",
         cited_as="Theorem 5.2, second paragraph of the proof",
         kind="proof step",
-        title="A larger k spreads within 2k rounds",
+        title="A larger $k$ spreads within $2k$ rounds",
         statement="If a node has the value k and a neighbour has less, the neighbour has k or more "
         "within 2k rounds, unless one of them crashes.",
-        checks=(Check(synch_proofs.k_spreads, controls=[_NO_RESTART_BIT, _SPREADS_FASTER]),),
+        checks=(Check(synch_proofs.k_spreads, controls=[_FEW_RESTARTS, _SPREADS_FASTER]),),
         asides=(Check(k_catches_up, SYNCH, factor=2, controls=[_SPREADS_FASTER]),),
         serves=_THEOREM,
     ),
@@ -246,7 +270,7 @@ CLAIMS = (
         section="5",
         cited_as="Theorem 5.2, second paragraph of the proof",
         kind="proof step",
-        title="A conflict soon raises a k",
+        title="A conflict soon raises a $k$",
         statement="A conflict ends with constant probability in any three rounds, and the node "
         "that leaves the MIS doubles its k.",
         reading="The paper says O(log n) rounds, with high probability, which follows from this.",
@@ -254,7 +278,10 @@ CLAIMS = (
             Check(
                 synch_proofs.conflict_doubles_k,
                 controls=[
-                    Control("no Competing-Bit", {"synch": weakened.WithoutCompetingBit}),
+                    Control(
+                        "MIS nodes that toss in every other triple",
+                        {"synch": weakened.MisTossesHalfAsOften},
+                    ),
                     Control("a loser that keeps its k", {"synch": weakened.KeepsKAfterTie}),
                 ],
             ),
@@ -298,20 +325,15 @@ CLAIMS = (
         "on a path of n nodes the far end is unseated after n rounds or more.",
         standing=Standing.OTHER_READING,
         asymptotic=True,
-        checks=(Check(far_eviction, EVICT), sweeps.EVICT_TIME),
+        checks=(Check(far_eviction, EVICT),),
         asides=(Check(smallest_violation, EVICT, "lone-mis-stays", _DEPTH),),
         severity=Severity.AMBIGUITY,
-        erratum="The “active” nodes that this bit stops must not include MIS nodes, or a path "
-        "takes linear time.",
+        erratum="The “active” nodes that the Restart-Bit stops must not include MIS nodes, or a "
+        "path takes linear time.",
         repair=Repair(
             statement="The statement holds if an MIS node that hears the Restart-Bit only doubles "
             "its k.",
-            checks=(
-                Check(far_eviction, SYNCH, controls=[sweeps.EVICTING]),
-                sweeps.SYNCH_TIME,
-                _LONE_MIS_STAYS,
-                _NO_LATE_JOIN,
-            ),
+            checks=(_TIME_BOUND, _LONE_MIS_STAYS, _NO_LATE_JOIN),
             asymptotic=True,
         ),
         serves=_THEOREM,

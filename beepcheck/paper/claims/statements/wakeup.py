@@ -1,10 +1,10 @@
 """Section 6. Our readings are argued in proofs_notes/wakeup.md."""
 
 from beepcheck.paper.claims.checks import sequence_proofs, wakeup
+from beepcheck.paper.claims.checks.bounds import sweep
 from beepcheck.paper.claims.checks.engines import to_a_depth
 from beepcheck.paper.claims.evidence import Check, Control, Variant
-from beepcheck.paper.claims.statements import sweeps
-from beepcheck.paper.claims.verdicts import Claim, Repair, Severity
+from beepcheck.paper.claims.verdicts import Claim, Repair
 from beepcheck.paper.wakeup.sequences import PRINTED_B_PRIME
 from models.algorithms import weakened
 from models.algorithms.wakeup.uniform import Wakeup
@@ -18,7 +18,7 @@ _PATTERN = [Control("the search for 1010", decoder="1010")]
 _POOR_TEACHERS = Control(
     "learners that pass on one bit less than they know", {"wakeup": weakened.TeachesOneBitLess}
 )
-_LESSONS = Check(wakeup.time_is_learnt, controls=[sweeps.NEVER_LEARNS, _POOR_TEACHERS])
+_LESSONS = Check(wakeup.time_is_learnt, controls=[_POOR_TEACHERS])
 _COUNTER_WAITS = Check(
     wakeup.counter_waits,
     controls=[Control("a counter of log² t digits", {"wakeup-counter": weakened.LongCounter})],
@@ -41,7 +41,7 @@ CLAIMS = (
                 Variant("wakeup-counter"),
                 _AGREEMENT,
                 _DEPTH,
-                controls=[Control("δ = 20, which is too short to read a block", delta=20)],
+                controls=[Control("δ = 29, which is just too short to read a block", delta=29)],
             ),
             Check(
                 to_a_depth,
@@ -71,7 +71,7 @@ CLAIMS = (
         "simple wake-ups with δ = O(log t), where t is the age of the network.",
         reading="The theorem speaks of all algorithms, and we run that of Section 5.",
         asymptotic=True,
-        checks=(_COUNTER_WAITS, sweeps.COUNTER_TIME),
+        checks=(_COUNTER_WAITS, sweep("wakeup-counter")),
         slips=("If a share c of the bits carry data, T of them take T/c rounds, not cT.",),
     ),
     Claim(
@@ -79,22 +79,22 @@ CLAIMS = (
         section="6.1",
         cited_as="Corollary 6.2, first sentence",
         kind="corollary",
-        title="O(log² n + log t) with a counter",
+        title="$O(log² n + log t)$ with a counter",
         statement="Under simple wake-ups with δ = O(log t), an MIS takes O(log² n + log t) rounds.",
         asymptotic=True,
-        checks=(sweeps.COUNTER_TIME, _COUNTER_WAITS),
+        checks=(sweep("wakeup-counter"), _COUNTER_WAITS),
     ),
     Claim(
         id="degree-time",
         section="6.1",
         cited_as="Corollary 6.2, second sentence",
         kind="corollary",
-        title="O(log² n) with a bound on the degree",
+        title="$O(log² n)$ with a bound on the degree",
         statement="Given a bound Δ on the degree, δ = O(log log Δ) is enough for an MIS in "
         "O(log² n) rounds.",
         asymptotic=True,
         checks=(
-            sweeps.DEGREE_TIME,
+            sweep("wakeup-degree"),
             Check(
                 wakeup.degree_waits,
                 controls=[
@@ -117,7 +117,7 @@ CLAIMS = (
         section="6.2",
         cited_as="Section 6.2, the two displayed sequences",
         kind="text",
-        title="The printed B and B′",
+        title="The printed $B$ and $B′$",
         statement="The printed digits of the carry sequence B and of its parities B′ follow their "
         "definitions.",
         checks=(
@@ -148,14 +148,14 @@ CLAIMS = (
         section="6.2",
         cited_as="Section 6.2, before and after the sequence B′",
         kind="text",
-        title="Short stretches of B′ give the time",
-        statement="Any 2^(l+2) bits of B′ in a row place the numbers below l in B. Looking for "
-        "1010 places those up to l within 11 · 2^l bits.",
+        title="Short stretches of $B′$ give the time",
+        statement="Any $2^(l+2)$ bits of B′ in a row place the numbers below l in B. Looking for "
+        "1010 places those up to l within $11 · 2^l$ bits.",
         reading="The bits are received without loss, and the node may look back at all of them.",
         checks=(
             Check(
                 sequence_proofs.windows_suffice,
-                controls=[Control("2^(l+1) bits in place of 2^(l+2)", shift=1), _NINE_BITS],
+                controls=[Control("$2^(l+1)$ bits in place of $2^(l+2)$", shift=1), _NINE_BITS],
             ),
         ),
         serves=_THEOREM,
@@ -174,14 +174,13 @@ CLAIMS = (
         "by looking for 1010 are right, so that it can send them on.",
         reading="A crashed neighbour sounds like a 0, and so can complete a false 1010 "
         "(decoder=1010). The low bits are safe, since a node learns them before it is old and "
-        "δ forbids a crash until then. The gap is in the high bits alone: a node goes on learning "
-        "when it is old, so no fixed δ guards them all. In the example, node 2 only keeps true "
-        "time.",
+        "δ forbids a crash until then. The fault is in the high bits alone: a node goes on "
+        "learning when it is old, so no fixed δ guards them all. In the example, node 2 only keeps "
+        "true time.",
         checks=(Check(wakeup.high_bit_is_forged, decoder="1010"),),
-        severity=Severity.NEW_IDEA,
-        erratum="A crash sounds like a 0, and can forge the pattern 1010. A large δ protects the "
-        "low bits of the time, but not the high ones that an old node still learns. The repair is "
-        "a new rule, which draws conclusions from beeps alone.",
+        erratum="A crash sounds like a 0, and can forge the pattern 1010, so that an old node "
+        "learns a wrong high bit of the time. Such a bit matters only for a large k, and we have "
+        "no run in which it harms the MIS. A decoder that trusts only beeps mends it.",
         repair=Repair(
             statement="The statement holds for a decoder that concludes nothing from silence, "
             "which wakeup.md describes.",
@@ -198,15 +197,15 @@ CLAIMS = (
         cited_as="Theorem 6.3, first sentence of the proof",
         kind="proof step",
         title="By induction, old nodes know the low bits of time",
-        statement="If δ is O(2^b), every old node knows the b lowest bits of the time.",
-        reading="The paper has b = log log d_max. We use the mended decoder. The first check is "
+        statement="If δ is O($2^b$), every old node knows the b lowest bits of the time.",
+        reading="The paper has b = log log $d_max$. We use the mended decoder. The first check is "
         "the step of the induction: a teacher that knows just b bits passes all of them on.",
         asymptotic=True,
         checks=(
             _LESSONS,
             Check(
                 wakeup.chain_of_learners,
-                controls=[_POOR_TEACHERS, Control("a δ that does not grow", blocks_per_k=0)],
+                controls=[_POOR_TEACHERS, Control("the δ of two bits for every b", fixed=True)],
             ),
         ),
         serves=_THEOREM,
@@ -216,7 +215,7 @@ CLAIMS = (
         section="6.2",
         cited_as="Theorem 6.3, middle of the proof",
         kind="proof step",
-        title="Time modulo k is learnt in O(k) rounds",
+        title="Time modulo $k$ is learnt in $O(k)$ rounds",
         statement="Beside a node that knows the time modulo k, a node learns it in O(k) rounds.",
         reading="We use the mended decoder.",
         asymptotic=True,
@@ -228,16 +227,16 @@ CLAIMS = (
         section="6.2",
         cited_as="Theorem 6.3",
         kind="theorem",
-        title="O(log² n) under simple wake-ups",
-        statement="Under simple wake-ups with δ = O(log d_max), some algorithm finds an MIS in "
+        title="$O(log² n)$ under simple wake-ups",
+        statement="Under simple wake-ups with δ = O(log $d_max$), some algorithm finds an MIS in "
         "O(log² n) rounds, knowing nothing of the network.",
         reading="The algorithm is the paper's, with the mended decoder. We take the constant "
         "δ = 14, which allows the adversary more than the theorem does.",
         asymptotic=True,
-        checks=(sweeps.WAKEUP_TIME,),
+        checks=(sweep("wakeup"),),
         gaps=(
-            "The proof rests on Section 5 with k held to O(log d_max), which that section does not "
-            "cover.",
+            "The proof rests on Section 5 with k held to O(log $d_max$), which that section does "
+            "not cover.",
         ),
     ),
 )

@@ -12,14 +12,14 @@ from beepcheck.paper.claims.statements import CLAIMS
 from beepcheck.paper.claims.verdicts import ClaimVerdict, Severity, Standing, judge
 from beepcheck.paper.claims.workers import workers
 from models.algorithms import weakened
-from models.algorithms.fastmis import FastMIS, FastState
+from models.algorithms.fastmis import FastMIS
 from models.algorithms.wakeup.carry import Time
 from models.algorithms.wakeup.uniform import Framed, Wakeup
-from models.core.automaton import Observation, Setting, Status
+from models.core.automaton import Setting
 from models.loading.model import model
 from tests import broken
 
-PROVED, HOLDS, SUPPORTED, REFUTED, UNDECIDED = ClaimVerdict
+PROVED, ARGUED, HOLDS, SUPPORTED, REFUTED, UNDECIDED = ClaimVerdict
 BY_ID = {claim.id: claim for claim in CLAIMS}
 
 
@@ -33,7 +33,9 @@ def evidence(reach, outcome="passed", **more):
     ("found", "plain", "asymptotic"),
     [
         ([], UNDECIDED, UNDECIDED),
-        ([evidence("proof")], PROVED, SUPPORTED),
+        ([evidence("proof")], PROVED, ARGUED),
+        ([evidence("proof"), evidence("argued")], ARGUED, ARGUED),
+        ([evidence("argued"), evidence("bounded")], HOLDS, SUPPORTED),
         ([evidence("proof"), evidence("bounded")], HOLDS, SUPPORTED),
         ([evidence("sampled"), evidence("proof")], SUPPORTED, SUPPORTED),
         ([evidence("proof"), evidence("proof", "inconclusive")], UNDECIDED, UNDECIDED),
@@ -62,6 +64,11 @@ def test_a_pass_needs_controls_and_must_catch_them_all(weaker, outcome, caught):
     assert [control.caught for control in found.controls] == caught
 
 
+def test_the_control_of_the_constant_18_is_the_first_that_is_false():
+    outcomes = [algebra.hearing_constant(Plan(), chance="0.058", c=c).outcome for c in (17, 16)]
+    assert outcomes == [Outcome.PASSED, Outcome.FAILED]
+
+
 def test_a_failure_needs_no_control():
     assert Check(algebra.tie_constant, c=7).run(Plan()).outcome is Outcome.FAILED
 
@@ -83,7 +90,7 @@ def test_a_control_meets_the_same_sizes_and_seed():
         ("joined-together", {"synch": broken.DeafToMisBit()}, REFUTED),
         ("k-needs-conflict", {"synch": broken.LosersDoubleK()}, REFUTED),
         ("conflict-raises-k", {"synch": broken.MisExpires()}, UNDECIDED),
-        ("fastmis-mis-beeps", {"fastmis": weakened.MuteInMis()}, REFUTED),
+        ("fastmis-mis-beeps", {"fastmis": FastMIS(mis_loop="prose")}, REFUTED),
         ("fastmis-events", {"fastmis": FastMIS(mis_loop="prose")}, UNDECIDED),
         ("time-is-learnt", {"wakeup": weakened.TeachesOneBitLess()}, UNDECIDED),
     ],
@@ -131,20 +138,10 @@ def test_a_tie_is_likelier_than_printed():
     assert found.counterexample.probability == "1/4, not 1/64"
 
 
-def test_eviction_is_refuted_by_a_construction_and_not_by_the_sweep():
+def test_eviction_is_refuted_by_a_construction():
     found = BY_ID["synch-evict"].checks[0].run(Plan())
     assert judge([found], asymptotic=True) is REFUTED
     assert found.counterexample.probability.startswith("1/4 ")
-
-
-def test_the_mis_loop_reads_neither_n_nor_c():
-    """So the two proofs about it, which are for N = 4 and c = 18, are for all."""
-
-    def loop(algorithm):
-        states = [FastState(Status.MIS, tick) for tick in range(3)]
-        return [(algorithm.beep(s), [algorithm.step(s, o) for o in Observation]) for s in states]
-
-    assert loop(FastMIS(4, 18)) == loop(FastMIS(2, 1)) == loop(FastMIS(2**20, 99))
 
 
 def ledger_of(names, outcome_of):
@@ -175,6 +172,13 @@ def test_another_reading_is_not_charged_to_the_paper():
     assert not ledger.refuted_steps(ledger["fastmis-time"])
     assert ledger["fastmis-prose-loop"].severity is Severity.AMBIGUITY
     assert ledger["fastmis-time"].severity is None
+
+
+def test_a_step_that_fails_only_in_our_reading_and_arithmetic_are_counted_apart():
+    ledger = ledger_of(["equal-k", "constant-8"], lambda c: "failed" if c.repair else "passed")
+    assert sum(ledger.headline.values()) == 1
+    assert ledger["equal-k"].verdict_text == "fails in our reading"
+    assert "1 claim of arithmetic" in ledger.tally
 
 
 def test_claims_have_distinct_ids_and_serve_theorems():

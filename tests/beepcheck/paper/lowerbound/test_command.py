@@ -79,8 +79,11 @@ def test_a_small_instance_is_written_out(tmp_path):
 def test_plot(tmp_path):
     assert command(f"{FASTMIS} --k 3,4 --plot", tmp_path / "streak.svg").code == 0
     picture = (tmp_path / "streak.svg").read_text(encoding="utf-8")
-    for words in ("√(n / log₂ n)", ">n / log₂ n", "control (N), same schedule"):
+    for words in (r"\sqrt{n / \log_2 n}", r"$n / \log_2 n$", "control (N), same schedule"):
         assert words in picture
+    assert command(f"{FASTMIS} --k 3 --plot", tmp_path / "streak.pdf").code == 0
+    caption = (tmp_path / "streak-figure.tex").read_text(encoding="utf-8")
+    assert "fastmis (N~=~4, c~=~1" in caption and "2 trials with seed 0" in caption
 
 
 def test_a_cut_off_streak_is_marked_and_text_stays_text():
