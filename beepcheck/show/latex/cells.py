@@ -64,6 +64,8 @@ def _estimate(estimate: Estimate, places: int) -> Cell:
     def rounded(x: float | None, way: str) -> str:
         if x is None or not math.isfinite(x):
             return "?"
+        if abs(x) >= 1e15:
+            return f"{Context(4, way).create_decimal(x):e}"
         return f"{Decimal(str(x)).quantize(Decimal(10) ** -places, way, _WIDE):z,f}"
 
     interval = f"[{rounded(estimate.lower, ROUND_FLOOR)}, {rounded(estimate.upper, ROUND_CEILING)}]"

@@ -89,14 +89,14 @@ class _Column:
         if self.wraps:
             return r"\raggedright " + latex_paragraph(cell.text)
         if self.span == 2 and cell.text not in self.numbers:
-            return rf"\multicolumn{{2}}{{c}}{{{latex_text(_signed(' '.join(cell)).strip())}}}"
+            return rf"\multicolumn{{2}}{{c}}{{{latex_text(cell.text)} {_interval(cell)}}}"
         if cell.text not in self.numbers:
             text = f"{{{latex_text(cell.text)}}}" if self.numbers else latex_text(cell.text)
         elif bare and not re.fullmatch(r"[\d.,]+", cell.text):
             text = latex_text(Prose(f"${cell.text}$"))
         else:
             text = cell.text if bare else _plain(cell.text)
-        return text if self.span == 1 else f"{text} & {latex_text(_signed(cell.interval))}"
+        return text if self.span == 1 else f"{text} & {_interval(cell)}"
 
 
 class TypesetTable:
@@ -219,8 +219,9 @@ def _longest(texts: Sequence[str]) -> int:
     return max(map(len, texts), default=0)
 
 
-def _signed(text: str) -> str:
-    return re.sub(r"(?<=[ \[])-(?=\d)", "−", text)
+def _interval(cell: Cell) -> str:
+    """Only an end with a sign or a power of ten needs to be set as mathematics."""
+    return latex_text(Prose(re.sub(r"-[\d.,]*\d(e\S\d+)?|[\d.]+e\S\d+", r"$\g<0>$", cell.interval)))
 
 
 def _plain(number: str) -> str:
