@@ -215,7 +215,7 @@ class GrowingRows:
             row = self._table.row(state, 0)
             if row.beep or row.outcomes[0][0][0] != state:
                 return False
-        return has_halted(self._table, self._table.states[state])
+        return self._table.is_halted(state) and has_halted(self._table, self._table.states[state])
 
     def _reserve(self, size: int, *names: str) -> None:
         """Double these arrays if they are full, so that a new state costs constant time."""

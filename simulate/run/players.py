@@ -164,6 +164,7 @@ class _Job:
             if may_switch and isinstance(rounds, DirectRounds):
                 if repetition.table_would_pay(rounds.sample_of_rows(t, repetition.ONE_IN)):
                     return None
+                may_switch = not repetition.has_given_up
             elif may_switch:
                 waste.note(len(rounds.round.compiled), 1, len(present_in(player.states)))
                 clock, earlier = time.thread_time(), clock

@@ -53,9 +53,11 @@ class RepetitionCheck:
         self._rows: set[int] = set()
         self._uses = 0
 
+    @property
+    def has_given_up(self) -> bool:
+        return len(self._rows) * self.ONE_IN > _MOST_REPEATED_ROWS
+
     def table_would_pay(self, sample: list[int]) -> bool:
-        if len(self._rows) * self.ONE_IN > _MOST_REPEATED_ROWS:
-            return False
         self._rows.update(sample)
         self._uses += len(sample)
         return self._uses > 2 * _ROW_STEPS * len(self._rows) + _FREE_ROWS

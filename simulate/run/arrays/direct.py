@@ -2,7 +2,7 @@
 
 A row of the table answers for every observation, and is kept for ever. Here the algorithm is asked
 only about the observations that occur, and its answers are forgotten after the round. States are
-numbered afresh in each round, so nodes that share a state, in any trial, also share the calls.
+numbered afresh in each round. Nodes that share a number, in any trial, also share the calls.
 """
 
 from bisect import bisect_right
@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, update_wrapper
-from itertools import accumulate, compress, repeat
+from itertools import accumulate, compress, islice, repeat
 from operator import is_not
 from typing import Any, cast
 
@@ -21,7 +21,7 @@ from models.arrays.formulas import ArrayWorld
 from models.arrays.states import Grid, present_in
 from models.base.errors import DefinitionError
 from models.base.faults import guarded
-from models.base.values import canonical_key, fingerprint, with_sorted_sets
+from models.base.values import canonical_key, fingerprint, is_flat, with_sorted_sets
 from models.core.answers import probability, read_distribution, read_status
 from models.core.automaton import Measure, Node, Observation, State
 from models.core.declarations import declared
@@ -36,6 +36,8 @@ from simulate.run.experiment import Experiment
 _OBSERVATIONS = tuple(Observation)
 _CALLS_AT_ONCE = 128
 """The guard's limit on the time of one call covers this many calls here."""
+_GROWTH_TO_MERGE, _ROUNDS_TO_MERGE = 1.2, 32
+"""Finding equal states is costly, so it waits for more states by this factor, or for this long."""
 
 Answers = dict[Measure, Any]
 """What the goal has asked about a state, with the answers."""
@@ -44,9 +46,9 @@ Answers = dict[Measure, Any]
 class RoundStates:
     """The states of one round. It offers as much of a `Table` as formulas and costs need."""
 
-    def __init__(self, table: Table, states: list[State], identities: list[Hashable]) -> None:
+    def __init__(self, table: Table, states: list[State]) -> None:
         self.algorithm, self.name, self.noise = table.algorithm, table.name, table.noise
-        self.states, self.identities, self._table = states, identities, table
+        self.states, self._table = states, table
 
     @cached_property
     def nodes(self) -> list[Node]:
@@ -79,8 +81,10 @@ class DirectRounds(TableRounds):
 
     def __init__(self, experiment: Experiment) -> None:
         super().__init__(experiment)
-        self._source: RoundStates = RoundStates(self.table, [], [])
+        self._source: RoundStates = RoundStates(self.table, [])
         self._asked: list[Answers] = []
+        self._distinct = 0
+        """The number of states when equal ones were last merged."""
 
     @property
     def states(self) -> list[State]:
@@ -89,8 +93,7 @@ class DirectRounds(TableRounds):
     def from_table(self, states: Grid) -> Grid:
         old, new = self._source, present_in(states)
         woken = [self.table.states[state] for state in new.tolist()]
-        identities = old.identities + list(map(fingerprint, woken))
-        self._renumber(old.states + woken, identities, self._asked + [{} for _ in woken])
+        self._renumber(old.states + woken, self._asked + [{} for _ in woken])
         return np.asarray(len(old.states) + np.searchsorted(new, states))
 
     def to_table(self, states: Grid) -> Grid:
@@ -109,8 +112,8 @@ class DirectRounds(TableRounds):
 
     def sample_of_rows(self, t: int, one_in: int) -> list[int]:
         """For a share of the states, give a hash of the row that a table would need in round t."""
-        pairs = zip(map(hash, self._source.identities), self.states, strict=True)
-        chosen = [(code, state) for code, state in pairs if not code % one_in]
+        pairs = zip(guarded("a state", _read_each, hash, self.states), self.states, strict=True)
+        chosen = {code: state for code, state in pairs if not code % one_in}.items()
         period: Any = declared(self.table.machine).period if self.table.clocked else 1
         periods = [guarded("period", period, s) if callable(period) else period for _, s in chosen]
         phases = [t % period if period else t for period in periods]
@@ -151,14 +154,14 @@ class DirectRounds(TableRounds):
         codes = np.where(states < 0, ASLEEP, states * len(_OBSERVATIONS) + observations)
         occurring = present_in(codes)
         parents, heard = (part.tolist() for part in np.divmod(occurring, len(_OBSERVATIONS)))
-        clock = [repeat(t)] if table.clocked else []
-        seen = map(_OBSERVATIONS.__getitem__, heard)
-        calls = list(zip(map(old.__getitem__, parents), seen, *clock, strict=False))
+        before, seen = [old[i] for i in parents], [_OBSERVATIONS[i] for i in heard]
+        clock = [t] if table.clocked else []
+        calls = zip(before, seen, *map(repeat, clock), strict=False)
         answers = _ask_each("step", table.machine.step, calls)
         chosen = _positions(occurring, np.arange(len(answers)), codes)
         is_noisy = bool(table.noise)
         lotteries = {
-            call: self._lottery(calls[call], answer)
+            call: self._lottery(answer, before[call], seen[call], *clock)
             for call, answer in enumerate(answers)
             if is_noisy or answer is None or isinstance(answer, dict)
         }
@@ -174,12 +177,16 @@ class DirectRounds(TableRounds):
             chosen.put(places, [firsts[c] + bisect_right(lotteries[c][1], d) for c, d in pairs])
         reached = present_in(chosen)
         kept = reached.tolist()
-        numbers, moved = self._enter([parents[i] for i in kept], [answers[i] for i in kept])
-        return _positions(reached, np.array(numbers, np.intp), chosen), not (moved or lotteries)
+        parents, following = [parents[i] for i in kept], [answers[i] for i in kept]
+        changes = list(map(is_not, following, map(old.__getitem__, parents)))
+        numbers = self._enter(following, parents, changes, t)
+        return _positions(reached, numbers, chosen), not (lotteries or any(changes))
 
-    def _lottery(self, call: tuple[Any, ...], answer: Any) -> tuple[list[State], list[int]]:
+    def _lottery(
+        self, answer: Any, state: State, observation: Observation, *clock: int
+    ) -> tuple[list[State], list[int]]:
         """List a step's outcomes in the order of the table's row, with their thresholds."""
-        table, (state, observation, *clock) = self.table, call
+        table = self.table
         outcomes: dict[Hashable, State] = {}
         chances: dict[Hashable, Fraction] = {}
         for perceived, share in table.noise.perceived(observation):
@@ -195,40 +202,44 @@ class DirectRounds(TableRounds):
                 chances[identity] = chances.get(identity, 0) + share * chance
         return list(outcomes.values()), list(map(threshold, accumulate(chances.values())))
 
-    def _enter(self, parents: list[int], following: list[State]) -> tuple[list[int], bool]:
-        """Number the states that follow these parents, and say whether any is a new one."""
-        old, old_identities = self.states, self._source.identities
-        changes = list(map(is_not, following, map(old.__getitem__, parents)))
-        new = iter(guarded("step", _read_each, fingerprint, compress(following, changes)))
+    def _enter(self, states: list[State], parents: list[int], changes: list[bool], t: int) -> Grid:
+        """Make these the present states, and give the number of each."""
+        for place in compress(range(len(states)), changes):
+            if type(state := states[place]) is not int and not is_flat(state):
+                guarded("step", fingerprint, state)  # which refuses what the table would
+                states[place] = with_sorted_sets(state)
         inherited = list(map(self._asked.__getitem__, parents))
-        known: dict[Hashable, int] = {}
-        states: list[State] = []
-        asked: list[Answers] = []
-        numbers = []
-        for parent, state, changed, answers in zip(
-            parents, following, changes, inherited, strict=True
-        ):
-            number = known.setdefault(next(new) if changed else old_identities[parent], len(known))
-            if number == len(states):
-                states.append(with_sorted_sets(state) if changed else state)
-                asked.append(answers)
-            elif asked[number] is not answers:
-                asked[number] = asked[number] | answers
-            numbers.append(number)
-        self._renumber(states, list(known), asked)
-        self.goal_may_differ = moved = any(changes)
-        if moved:
-            nodes = map(self._source.nodes.__getitem__, numbers)
+        if len(states) > _GROWTH_TO_MERGE * self._distinct or not t % _ROUNDS_TO_MERGE:
+            numbers = self._merge(states, inherited)
+        else:
+            numbers = np.arange(len(states))
+            self._renumber(states, inherited)
+        self.goal_may_differ = any(changes)
+        if self.goal_may_differ:
+            nodes = map(self._source.nodes.__getitem__, numbers.tolist())
             doubts = compress(zip(nodes, inherited, strict=True), changes)
             with suppress(DefinitionError):  # the goal may no longer ask the question that failed
                 self.goal_may_differ = guarded("a property", _any_differs, doubts)
-        return numbers, moved
+        return numbers
 
-    def _renumber(
-        self, states: list[State], identities: list[Hashable], asked: list[Answers]
-    ) -> None:
-        self._source, self._asked = RoundStates(self.table, states, identities), asked
-        self._lookups = {}
+    def _merge(self, states: list[State], inherited: list[Answers]) -> Grid:
+        """Give identical states one number, so that their nodes share calls from now on."""
+        known: dict[Hashable, int] = {}
+        numbers = [known.setdefault(fingerprint(state), len(known)) for state in states]
+        distinct: list[State] = []
+        asked: list[Answers] = []
+        for number, state, answers in zip(numbers, states, inherited, strict=True):
+            if number == len(distinct):
+                distinct.append(state)
+                asked.append(answers)
+            elif asked[number] is not answers:
+                asked[number] = asked[number] | answers
+        self._renumber(distinct, asked)
+        self._distinct = len(distinct)
+        return np.array(numbers, np.intp)
+
+    def _renumber(self, states: list[State], asked: list[Answers]) -> None:
+        self._source, self._asked, self._lookups = RoundStates(self.table, states), asked, {}
 
 
 class _Noting:
@@ -266,11 +277,11 @@ def _read_each(read: Callable[[Any], Any], answers: Iterable[Any]) -> list[Any]:
 def _ask_each(name: str, function: Any, calls: Iterable[Sequence[Any]]) -> list[Any]:
     """Call a user's function with each list of arguments, under the guard's time limit."""
 
-    def ask(some: list[Sequence[Any]]) -> list[Any]:
+    def ask(some: Iterable[Sequence[Any]]) -> list[Any]:
         return [function(*arguments) for arguments in some]
 
-    listed, answers = list(calls), []
+    remaining, answers = iter(calls), []
     update_wrapper(ask, function)  # so that a message names the user's function
-    for first in range(0, len(listed), _CALLS_AT_ONCE):
-        answers += guarded(name, ask, listed[first : first + _CALLS_AT_ONCE])
+    while more := guarded(name, ask, islice(remaining, _CALLS_AT_ONCE)):
+        answers += more
     return answers
