@@ -57,9 +57,9 @@ class Reuse:
         at_place = self._stored[repr([getattr(cell, name) for name in _PLACE])]
         for record in reversed(at_place):
             if self.still_holds(cell, record) and self._has_same_sources(cell, record):
-                if not _hides(record) or "behaviour" not in record:
-                    return record
-                return record | {"label": cell.label, "params": self._table(cell, record).params}
+                if _hides(record) and "behaviour" in record:
+                    record = record | {"params": self._table(cell, record).params}
+                return record | {"label": cell.label}
         records = [record for record in at_place if record["label"] == cell.label]
         if same := [record for record in records if _has_settings(cell, record)]:
             if "failures" not in same[-1] and None in same[-1]["rounds"]:
