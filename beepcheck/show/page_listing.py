@@ -26,14 +26,16 @@ class Listing:
         if not isinstance(table.machine, Machine):
             return
         frames = {state: table.machine.interpreter.frames(table.states[state]) for state in states}
-        met = (frame.subroutine.routine for stack in frames.values() for frame in stack)
+        met = (subroutine.routine for stack in frames.values() for subroutine, *_ in stack)
         positions: dict[tuple[str, int], int] = {}
         for routine in dict.fromkeys([*table.machine.routines, *met]):
             for line in _lines_of(routine):  # those of an inner function are there already
                 if positions.setdefault(line[:2], len(self.lines)) == len(self.lines):
                     self.lines.append(line)
         for state, stack in frames.items():
-            self.stacks[state] = [positions[f.subroutine.routine.file, f.place.line] for f in stack]
+            self.stacks[state] = [
+                positions[sub.routine.file, place.line] for sub, place, *_ in stack
+            ]
 
     def line_at(self, state: int) -> Line | None:
         """The line whose `yield` the state waits at. A halted node has none."""

@@ -16,9 +16,9 @@ from models.base.errors import FaultError
 from models.base.values import MAX_NESTING, canonical_key
 from models.programs.actions import Me
 from models.programs.constants import Constant, Constants, is_immutable
-from models.programs.runtime import UNSET, ArbitraryError, Known
+from models.programs.runtime import ME, SELF, UNSET, ArbitraryError, Known
 
-PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
+_PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
 """Types whose values need no freezing. Each enum joins when it is first met."""
 _VIEWS: tuple[Any, ...] = {0: 0}.values(), {0: 0}.items()
 _DICT_VIEWS = {type(make(view)) for view in _VIEWS for make in (iter, reversed)}
@@ -42,23 +42,23 @@ class Freezer:
 
     def freeze(self, value: Any, depth: int = 0) -> Any:
         kind = type(value)
-        if kind in PLAIN:
+        if kind in _PLAIN:
             return value
         if value is self._me or value is self._algorithm:
-            return Known.ME if value is self._me else Known.SELF
+            return ME if value is self._me else SELF
         if kind is range:
             return Frozen(("range", value.start, value.stop, value.step) if value else _NO_RANGE)
         if value is UNSET:
             return value
         if isinstance(value, Enum):
-            PLAIN.add(kind)
+            _PLAIN.add(kind)
             return value
         if id(value) in self.seen:
             return Frozen(("seen", self.seen[id(value)][0]))
         if depth > MAX_NESTING // 2:
             raise FaultError(f"it is nested more than {MAX_NESTING // 2} levels deep")
         if kind is tuple:
-            parts = self._all(value, depth)
+            parts = self.freeze_all(value, depth)
             return value if all(map(is_, parts, value)) else Frozen(("tuple", *parts))
         if is_immutable(value):
             return value
@@ -67,17 +67,30 @@ class Freezer:
         self.seen[id(value)] = len(self.seen), value
         return Frozen(self._take_apart(value, depth))
 
-    def _all(self, values: Iterable[Any], depth: int) -> list[Any]:
-        return [self.freeze(value, depth + 1) for value in values]
+    def freeze_all(self, values: Iterable[Any], depth: int = 0) -> list[Any]:
+        """As `freeze` for each value, with no call for those that most states consist of."""
+        me, algorithm = self._me, self._algorithm
+        return [
+            v
+            if type(v) in _PLAIN
+            else ME
+            if v is me
+            else SELF
+            if v is algorithm
+            else self.freeze(v, depth + 1)
+            for v in values
+        ]
 
     def _take_apart(self, value: Any, depth: int) -> tuple[Any, ...]:
         kind = type(value)
         if kind is list:
-            return "list", *self._all(value, depth)
+            return "list", *self.freeze_all(value, depth)
         if kind is dict:
-            return "dict", *self._all((part for item in value.items() for part in item), depth)
+            return "dict", *self.freeze_all(
+                (part for item in value.items() for part in item), depth
+            )
         if kind in (set, _Set):
-            known, parts = len(self.seen), self._all(value, depth)
+            known, parts = len(self.seen), self.freeze_all(value, depth)
             if len(self.seen) > known:
                 raise FaultError("it is a set of objects that can change; use a list")
             return "set", *sorted(parts, key=canonical_key)
@@ -88,12 +101,12 @@ class Freezer:
                 return "cell", UNSET
         if kind is FunctionType:
             made_of = (value.__defaults__, value.__kwdefaults__, *(value.__closure__ or ()))
-            return "function", self._constants.prototype(value), *self._all(made_of, depth)
+            return "function", self._constants.prototype(value), *self.freeze_all(made_of, depth)
         if kind is MethodType:
-            return "method", *self._all((value.__func__, value.__self__), depth)
+            return "method", *self.freeze_all((value.__func__, value.__self__), depth)
         make, arguments, state, items, pairs = (*_reduced(value), None, None, None)[:5]
         made_of = (make, arguments, state, tuple(items or ()), tuple(pairs or ()))
-        return "object", *self._all(made_of, depth)
+        return "object", *self.freeze_all(made_of, depth)
 
 
 _NO_RANGE = ("range", 0, 0, 1)
@@ -146,6 +159,14 @@ class Thawer:
         self._made: list[Any] = []
         self._waiting: list[tuple[CellType, int]] = []
         """Cells that hold a function which is still being made, as that of a recursive one does."""
+
+    def thaw_all(self, values: Iterable[Any]) -> list[Any]:
+        """As `thaw` for each value, with no call for those that most states consist of."""
+        known = self._known
+        return [
+            v if type(v) in _PLAIN else known[v] if type(v) is Known else self.thaw(v)
+            for v in values
+        ]
 
     def thaw(self, value: Any) -> Any:
         kind = type(value)

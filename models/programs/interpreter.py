@@ -16,7 +16,7 @@ from models.core.automaton import Status
 from models.programs import runtime
 from models.programs.actions import Choice, Me, Round, beep, listen
 from models.programs.constants import Constants
-from models.programs.freezing import PLAIN, Freezer, Frozen, Thawer
+from models.programs.freezing import Freezer, Frozen, Thawer
 from models.programs.runtime import UNSET, ArbitraryError, Call
 from models.programs.source import refusal
 from models.programs.states import LAYOUT, MADE, VALUES, ProgramState, read_layout
@@ -49,16 +49,8 @@ class Subroutine:
         return FunctionType(code, function.__globals__, closure=closure)
 
 
-class Frame(NamedTuple):
-    """A subroutine that waits at a place."""
-
-    subroutine: Subroutine
-    place: Place
-    values: list[Any]
-    cells: list[CellType]
-
-    def refuse(self, advice: str) -> DefinitionError:
-        return refusal(self.subroutine.routine.file, self.place.line, advice)
+Frame = tuple[Subroutine, Place, list[Any], list[CellType]]
+"""A subroutine that waits at a place, with the values of the place's `names` and with its cells."""
 
 
 class Choosing(NamedTuple):
@@ -78,11 +70,12 @@ class Interpreter:
 
     def __init__(self, algorithm: Any) -> None:
         self.algorithm, self.constants = algorithm, Constants(algorithm)
-        self._subroutines: dict[str, Subroutine] = {}
+        self._subroutines: dict[FunctionType | str, Subroutine] = {}
+        """Those of the constant functions, each under the function and under its name."""
 
     def begin(self, inputs: dict[str, Any]) -> ProgramState | Choosing:
         me = Me()
-        return self._run(me, [self._enter(Call(self.algorithm.program, (me,), inputs))], None)
+        return self._run(me, [self._enter(Call((self.algorithm.program, (me,), inputs)))], None)
 
     def observe(self, state: ProgramState, observation: Any) -> ProgramState | Choosing:
         me, stack, _ = self._thaw(state)
@@ -103,7 +96,8 @@ class Interpreter:
                 return Subroutine(function, MADE)
             function = constant.name
         if function not in self._subroutines:
-            self._subroutines[function] = Subroutine(self.constants.named(function), function)
+            made = Subroutine(self.constants.named(function), function)
+            self._subroutines[function] = self._subroutines[made.function] = made
         return self._subroutines[function]
 
     def _run(self, me: Me, stack: list[Frame], sent: Any) -> ProgramState | Choosing:
@@ -114,7 +108,7 @@ class Interpreter:
             subroutine, place, values, cells = stack.pop()
             resume = subroutine.resume or subroutine.with_cells(cells)
             try:
-                number, sent, variables = resume(place.number, values, sent, thrown, runtime)
+                number, sent, values = resume(place.number, values, sent, thrown, runtime)
             except ArbitraryError as error:
                 raise ValueError(error).with_traceback(error.__traceback__) from None
             except Exception as error:
@@ -127,15 +121,14 @@ class Interpreter:
                 continue
             if number == STUCK:
                 raise refusal(subroutine.routine.file, sent, _never_reaches(f"{MAX_TURNS:,} turns"))
-            place = subroutine.routine.places[number]
-            frame = Frame(subroutine, place, [variables.get(n, UNSET) for n in place.names], cells)
-            stack.append(frame)
+            stack.append((subroutine, subroutine.routine.places[number], values, cells))
             if type(sent) is not Call:
                 return self._freeze(me, stack, sent)
             if (calls := calls + 1) > MAX_CALLS:
-                raise frame.refuse(_never_reaches(f"{MAX_CALLS:,} calls"))
+                raise self.refuse(stack, _never_reaches(f"{MAX_CALLS:,} calls"))
             if len(stack) > MAX_DEPTH:
-                raise frame.refuse(f"subroutines nest over {MAX_DEPTH:,} deep; restart with a loop")
+                advice = f"subroutines nest over {MAX_DEPTH:,} deep; restart with a loop"
+                raise self.refuse(stack, advice)
             try:
                 stack.append(self._enter(sent))
             except TypeError as error:
@@ -145,17 +138,18 @@ class Interpreter:
 
     def _enter(self, call: Call) -> Frame:
         function, arguments, keywords = plain_call(call)
-        subroutine = self.subroutine(function)
+        subroutine = self._subroutines.get(function) or self.subroutine(function)
         given = subroutine.bind(*arguments, **keywords)
         entry, shared = subroutine.routine.places[0], subroutine.routine.shared
         cells = [CellType(given[name]) if name in given else CellType() for name in shared]
-        return Frame(subroutine, entry, [given.get(name, UNSET) for name in entry.names], cells)
+        return subroutine, entry, [given.get(name, UNSET) for name in entry.names], cells
 
     def _thaw(self, state: ProgramState) -> tuple[Me, list[Frame], Thawer]:
         me, stack, layout = Me(), [], read_layout(state[LAYOUT])
         thawer = Thawer(self.algorithm, me)
-        values = [v if type(v) in PLAIN else thawer.thaw(v) for v in state[VALUES:]]
-        vars(me).update(zip(layout.me, values, strict=False))
+        values = thawer.thaw_all(state[VALUES:])
+        for position, name in enumerate(layout.me):
+            setattr(me, name, values[position])
         end = len(layout.me)
         for function, number, _, names in layout.frames:
             if function == MADE:
@@ -166,7 +160,7 @@ class Interpreter:
             cells = values[middle:end]
             if cells:
                 cells = [CellType() if cell is UNSET else cell for cell in cells]
-            stack.append(Frame(subroutine, place, values[first:middle], cells))
+            stack.append((subroutine, place, values[first:middle], cells))
         return me, stack, thawer
 
     def _freeze(
@@ -174,14 +168,17 @@ class Interpreter:
     ) -> ProgramState | Choosing:
         """The state in which the node waits. `reached` holds the `id` of each cell in use."""
         if me.status is not None and type(me.status) is not Status:
-            raise self._refuse(
+            raise self.refuse(
                 stack,
                 f"me.status is {quote(me.status)}, which is not a Status (INACTIVE, COMPETING or "
                 "MIS); for another problem, use me.output or an attribute of your own",
             )
-        own = vars(me)
-        names = [n for n in sorted(own) if own[n] is not None or n not in ("output", "status")]
-        layout, values, idle = "\t".join(names), [own[name] for name in names], []
+        names, values, idle = [], [], []
+        for name, value in sorted(me.__dict__.items()):
+            if value is not None or name not in ("output", "status"):
+                names.append(name)
+                values.append(value)
+        layout = "\t".join(names)
         for subroutine, place, variables, cells in stack:
             layout += f"\n{subroutine.name}\t{place.label}"
             if subroutine.name == MADE:
@@ -193,10 +190,10 @@ class Interpreter:
                 idle += [] if is_used else [id(cell)]
         freezer = Freezer(self.constants, self.algorithm, me)
         try:
-            frozen = [v if type(v) in PLAIN else freezer.freeze(v) for v in values]
+            frozen = freezer.freeze_all(values)
         except FaultError as fault:
             culprit = self._culprit(me, layout, values)
-            raise self._refuse(stack, f"{culprit}: {fault}") from None
+            raise self.refuse(stack, f"{culprit}: {fault}") from None
         try:
             chance, choice = _NEVER, None
             if type(request) is Round:
@@ -207,7 +204,7 @@ class Interpreter:
             else:
                 raise FaultError(_not_a_request(request))
         except FaultError as fault:
-            raise self._refuse(stack, str(fault)) from None
+            raise self.refuse(stack, str(fault)) from None
         if idle and not freezer.seen.keys().isdisjoint(idle):  # an inner function still has one
             return self._freeze(me, stack, request, freezer.seen)
         state = ProgramState((sys.intern(layout), *chance.as_integer_ratio(), *frozen))
@@ -229,9 +226,11 @@ class Interpreter:
                     return f"`{name}`"
         return "a part of this statement"
 
-    def _refuse(self, stack: list[Frame], advice: str) -> DefinitionError:
+    def refuse(self, stack: list[Frame], advice: str) -> DefinitionError:
+        """An error at the line where the innermost subroutine waits."""
         if stack:
-            return stack[-1].refuse(advice)
+            subroutine, place, *_ = stack[-1]
+            return refusal(subroutine.routine.file, place.line, advice)
         return DefinitionError(f"{place_of(self.algorithm.program)}: {advice}")
 
     def frames(self, state: ProgramState) -> list[Frame]:

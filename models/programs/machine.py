@@ -15,7 +15,7 @@ from models.base.values import fingerprint
 from models.core.automaton import Observation, Status
 from models.programs.chances import EndlessError, Web, ends_of
 from models.programs.interpreter import Choosing, Interpreter, plain_call
-from models.programs.runtime import Call
+from models.programs.runtime import call
 from models.programs.source import refusal, remember, text_of
 from models.programs.states import DENOMINATOR, LAYOUT, NUMERATOR, ProgramState, read_layout
 from models.programs.translation import Routine, routine_of
@@ -105,7 +105,7 @@ class Machine:
         except EndlessError as error:
             stuck: Any = ways[error.args[0]].reached
             advice = "this loop can go on choosing for ever, and never reach a round"
-            raise self.interpreter.frames(stuck.state)[-1].refuse(advice) from None
+            raise self.interpreter.refuse(self.interpreter.frames(stuck.state), advice) from None
         return {self._checked(ways[end].reached): chance for end, chance in ends.items()}
 
     def explore(self, first: ProgramState | Choosing) -> tuple[Web, dict[Hashable, Way]]:
@@ -116,7 +116,8 @@ class Machine:
         for key, way, depth in queue:
             choosing: Any = way.reached
             if len(queue) > MAX_CHOICES or depth > MAX_CHOICES_IN_A_ROW:
-                raise self.interpreter.frames(choosing.state)[-1].refuse(
+                raise self.interpreter.refuse(
+                    self.interpreter.frames(choosing.state),
                     f"the choices before the next round lead to over {MAX_CHOICES:,} cases, or "
                     f"number over {MAX_CHOICES_IN_A_ROW:,}; cap what they count, or draw each "
                     "value in the round that uses it",
@@ -147,7 +148,7 @@ class Machine:
         functions = self.interpreter.constants.functions
         generators = [f for f in functions if inspect.isgeneratorfunction(f)]
         try:
-            routines = [routine_of(plain_call(Call(self.algorithm.program, (), {}))[0])]
+            routines = [routine_of(plain_call(call(self.algorithm.program))[0])]
         except TypeError:
             raise DefinitionError(f"{self._where}: `program` must be a method") from None
         for routine in routines:

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from enum import IntEnum
 from itertools import count, repeat
-from typing import Any, NamedTuple
+from typing import Any
 
 
 class Known(IntEnum):
@@ -16,23 +16,25 @@ class Known(IntEnum):
     ME = 2
 
 
-UNSET = Known.UNSET
+UNSET, SELF, ME = Known
+Unbound = NameError
+
+
+def values_of(names: tuple[str, ...], variables: dict[str, Any]) -> list[Any]:
+    """For a yield at which some live variable has no value yet."""
+    return [variables.get(name, UNSET) for name in names]
 
 
 class ArbitraryError(BaseException):
     """The program depends on the order of a set. Its own `except Exception` must not hide that."""
 
 
-class Call(NamedTuple):
-    """A request to run a subroutine."""
-
-    function: Any
-    arguments: tuple[Any, ...]
-    keywords: dict[str, Any]
+class Call(tuple[Any, tuple[Any, ...], dict[str, Any]]):
+    """A request to run a subroutine: the function, its arguments and its keyword arguments."""
 
 
 def call(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Call:
-    return Call(function, arguments, keywords)
+    return Call((function, arguments, keywords))
 
 
 _SLICED = (range, tuple, str, bytes)

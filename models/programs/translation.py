@@ -3,7 +3,7 @@
 A generator cannot be copied, so a table could not try each observation on it. Its translation,
 `resume(at, values, sent, thrown)`, restores the live variables, skips ahead to the yield number
 `at`, and runs on as the generator would. At the next yield it returns that yield's number, what is
-yielded, and its variables. All other code is the user's own, with its file and line numbers.
+yielded, and its live variables. All other code is the user's own, with its file and line numbers.
 """
 
 import __future__
@@ -22,7 +22,6 @@ from models.programs.source import adopt_inner_functions, codes_in, definition_o
 from models.programs.syntax import (
     FUNCTIONS,
     RESERVED,
-    YIELDS,
     body_of,
     expression,
     has_yield,
@@ -208,16 +207,18 @@ class Routine:
 
     def _wait(self, node: Any) -> Block:
         number = self._numbers[node]
-        assert isinstance(node.value, YIELDS)
+        names = self.places[number].names
         return statements(
             "if not _bc_at:\n"
             f"    _bc_request, _bc_at = REQUEST, {number}\n"
-            "    return _bc_at, _bc_request, _bc_run.locals()\n"
+            f"    try: return _bc_at, _bc_request, [{', '.join(names)}]\n"
+            "    except _bc_run.Unbound:\n"
+            f"        return _bc_at, _bc_request, _bc_run.values_of({names}, _bc_run.locals())\n"
             f"if _bc_at == {number}:\n"
             "    _bc_at, TARGET = 0, _bc_sent\n"
             "    if _bc_thrown is not None: raise _bc_thrown",
             node,
-            REQUEST=node.value.value or node.value,
+            REQUEST=node.value.value,
             TARGET=node.targets[0],
         )
 
