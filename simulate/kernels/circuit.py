@@ -1,11 +1,11 @@
 """A goal as a circuit, which the kernels take as data, so that no goal needs a compilation.
 
-A gate has a truth value at every node. An atom is a predicate on a node's own state, and gives a
-gate its value directly. A literal names a gate or its negation: it is twice the gate's number, plus
+A gate has a truth value at every node. An atom is a predicate on a node's own state, and is an
+input of the circuit. A literal names a gate or its negation: it is twice the gate's number, plus
 one if negated. A counter is a gate that asks whether enough neighbours meet some other gate.
 
-`with_value` becomes a choice among the values that the table's states have so far, so the circuit
-is built again when a new value appears.
+`with_value` becomes a disjunction over the values that the table's states have so far, so the
+circuit is built again when a new value appears.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
@@ -28,8 +28,8 @@ KIND, FIRST, SECOND, COUNTER, LAZY = range(5)
 """The columns of `GoalCircuit.gates`.
 
 A conjunction has its two literals in FIRST and SECOND. A count has the gate that it counts in
-FIRST, and the number that is enough in SECOND. COUNTER numbers the counters. A gate is LAZY if it
-is a counter, or depends on one.
+FIRST, and its threshold in SECOND. COUNTER numbers the counters. A gate is LAZY if it is a counter,
+or depends on one.
 """
 EVERYONE, AWAKE, MEMBER = range(3)
 """Every circuit begins with these gates. It ends with the gate of the nodes that meet the goal."""
@@ -40,14 +40,20 @@ FEW_STATES = 32
 
 MAX_GATES = 4096
 MAX_COUNTS = 1 << 28
-"""The most nodes times counters. Past either limit, NumPy evaluates the goal between rounds."""
+"""The limit on the number of nodes times the number of counters.
+
+If a circuit exceeds this limit or MAX_GATES, NumPy evaluates the goal between rounds instead.
+"""
 
 _TRUE = 2 * EVERYONE
 _FIRST_GATES = (GIVEN, -1, 0), (GIVEN, IS_AWAKE, 0), (GIVEN, IS_MEMBER, 0)
 
 
 class GoalCircuit(NamedTuple):
-    """If the goal has no circuit, the last gate is GIVEN, and Python sets it."""
+    """A goal's circuit as arrays.
+
+    If the goal cannot be made into a circuit, the last gate is an input (GIVEN) that Python sets.
+    """
 
     gates: Array
     atom_gates: Array
@@ -55,7 +61,7 @@ class GoalCircuit(NamedTuple):
     atoms: Array
     """By state, a bit for each predicate that it meets."""
     atom_states: Array
-    """By predicate, a bit for each of the first FEW_STATES that meets it."""
+    """By atom, a bit mask of the states that meet it. Only states below FEW_STATES are covered."""
 
     @property
     def needs_python(self) -> bool:
@@ -85,7 +91,7 @@ class GrowingCircuit:
         self._publish_none()
 
     def looks(self, first: int) -> Sequence[int]:
-        """Give the states from `first` on equal numbers if the goal cannot tell them apart."""
+        """Label each state from `first` on. The goal cannot tell states with equal labels apart."""
         return range(first, len(self._masks)) if self.arrays.needs_python else self._masks[first:]
 
     def catch_up(self) -> bool:

@@ -1,8 +1,8 @@
 """Numba's cache of compiled code, changed so that a fault in it only costs a compilation.
 
-Numba's own cache raises on a damaged file or a full disk, and would run damaged machine code.
-Numba 0.60 also discards it when a source file's time changes, which every installation does.
-The classes extended here are private to Numba, so `jit` does without a cache if they move.
+Numba's own cache raises on a damaged file or a full disk, and would run damaged machine code. Numba
+0.60 also discards it when a source file's time changes, which every installation does. The classes
+extended here are private to Numba, so `jit` uses no cache if Numba renames them.
 """
 
 import hashlib

@@ -19,7 +19,7 @@ from models.base.progress import announce
 
 Array = NDArray[Any]
 Record = Any
-"""An element of a structured array. Compiled code passes it by reference, at the cost of a word."""
+"""An element of a structured array. Compiled code passes it cheaply, as one pointer."""
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _FILES = [*sorted(Path(__file__).parent.glob("*.py")), Path(layout.__file__)]
@@ -28,7 +28,7 @@ _SOURCES = zlib.crc32(b"".join(map(Path.read_bytes, _FILES)))
 
 # The kernels allocate nothing, so they can do without reference counts, and helpers inherit that.
 # These options are for speed alone, and Numba does not promise to keep them.
-_UNPROMISED: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
+_PRIVATE_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True}
 
 if numba.config.DISABLE_JIT:
     raise InputError("the simulator cannot run without Numba's compiler: unset NUMBA_DISABLE_JIT")
@@ -49,15 +49,16 @@ event.register("numba:compile", _Announcer())
 
 
 def compiled(function: _Function) -> _Function:
-    """Compile a function that Python calls. It must raise nothing itself.
+    """Compile a function that Python calls. The function itself must raise no exception.
 
-    Any error is then the compiler's, and the function is compiled again with plainer options.
+    Any exception therefore comes from Numba, and makes it compile the function again without the
+    private options.
     """
     # Numba's cache would miss a change to a helper in another file, so the name covers them all.
     function.__qualname__ += f"_{_SOURCES:08x}"
     plain = _dispatcher(function)
     try:
-        chosen = _dispatcher(function, **_UNPROMISED)
+        chosen = _dispatcher(function, **_PRIVATE_OPTIONS)
     except Exception:
         chosen = plain
 

@@ -5,9 +5,12 @@ import numpy as np
 from models.arrays.compiled import CERTAIN
 
 LANES = 64
-"""The trials in a batch. A trial's lane is its number modulo this: its bit in a machine word."""
+"""The number of trials in a batch. Trial i uses bit i % LANES of a word, which is its lane."""
 FAIR = CERTAIN // 2
-"""The threshold of a fair coin. Heads is a draw, out of CERTAIN, that is under the threshold."""
+"""The threshold of a fair coin. A coin shows heads if its draw is below its threshold.
+
+A draw is a uniform random integer below CERTAIN.
+"""
 
 FAIR_BEEP, BIASED_BEEP, OUTCOME, START, VICTIM, INPUT = range(6)
 """The purposes of random numbers. Each is hashed in, so that no two purposes share a number."""

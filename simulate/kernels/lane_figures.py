@@ -70,7 +70,7 @@ def note_members(
         scratch[u] = new_members[u] & ~members[u]
     count = np.uint64(0)
     if words.lanes_of(scratch) & running:
-        # Entrants are added one by one, so that each pair counts once.
+        # New members are added one by one, so that each conflict is counted once.
         for u in blocks.chosen[: words.select(blocks.order, scratch, running, blocks.chosen)]:
             entering = new_members[u] & ~members[u] & running
             if count + network.offsets[u + 1] - network.offsets[u] >= len(scratch):
@@ -94,7 +94,7 @@ def _note_times(
     total = words.count_marks(newly)
     if not total:
         return
-    together = 8 * total > len(newly)  # then nodes that woke together are counted together
+    together = 8 * total > len(newly)  # so many that a bulk count pays, if all woke at once
     for u in range(len(wake) if together else 0):
         together &= (newly[u] == 0) | (wake[u] == wake[0])
     if together:

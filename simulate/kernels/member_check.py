@@ -13,7 +13,7 @@ _MANY_NODES = 100_000
 
 def faulty_lanes(network: Network, present: Array, members: Array, lanes: range) -> list[int]:
     """List the lanes in which the check fails. The arrays have a word of lanes for each node."""
-    narrow = len(members) > _MANY_NODES and lanes.stop <= 8  # then bytes suit the cache better
+    narrow = len(members) > _MANY_NODES and lanes.stop <= 8  # bytes use less CPU cache
     kind = np.uint8 if narrow else np.int64
     present, members = present.astype(kind, copy=False), members.astype(kind, copy=False)
     faulty = _faulty(*network, present, members, np.flatnonzero(members), np.zeros_like(members))

@@ -1,4 +1,4 @@
-"""The table walk's record of a trial: its conflicts, its goal, a crash of members, and its end."""
+"""How the table walk records a trial's conflicts, reaching the goal, member crashes and end."""
 
 import numpy as np
 

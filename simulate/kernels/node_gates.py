@@ -1,13 +1,14 @@
 """Evaluating the goal's circuit in the table walk, where a gate is a row with a bit for each node.
 
-Only two things are recorded of a node: when it first meets the goal, and whether it relapses. So a
-node that has relapsed matters only to the question whether all nodes meet the goal, and it is not
-evaluated as long as some other node is seen to fail.
+Only two things are recorded of a node: when it first meets the goal, and whether it relapses. So
+once a node has relapsed, its value is needed only to decide whether all nodes meet the goal. It is
+therefore skipped while some other node is known to fail the goal.
 
 The gates that do not depend on neighbours are always up to date. The others are LAZY: they are
-computed only at the nodes that need them. For this, a counter remembers which nodes it last saw as
-witnesses, and marks a node as stale when a neighbour becomes a witness or ceases to be one.
-Evaluating every gate at every node instead makes a trial of `synch` about 1.7 times as slow.
+computed only at the nodes that need them. A *witness* of a counter is a node at which the counted
+gate is true. A counter remembers its last witnesses, and marks a node as stale when a neighbour
+becomes a witness or ceases to be one. Evaluating every gate at every node instead makes a trial of
+`synch` about 1.7 times as slow.
 """
 
 from typing import NamedTuple
@@ -36,7 +37,7 @@ from simulate.kernels.reach import Query, are_few, keep_near
 _NOT_RELAPSED, _SUSPECTS, _ALL = range(3)
 """The sets of nodes that are evaluated in turn, until one that fails the goal is found."""
 _FEW_WORDS = 8
-"""A graph of at most this many words of nodes is evaluated whole."""
+"""If a row has at most this many words, the goal is evaluated at all nodes in one pass."""
 
 
 class NodeGates(NamedTuple):
@@ -62,7 +63,7 @@ class NodeGates(NamedTuple):
 
 
 @helper
-def show(
+def update_atoms(
     circuit: GoalCircuit, view: NodeGates, states: Array, changed: Array, indices: range
 ) -> None:
     """Bring the atoms of the nodes that have changed up to date."""
@@ -116,7 +117,7 @@ def judge(
             chosen = ~relapsed[index] if whom == _NOT_RELAPSED else ~meeting[index]
             asked[index] = awake[index] & (-1 if whom == _ALL else chosen)
         for index in range(len(asked) if whom == _SUSPECTS else 0):
-            if changed[index]:  # suspects failed when last asked, or share a word with a change
+            if changed[index]:  # suspects: earlier failures, and the first word with a change
                 asked[index] = awake[index]
                 break
         _pass_needs_down(network, query, gates, view)
@@ -137,7 +138,7 @@ def judge(
 
 @helper
 def _pass_needs_down(network: Network, query: Query, gates: Array, view: NodeGates) -> None:
-    """From the nodes at which the last gate is needed, find those at which each lazy gate is."""
+    """Find the nodes at which each lazy gate is needed, working back from the last gate."""
     values, needs = view.values, view.needs
     for gate in range(len(gates) - 1, -1, -1):
         kind, first, second = gates[gate, KIND], gates[gate, FIRST], gates[gate, SECOND]

@@ -1,4 +1,4 @@
-"""The table walk's passes over all nodes in a round: who beeps, who pays, and who moves."""
+"""The table walk's passes over all nodes in a round: the beeps, the costs and the transitions."""
 
 from typing import Any
 
@@ -25,13 +25,14 @@ HEARD, HEARD_TWICE, CHANGED, MARK_ROWS = range(LOADED + 1, LOADED + 5)
 NOTABLE, MOVES, RANDOM, FLAG_BITS = 1, 2, 4, 3
 """A move is one number: the next state, shifted left to make room for these three flags.
 
-It is NOTABLE if it may change the look, it MOVES if it may change the state, and it may be RANDOM.
+NOTABLE means that the move may change the node's `Rows.look`, MOVES that it may change the state,
+and RANDOM that the next state is drawn at random.
 """
 LOTTERY = 1 << 28
-"""In place of a next state, a random move has this plus the place of its outcomes."""
+"""A random move stores LOTTERY + i as its next state. Its outcomes begin at `lotteries[i]`."""
 
 _FEW_COINS, _FEW_MOVERS = 5, 20
-"""With more coins or movers than this in a word, it is quicker to treat all 64 nodes alike."""
+"""If more of a word's nodes toss or move than this, one pass over all 64 nodes is quicker."""
 
 
 @helper
@@ -135,7 +136,7 @@ def step(
     beeping, heard, twice = marks[BEEPING], marks[HEARD], marks[HEARD_TWICE]
     for index in indices:
         count += count_ones(marks[RESTLESS, index] | heard[index]) - _FEW_MOVERS
-    if count > 0:  # in three loops, since a vector would have to wait for the words just written
+    if count > 0:  # separate loops, since a vector load stalls on data that was just stored
         for index in indices:
             vectors.add_where(states, index, beeping[index], BEEPED * width)
             vectors.add_where(states, index, heard[index], width)

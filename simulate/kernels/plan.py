@@ -11,7 +11,11 @@ from simulate.kernels.records import NOT_YET as NOT_YET
 from simulate.kernels.records import Times as Times
 
 DONE, PAUSED, NEEDS_ROWS, NEEDS_GOAL, CROWDED = range(5)
-"""Why a kernel returns to Python."""
+"""The reasons for which a kernel returns to Python.
+
+The batch is DONE, or the kernel has PAUSED to let Ctrl-C through, or Python must build table rows
+or evaluate the goal. CROWDED means that the sliced kernel has run out of planes.
+"""
 
 WORK_PER_CALL = 1 << 24
 """Roughly the nodes and edges that a kernel visits before it lets Ctrl-C through."""
@@ -42,7 +46,7 @@ class TrialPlan(NamedTuple):
     events: Array
     """The schedule in order of time: (round, u) wakes node u, and (round, ~u) crashes it.
 
-    A last entry for the round NEVER spares the test for the end.
+    The last entry is a sentinel with the round NEVER, so that no loop needs a bounds check.
     """
     watched: Array
 
@@ -116,7 +120,7 @@ def look_ahead(network: Network, nodes: Array, position: int, distance: int = 8)
 
 @inlined
 def add_times(sums: Array, index: Any, count: Any, elapsed: Any) -> None:
-    """Add `count` times of `elapsed` rounds each to one row of a `Times` array."""
+    """Record `count` durations, each of `elapsed` rounds, in one row of a `Times` array."""
     sums[index, COUNT] += count
     sums[index, TOTAL] += count * elapsed
     sums[index, LONGEST] = max(sums[index, LONGEST], elapsed)

@@ -1,7 +1,7 @@
 """The sliced kernel's planes, and the step that moves nodes between them.
 
 A plane belongs to one state. For each node, it has the lanes in which the node is in that state.
-The `stack` holds all planes, and the `directory` has a row for each that says whose it is.
+The `stack` holds all planes, and the `directory` has a row for each plane that gives its state.
 """
 
 from typing import Any
@@ -21,7 +21,7 @@ STATE, ROW, _LANES_IN_USE, _LANES_MEASURED, _LEAVING, COLUMNS = range(6)
 During a step, a plane is LEAVING while its nodes have yet to move, and no node may move into it.
 """
 NO_ROOM = -1
-_WORDS_PER_LOOK = 512
+_WORDS_PER_SCAN = 512
 
 
 @helper
@@ -115,7 +115,7 @@ def meeting(directory: Array, atoms: Array, atom: Any) -> int:
 
 
 @helper
-def show_lanes(
+def update_atoms(
     stack: Array,
     directory: Array,
     awake: Array,
@@ -151,7 +151,8 @@ def step(
 ) -> tuple[int, bool]:
     """Move every node to the plane of its next state.
 
-    Return whether any state changed, or NO_ROOM, and whether any node changed its `Rows.look`.
+    The first result is 1 if some node may have changed state, 0 if none did, and NO_ROOM if the
+    planes ran out. The second says whether any node changed its `Rows.look`.
     """
     for plane in range(len(stack)):
         state, row = directory[plane, STATE], directory[plane, ROW]
@@ -232,9 +233,9 @@ def _any_has(
     source: Array, beeps: Array, heard: Array, heard_twice: Array, signals: int, running: int
 ) -> bool:
     """Whether a node of the plane has one of the signals."""
-    for first in range(0, len(source), _WORDS_PER_LOOK):
+    for first in range(0, len(source), _WORDS_PER_SCAN):
         lanes = 0
-        for u in range(np.uint64(first), np.uint64(min(first + _WORDS_PER_LOOK, len(source)))):
+        for u in range(np.uint64(first), np.uint64(min(first + _WORDS_PER_SCAN, len(source)))):
             lanes |= source[u] & _having(signals, beeps[u], heard[u], heard_twice[u])
         if lanes & running:
             return True

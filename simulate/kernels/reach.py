@@ -17,7 +17,7 @@ from simulate.kernels.words import count_marks
 _CACHED_ARCS = 1 << 17
 """A graph with more arcs does not fit the processor's cache, so its arcs are fetched ahead."""
 _ARCS_PER_NODE = 12
-"""Beginning on a node costs as much as visiting this many arcs."""
+"""The fixed cost of visiting a node equals the cost of visiting this many arcs."""
 _NEARLY_ALL = 0.9
 """If this share of the nodes are sources, a scan nearly always stops at the first neighbour."""
 _ROOM = 2048
@@ -155,9 +155,9 @@ def _scan(network: Network, query: Query, number: int) -> None:
 def _gather(network: Network, nodes: Array, listed: Array, ends: Array) -> Any:
     """Copy the neighbours of the first nodes into one list, and return how many nodes fitted.
 
-    The processor cannot foresee where a node's neighbours end, and a wrong guess costs as much as
-    twenty neighbours. So they are copied in blocks, and then visited in one loop. Those of the
-    i-th node lie from `ends[i]` to `ends[i + 1]`.
+    A loop over one node's neighbours ends in a branch misprediction, which costs as much as
+    visiting twenty neighbours. So the neighbours are copied in blocks, and then visited in one
+    loop. The neighbours of the i-th node lie from `ends[i]` to `ends[i + 1]`.
     """
     targets = network.targets
     filled = taken = 0

@@ -1,4 +1,4 @@
-"""What the players record of trials. Importing this file does not load Numba."""
+"""What the kernels and the NumPy code record of trials. This file does not load Numba."""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -30,7 +30,7 @@ COUNT, TOTAL, LONGEST = range(3)
 
 
 class Times(NamedTuple):
-    """Sums of the rounds from a node's waking until something first holds of it.
+    """Statistics of the rounds from a node's waking until it first meets the goal, or `until`.
 
     The first two arrays have a row of COUNT, TOTAL and LONGEST for each node, or for each trial.
     """
@@ -38,7 +38,7 @@ class Times(NamedTuple):
     by_node: Array
     by_lane: Array
     watched: Array
-    """For each trial, the time of each watched node, or 0 if it never came."""
+    """For each trial, the time of each watched node, or 0 if it never met the condition."""
 
     @classmethod
     def blank(cls, nodes: int, watched: int, lanes: int = LANES) -> "Times":
@@ -52,7 +52,7 @@ class Times(NamedTuple):
 
 
 class Questions(NamedTuple):
-    """What a player asks about the states of the nodes."""
+    """What a simulation evaluates on the states of the nodes."""
 
     goal: Formula
     """The formula that ends a trial once every awake node meets it."""
@@ -62,7 +62,7 @@ class Questions(NamedTuple):
 
 
 class InexactError(Exception):
-    """A measure is a whole number that a float would round, so the job needs another player."""
+    """A float would round some measure's integer value, so the job must run without a table."""
 
 
 def measured(name: str, measure: Measure, state: State, value: Any) -> int | float:
@@ -90,7 +90,7 @@ def measured_as_float(table: Table, name: str, measure: Measure, state: int) -> 
 def has_halted(table: Table, state: State) -> bool:
     """Say whether a node in this state never beeps or changes again."""
     halted = table.halts_in(state)
-    if halted:  # its rows check the declared period, and record what the trials relied on
+    if halted:  # building its rows checks the declared period, on which this answer relies
         number = table.number_of(state)
         for t in range(table.periods[number] or 0):
             table.row(number, t)

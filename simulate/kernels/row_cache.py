@@ -1,4 +1,4 @@
-"""The rows that the table walk has at hand, loaded as nodes turn out to need them."""
+"""The table walk's cache of table rows. A row is loaded when a node first needs it."""
 
 from typing import Any, NamedTuple
 
@@ -35,7 +35,11 @@ class RowCache(NamedTuple):
     lasting: Array
     passing: Array
     missing: Array
-    """Lists of states, whose rows hold for ever, hold for this round, or are not built yet."""
+    """Three lists of states.
+
+    A `lasting` state's row is valid in every round, a `passing` state's only in this round, and a
+    `missing` state's row is not built yet.
+    """
     following: Array
     followed: Array
     """Work space for `skip_silence`: where each state has led, and a list of those states."""

@@ -34,16 +34,23 @@ from simulate.kernels.records import Questions, has_halted, measured_as_float
 
 _ALL_OF_TIME = 1 << 62
 _ROWS_AHEAD, _MOST_AHEAD = 64, 1024
-"""A quarter as many rows as exist are built before they are needed, but within these limits."""
+"""The number of rows built in advance is a quarter of those that exist, clamped to this range."""
 _MANY_NODES, _ROUNDS_AHEAD = 100_000, 12
-"""On so many nodes, finding a row missing costs more than building those of the next rounds."""
+"""On a graph with at least _MANY_NODES nodes, rows are built for _ROUNDS_AHEAD rounds at once.
+
+This applies to clocked algorithms. A missing row interrupts a round, which on such a graph costs
+more than building the rows.
+"""
 
 
 class Rows(NamedTuple):
     """The arrays up to `costs` have an entry for each state."""
 
     look: Array
-    """States with the same look give the same answers to the goal, and halt or do not alike."""
+    """A state's *look* is its equivalence class for the goal.
+
+    States with the same look meet the same atoms of the goal, and either all have halted or none.
+    """
     period: Array
     halted: Array
     meets_until: Array
@@ -54,7 +61,7 @@ class Rows(NamedTuple):
     """A hash table from state and phase to a row; 0 marks a free place."""
     rows: Array
     lotteries: Array
-    """These two are those of `CompiledTable`."""
+    """`rows` and `lotteries` are the arrays of the same names in `CompiledTable`."""
 
 
 @inlined
@@ -100,7 +107,7 @@ def raise_peaks(peaks: Array, measures: Array, state: Any) -> None:
 
 
 @compiled
-def _enter(rows: Array, index: Array, first: int, end: int) -> None:
+def _index_rows(rows: Array, index: Array, first: int, end: int) -> None:
     for row in range(first, end):
         index[_place(rows, index, rows[row, STATE], rows[row, PHASE])] = row
 
@@ -158,7 +165,7 @@ class GrowingRows:
         if 2 * self.count > len(self.arrays.places):
             index = np.zeros(2 << self.count.bit_length(), np.uint32)
             self.arrays, first = self.arrays._replace(places=index), 1
-        _enter(self.arrays.rows, self.arrays.places, first, self.count)
+        _index_rows(self.arrays.rows, self.arrays.places, first, self.count)
 
     def meeting_goal(self, states: Array) -> Array:
         """Say which nodes meet a goal that has no circuit."""
@@ -168,7 +175,7 @@ class GrowingRows:
             return world.where(self._questions.goal, world.awake)[:, 0]
 
     def _build_following(self, state: int) -> None:
-        """Build the rows of the states that follow one by one from this one, as a counter's do.
+        """Build rows in advance while each state has just one new successor, as in a countdown.
 
         Coming back from the kernel for each of them would cost more than building it.
         """
@@ -211,7 +218,7 @@ class GrowingRows:
             arrays.costs[new, signal, column] = [cost(state, observation) for state in states]
 
     def _is_halted(self, state: int) -> bool:
-        if state in self._built:  # then its row nearly always shows that it is not
+        if state in self._built:  # its existing row nearly always shows that it has not halted
             row = self._table.row(state, 0)
             if row.beep or row.outcomes[0][0][0] != state:
                 return False

@@ -1,4 +1,4 @@
-"""The sliced kernel, which plays 64 trials at once. It needs few states to be in use in a round.
+"""The sliced kernel, which plays 64 trials at once. It works only if few states are in use.
 
 Each state in use has a plane: for every node, a word with the lanes in which it is in that state.
 """
@@ -73,7 +73,7 @@ class Sliced:
         self._planes = words.blank(count, nodes)
         self._directory = np.zeros((count, planes.COLUMNS), np.int64)
         self._signals = _Signals._make([*words.blank(4, nodes), np.zeros(LANES, np.int64)])
-        if not plan.rules[0]["listeners_detect"]:  # no row asks, so it need not fill the cache
+        if not plan.rules[0]["listeners_detect"]:  # `heard_twice` is unused: save CPU cache
             self._signals = self._signals._replace(heard_twice=self._signals.heard)
         self._history = LaneHistory(*words.blank(len(LaneHistory._fields), nodes))
         self._blocks = Blocks.of(plan.network)
@@ -107,7 +107,7 @@ class Sliced:
             yield int(at["t"])
 
     def states(self, lane: int) -> list[int]:
-        """Give the states in which a trial ended, provided that no other went on for longer."""
+        """Give a trial's final states. They are right only if no trial of the batch ran longer."""
         states: list[int] = (self._directory[:, STATE] @ (self._planes >> lane & 1)).tolist()
         return states[: len(self._plan.wake)]
 
@@ -163,7 +163,7 @@ def _advance(
 
         if looks_changed or at["stale"]:
             at["stale"] = 0
-            planes.show_lanes(stack, directory, signals.awake, running, circuit, goal)
+            planes.update_atoms(stack, directory, signals.awake, running, circuit, goal)
             if goal.changed[MEMBER]:
                 now = goal.values[MEMBER]
                 note_members(

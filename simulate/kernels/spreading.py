@@ -1,7 +1,7 @@
 """The sliced kernel's visits to the neighbours of many nodes, without a loop for each node.
 
-The processor cannot foresee where a node's neighbours end, and a wrong guess costs as much as
-twenty neighbours. So they are laid out in blocks of equal length.
+A loop over one node's neighbours ends in a branch misprediction, which costs as much as visiting
+twenty neighbours. So the lists of neighbours are laid out in blocks of equal length.
 """
 
 from typing import Any, NamedTuple
@@ -78,7 +78,7 @@ def spread_all(blocks: Blocks, source: Array, near: Array) -> None:
 def spread_to(
     network: Network, blocks: Blocks, asking: Array, lanes: Any, source: Array, near: Array
 ) -> None:
-    """Do as `spread_all`, but perhaps only in these lanes and for the nodes that are `asking`."""
+    """Do as `spread_all`, but `near` is valid only in these lanes and at the `asking` nodes."""
     askers, senders = words.count_nonzero(asking, lanes), words.count_nonzero(source, lanes)
     if 4 * min(askers, senders) > len(asking):
         spread_all(blocks, source, near)

@@ -75,10 +75,10 @@ class _Nodes(NamedTuple):
     """These two have an entry for each node, and are padded to a multiple of 64."""
     marks: Array
     history: Array
-    """These two have rows with a bit for each node, about this round and about the trial so far."""
+    """Rows with a bit for each node. `marks` is for this round, and `history` for the trial."""
     first_stable: Array
     until_met: Array
-    """These two have the round in which it first held of each node, or 0."""
+    """By node, the round in which it first met the goal, or the predicate `until`; 0 if never."""
     paid: Array
     """By cost, what each node has paid in this trial."""
 
@@ -188,7 +188,7 @@ def _advance(
             trial["failed"] = 1
         elif milestones.crash_is_due(rules, trial):
             key = round_key(rules["seed"], coins.VICTIM, at["trial"], 0)
-            _raise_to_all(peaks, table.measures, states)
+            _update_peaks(peaks, table.measures, states)
             milestones.crash_members(rules, trial, key, members, states, batch.victims, lane)
             words.assign(changed, goal.values[EVERYONE])
         elif seeking and at["frozen"]:
@@ -198,7 +198,7 @@ def _advance(
             most = min(plan.events[at["event"], 0], rules["max_rounds"]) - rounds
             trial["played"] += skip_silence(at, table, cache, states, peaks, most)
         if milestones.is_over(rules, trial, short_of_until):
-            _raise_to_all(peaks, table.measures, states)
+            _update_peaks(peaks, table.measures, states)
             trial["relapses"] = words.count_marks(history[_RELAPSED])
             milestones.collect_times(plan, nodes.first_stable, batch.stable, lane)
             milestones.collect_times(plan, nodes.until_met, batch.until, lane)
@@ -229,7 +229,7 @@ def _play_round(
     at["biased_key"] = round_key(rules["seed"], coins.BIASED_BEEP, at["trial"], t)
     at["outcome_key"] = round_key(rules["seed"], coins.OUTCOME, at["trial"], t)
     marks[LOADED][:] = at["missing"] = 0
-    # A sample loads the common states, so that few words need the pass a second time.
+    # Load the rows of a sample of the nodes first, so that `beep` must repeat few words.
     for state in states[:: 1 + int(np.sqrt(len(states))) // 4]:
         if not cache.kinds[state]:
             load_row(at, table, cache, peaks, np.int64(state), t)
@@ -256,7 +256,7 @@ def _play_round(
         indices = range(np.uint64(first), np.uint64(end))
         moved |= node_passes.step(at, states, cache.moves, table.lotteries, marks, indices)
         if words.lanes_of(marks[CHANGED][first:end]):
-            node_gates.show(circuit, goal, states, marks[CHANGED], indices)
+            node_gates.update_atoms(circuit, goal, states, marks[CHANGED], indices)
     beeps = words.count_marks(marks[BEEPING])
     at["judging"] = words.lanes_of(marks[CHANGED]) != 0
     quiet = not (beeps or at["judging"] or at["passing"] or words.lanes_of(marks[TOSSING]))
@@ -271,7 +271,7 @@ def _play_round(
 
 @helper
 def _listen(network: Network, query: Query, rules: Record, marks: Array, apart: Array) -> None:
-    """Find out what the heeding nodes hear.
+    """Find out what each HEEDING node hears. For the other nodes it makes no difference.
 
     Members that are `apart` cannot hear each other, so they are asked separately. Once the MIS has
     settled they are often the only nodes that beep or heed, and then no neighbour is visited.
@@ -309,6 +309,6 @@ def _wake_and_crash(
 
 
 @helper
-def _raise_to_all(peaks: Array, measures: Array, states: Array) -> None:
+def _update_peaks(peaks: Array, measures: Array, states: Array) -> None:
     for state in states:
         raise_peaks(peaks, measures, np.int64(state))

@@ -1,6 +1,6 @@
 """Loops over rows of words. Most of them compile to vector instructions.
 
-In the sliced kernel a row has a word for each node, and in a single trial a bit for each node.
+In the sliced kernel a row has a word for each node. In the table walk it has a bit for each node.
 """
 
 from typing import Any
@@ -13,7 +13,7 @@ from simulate.kernels.plan import Network, arcs, look_ahead, neighbour
 
 _BYTE_ONES = 0x0101010101010101
 _BYTE_LIMIT = 224
-"""A byte can count this far, and this many words fill whole vectors."""
+"""The words counted in one pass: below 256, so no byte overflows, and a whole number of vectors."""
 _FEW_LANES = 6
 """With more lanes than this tossing, it is quicker to draw for all 64 with vector instructions."""
 
@@ -166,7 +166,7 @@ def spread_counting(
 
 @helper
 def count_by_lane(words: Array, counts: Array) -> None:
-    """Add each lane's number of ones to `counts`. Each sum, a to h, is eight byte counters."""
+    """Add each lane's number of ones to `counts`. Each of a to h packs eight 1-byte counters."""
     for first in range(0, len(words), _BYTE_LIMIT):
         part = words[first : first + _BYTE_LIMIT]
         a = b = c = d = e = f = g = h = 0

@@ -239,7 +239,7 @@ def test_sifting_rare_beeps_loses_none(chance):
 
 @pytest.mark.parametrize("options", [{"no_such_option": True}, {"_nrt": False}])
 def test_a_numba_that_refuses_the_unpromised_options(monkeypatch, tmp_path, options):
-    monkeypatch.setattr(jit, "_UNPROMISED", options)
+    monkeypatch.setattr(jit, "_PRIVATE_OPTIONS", options)
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
 
     @jit.compiled
