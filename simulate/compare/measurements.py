@@ -90,7 +90,7 @@ def compare(
             "max_rounds": max_rounds,
         }
         shared["seed"] = seed = choose_seed(seed)
-        settings = [
+        settings: list[dict[str, Any]] = [
             shared | {"source": node, "inputs": given}
             for node, given in zip(
                 sources_for(models, source), inputs_for(models, inputs), strict=True
