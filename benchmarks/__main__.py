@@ -16,6 +16,7 @@ _PROGRAMS = {
     "checkers": ("spin", "cc"),
     "simulator": ("cc",),
     "first_run": (),
+    "many_states": (),
     "exact": (),
     "lowerbound": (),
     "programs": (),

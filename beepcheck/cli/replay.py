@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from beepcheck.cli import options as shared
 from beepcheck.cli import output
 from beepcheck.cli.shell import Parser, print_json, run_command, warn
-from beepcheck.show.signs import output_text
+from beepcheck.show.signs import output_texts
 from beepcheck.store.traces import load_trace
 from models.base.errors import Exit, InputError
 from models.loading.files import load_from_file
@@ -39,6 +39,7 @@ def _replay(options: Namespace) -> int:
         warn(f"the run is legal, but {trace.subject} was not checked again: {way}")
     if options.json:
         table, graph = trace.table, trace.graph
+        texts = output_texts(table, {state for state in trace.last_step.after if state >= 0})
         print_json(
             {
                 "algorithm": table.name,
@@ -51,9 +52,7 @@ def _replay(options: Namespace) -> int:
                 "probability": trace.probability_text,
                 "noise": table.conditions["noise"],
                 "source": graph.labels[graph.source] if "source" in table.inputs else None,
-                "outputs": [
-                    None if s < 0 else output_text(table, s) for s in trace.last_step.after
-                ],
+                "outputs": [texts.get(state) for state in trace.last_step.after],
             }
         )
     else:

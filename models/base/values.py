@@ -13,6 +13,7 @@ import inspect
 from collections.abc import Hashable, Iterator
 from enum import Enum
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -122,12 +123,25 @@ def fingerprint(state: Any, depth: int = 0) -> Hashable:
         parts = [fingerprint(part, depth + 1) for part in parts_of(state)]
         if isinstance(state, frozenset):
             return frozenset if kind is SortedSet else kind, frozenset(parts)
+        if len(getattr(state, "__dict__", ())) > (len(parts) if is_frozen else 0):
+            parts += _other_attributes(state)
         return kind, *parts
     problem = "unhashable" if kind.__hash__ is None else "open to being mutated"
     raise FaultError(
         f"{quote(state)} cannot be (part of) a state, as a {kind.__name__} is {problem}; "
         "use numbers, strings, enums, tuples, NamedTuples or frozen dataclasses"
     )
+
+
+def _other_attributes(state: Any) -> list[Hashable]:
+    """Those beside the fields, without the ones that only remember what the fields give."""
+    kind = type(state)
+    return [
+        (name, identity(value))
+        for name, value in sorted(vars(state).items())
+        if name not in getattr(kind, "__dataclass_fields__", ())
+        and not isinstance(getattr(kind, name, None), cached_property)
+    ]
 
 
 class Value:

@@ -10,7 +10,8 @@ from models.core.declarations import Declarations
 
 _MEMBERS = sorted(Declarations.__annotations__)
 _METHODS = {"states": 1, "fit": 2, "time_bound": 2, "output": 2, "status": 2}  # with their arities
-_WORDS = "stages stats stakes statuses death fix fin fist flit goat connects casts consts evens"
+_WORDS = """stages stats stakes statuses death fix fin fist flit goat connects
+    input event evens cost casts consts"""
 """Ordinary names that are one letter away from a member."""
 
 

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from dataclasses import InitVar, dataclass
 from enum import IntEnum
 from fractions import Fraction
 from functools import reduce
@@ -47,7 +48,16 @@ class Level(IntEnum):
     ONE = 1
 
 
+@dataclass(frozen=True)
+class Hiding:
+    given: InitVar[int]
+
+    def __post_init__(self, given):
+        object.__setattr__(self, "kept", given)
+
+
 EQUAL = [
+    (Hiding(1), Hiding(2)),
     (Listening(1), Leading(1)),
     (1, True),
     (1, Level.ONE),
