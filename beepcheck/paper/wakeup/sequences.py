@@ -73,20 +73,20 @@ def sequence_facts(
     length = 1 << (12 if quick else 18)
     bits, rows = by_definition(length), windows(quick=quick)
     odd, even = bits[::2], bits[1::2]
-    levels = f"for l = 0 to {rows[-1].level}"
+    levels = f"for $l = 0$ to {rows[-1].level}"
     needed = [_bits_to_send(row.level, bits) for row in rows]
     return [
         _prefix("B", printed[0]),
         _prefix("B′", printed[1]),
         Fact(
             name="alternation",
-            statement="The odd part of B′ alternates",
+            statement=Prose("The odd part of $B′$ alternates"),
             holds="00" not in odd and "11" not in odd,
             found=f"it starts {odd[:8]}; {length:,} blocks scanned",
         ),
         Fact(
             name="no-1010",
-            statement="The even part of B′ has no 1010",
+            statement=Prose("The even part of $B′$ has no 1010"),
             holds="1010" not in even,
             found=f"{even.count('1010')} occurrences in {length:,} blocks",
         ),
@@ -100,19 +100,23 @@ def sequence_facts(
             name="eleven-per-level",
             statement=Prose("With $11·2^l$ bits, the search for 1010 places all numbers up to $l$"),
             holds=all(max(r.pattern, r.decoder_1010 or inf) <= 11 << r.level for r in rows),
-            found=f"it takes {_listed([r.pattern for r in rows])} {levels}",
+            found=Prose(f"it takes {_listed([r.pattern for r in rows])} {levels}"),
         ),
         Fact(
             name="any-interval",
             statement=Prose("Any $2^(l+2)$ bits in a row place all numbers below $l$"),
             holds=all(r.any_decoder <= 1 << (r.level + 3) for r in rows),
-            found=f"it takes {_listed([r.any_decoder for r in rows])} for l = 1 to {len(rows)}",
+            found=Prose(
+                f"it takes {_listed([r.any_decoder for r in rows])} for $l = 1$ to {len(rows)}"
+            ),
         ),
         Fact(
             name="positions-suffice",
-            statement="Our question: are the positions up to l enough to send their bits of B′?",
+            statement=Prose(
+                "Our question: are the positions up to $l$ enough to send their bits of $B′$?"
+            ),
             holds=all(bits <= level + 1 for level, bits in enumerate(needed)),
-            found=f"they give l + 1 bits of time, and it takes {_listed(needed)} {levels}",
+            found=Prose(f"they give $l + 1$ bits of time, and it takes {_listed(needed)} {levels}"),
         ),
     ]
 
@@ -121,7 +125,7 @@ def _prefix(name: str, printed: str) -> Fact:
     wrong = misprints(name, printed)
     return Fact(
         name="printed-b" if name == "B" else "printed-b-prime",
-        statement=f"The printed prefix of {name} follows its definition",
+        statement=Prose(f"The printed prefix of ${name}$ follows its definition"),
         holds=not wrong,
         found=f"wrong at n = {_listed(wrong)}" if wrong else f"all {len(printed)} digits agree",
     )

@@ -45,7 +45,7 @@ _NETWORKS = {
 }
 _JOINING_ROUND = 500  # by then the first nodes have had their ties, and raised their k
 _ROUNDS_PER_DATA_BIT = 6  # no block with two or more data bits is less efficient
-_CLAIMED, _ALLOWANCE = "log² n", "72 log² N rounds"
+_CLAIMED, _ALLOWANCE = "log² n", "$72 log² N$ rounds"
 _TERMS: dict[str, Callable[[int], float]] = {
     "log³ n": lambda n: log2(n) ** 3,
     "√n": sqrt,

@@ -66,7 +66,8 @@ def crashing_leaves(plan: Plan, variant: Variant) -> Evidence:
             Listing(
                 name="crashing-leaves",
                 title="The time for which crashing leaves keep the centre of a star of $n$ nodes "
-                f"uncovered in {variant}, and a bound on the chance that they fail to",
+                f"uncovered in {variant}, and a bound on the chance that the centre is covered "
+                "sooner",
                 headers=["$n$", "rounds", "rounds over $log³ n$", "chance of failure"],
                 rows=rows,
             ),
