@@ -94,7 +94,7 @@ def check_certificate(
     in for the recorded ones, if these have moved or never had a file.
     """
     document = read_document(path, FORMAT, VERSION, "certificate", "certificate of risk")
-    with Budget(timeout, plain_interrupt=True) as budget:
+    with Budget(timeout, plain_interrupt=True):
         try:
             proof = _certificate(document, Path(path).parent, algorithm, property)
         except DefinitionError:
@@ -104,10 +104,10 @@ def check_certificate(
         obligations = confirm(proof)
         # The checker speaks of one edge. The step to a network needs a property that shows on one.
         if proof.cyclic:
-            line = Timeline.cycle(proof.table, proof.late, budget)
+            line = Timeline.cycle(proof.table, proof.late)
         else:
-            line = Timeline.unrolled(proof.table, proof.late, proof.within, budget)
-        Violations(proof.rule, proof.table, line.changes, budget)
+            line = Timeline.unrolled(proof.table, proof.late, proof.within)
+        Violations(proof.rule, proof.table, line.changes)
     # An edit that leaves the claim true, such as a higher bound, passes all of the above.
     if document.get("sha256") != digest(document):
         raise RejectedError("it was changed after it was written (its sha256 does not match)")

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from models.core.automaton import Channel, Observation
 from models.core.table import Outcomes, Row, Table
 
 BEEPED, SIGNALS = 3, 6
@@ -39,20 +40,16 @@ class CompiledTable:
         self.lotteries: NDArray[np.int64] = np.zeros((1, 3), np.int64)
         """An outcome has the threshold of its cumulative chance, its state, and the number of
         outcomes that its step has."""
-        self.beeps = [Fraction(0)]
-        """By row, the exact probability of a beep."""
         self.chances: NDArray[np.float64] = np.zeros(1)
-        """The same as a float."""
+        """By row, the probability of a beep."""
         self.actions: NDArray[np.int8] = np.zeros(1, np.int8)
         """By row, LISTENS, BEEPS or TOSSES. A threshold would round a tiny chance to none."""
-        self._weights: list[Fraction] = []
+        self._outcome_count = 0
         self._numbers: dict[tuple[int, int], int] = {}
-        self._by_signal = itemgetter(
-            *(int(table.channel.observe(s >= BEEPED, s % BEEPED)) for s in range(SIGNALS))
-        )
+        self._by_signal = itemgetter(*map(int, observations_by_signal(table.channel)))
 
     def __len__(self) -> int:
-        return len(self.beeps)
+        return len(self._numbers) + 1
 
     def row(self, state: int, t: int) -> int:
         """Find the row for round t of a state of the table, or of a node that is not awake."""
@@ -70,21 +67,10 @@ class CompiledTable:
     @property
     def has_random_steps(self) -> bool:
         """Whether any row that has been built so far has a random step."""
-        return bool(self._weights)
-
-    def targets(self, rows: Any) -> NDArray[np.int64]:
-        """Look up the targets, by signal, of a row or of several."""
-        return self.rows[rows, FIRST_TARGET:]
-
-    def outcomes(self, target: int) -> Outcomes:
-        """List a target's next states, in the table's own numbers, with exact probabilities."""
-        if target >= 0:
-            return ((target - 1, Fraction(1)),) if target else ()
-        entries = range(~target, ~target + self.lotteries[~target, 2])
-        return tuple((int(self.lotteries[i, 1]) - 1, self._weights[i]) for i in entries)
+        return bool(self._outcome_count)
 
     def _add(self, state: int, phase: int, row: Row) -> int:
-        number = len(self.beeps)
+        number = len(self)
         if number == len(self.rows):
             full = self.rows, self.chances, self.actions
             self.rows, self.chances, self.actions = (enlarged(a, 2 * number) for a in full)
@@ -93,20 +79,23 @@ class CompiledTable:
         _ROW.pack_into(self.rows.data, number * _ROW.size, *entries)
         self.chances[number] = row.beep.numerator / row.beep.denominator
         self.actions[number] = TOSSES if row.beep.denominator > 1 else row.beep.numerator
-        self.beeps.append(row.beep)
         return number
 
     def _target(self, outcomes: Outcomes) -> int:
         if len(outcomes) == 1:
             return outcomes[0][0] + 1
-        first, total = len(self._weights), Fraction(0)
+        first, total = self._outcome_count, Fraction(0)
         if first + len(outcomes) > len(self.lotteries):
             self.lotteries = enlarged(self.lotteries, 2 * (first + len(outcomes)))
         for entry, (state, weight) in enumerate(outcomes, first):
             total += weight
             self.lotteries[entry] = threshold(total), state + 1, len(outcomes)
-            self._weights.append(weight)
+        self._outcome_count += len(outcomes)
         return ~first
+
+
+def observations_by_signal(channel: Channel) -> list[Observation]:
+    return [channel.observe(signal >= BEEPED, signal % BEEPED) for signal in range(SIGNALS)]
 
 
 def threshold(probability: Fraction) -> int:

@@ -2,29 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from models.base.budget import poll
 from models.base.errors import LimitError
 from models.base.options import option
-from models.core.quantities import Cost, cost_of
-from models.core.schedule import Schedule
-from models.core.table import Table
 from models.graphs import Graph
-from models.loading.start_states import StartStatesLike
-from verify.exact.arithmetic import Arithmetic, Bounds
+from verify.exact.arithmetic import Bounds
 from verify.exact.cases import Cases, Scenario
 from verify.exact.chain import MISSED, SINKS, Chain
 from verify.exact.events import AskedEvent
 from verify.exact.ever import chance_of, solve_ever
-from verify.exact.explore import Explorer
+from verify.exact.explore import explore
 from verify.exact.horizon import cost_within, solve_within
 from verify.exact.limits import MAX_FRACTION_STATES, SizeLimit, Tell
+from verify.exact.question import Question
 from verify.exact.scheduled import ScheduledStates
 from verify.exact.twins import TwinGraph
-from verify.shortcuts import Shortcuts
 
 RELATIVE_WIDTH = 1e-6
 NEGLIGIBLE = 1e-250
@@ -32,39 +27,6 @@ NEGLIGIBLE = 1e-250
 
 Figures = dict[str, Bounds]
 """By the name of a field of `ExactResult`, bounds with an entry for each case."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Question:
-    table: Table
-    event: AskedEvent
-    cost_name: str | None
-    within: int | None
-    schedule: Schedule | None
-    window: int | None
-    start_states: StartStatesLike
-    average: bool
-    floats: bool
-    max_states: int
-    shortcuts: Shortcuts
-
-    @cached_property
-    def cost(self) -> Cost | None:
-        return None if self.cost_name is None else cost_of(self.table, str(self.cost_name))
-
-    @property
-    def advice(self) -> str:
-        """How to make a chain smaller."""
-        steps = {
-            f"use {option('floats', True)}": not self.floats,
-            "take fewer nodes": True,
-            f"choose the inputs with {option('inputs')}": bool(self.table.domains),
-            f"narrow {option('window')}": bool(self.window),
-            f"{'lower' if self.within else 'give'} {option('within')}": True,
-            f"lower the algorithm's caps and constants ({option('params')})": True,
-        }
-        listed = ", ".join(step for step, helps in steps.items() if helps)
-        return f"{listed}, or raise {option('max_states')}"
 
 
 @dataclass(frozen=True)
@@ -134,21 +96,8 @@ def _is_narrow(lower: float, upper: float) -> bool:
 def _worst_on(question: Question, graph: Graph, tell: Tell) -> WorstCase:
     scheduled, twins = ScheduledStates(question.table), TwinGraph(graph, question.shortcuts)
     limit, within = SizeLimit(question.max_states, question.advice), question.within
-    cases = Cases(
-        scheduled,
-        graph,
-        twins,
-        limit,
-        schedule=question.schedule or Schedule.simultaneous(graph.nodes),
-        window=question.window,
-        start_states=question.start_states,
-        average=question.average,
-    )
-    arithmetic = Arithmetic(question.floats)
-    explorer = Explorer(
-        scheduled, twins, question.event, question.cost, within, arithmetic, limit, tell
-    )
-    chain, states = explorer.explore(cases.configurations, question.shortcuts)
+    cases = Cases(question, graph, scheduled, twins, limit)
+    chain, states = explore(question, cases.configurations, scheduled, twins, limit, tell)
     roots, first_of = np.unique(states, return_index=True)
     if within is None:
         names = "probability", "expected_rounds", "expected_cost"
@@ -161,7 +110,8 @@ def _worst_on(question: Question, graph: Graph, tell: Tell) -> WorstCase:
     root = roots[which : which + 1]
     if question.event.endings[-1][1] == MISSED:
         if not (chain.targets[SINKS:] == MISSED).any():
-            figures["failure"] = arithmetic.enclose(arithmetic.full(1, 0), 0).settle(root > 0, 0)
+            nothing = chain.arithmetic.full(1, 0)
+            figures["failure"] = chain.arithmetic.enclose(nothing, 0).settle(root > 0, 0)
         elif within is None:
             figures["failure"] = chance_of(MISSED, chain, root, tell)
         else:

@@ -18,11 +18,12 @@ from models.core.inputs import ID
 from models.core.schedule import NEVER, Schedule
 from models.core.table import Table
 from models.graphs import Graph
-from models.loading.start_states import StartStatesLike, read_start_states
+from models.loading.start_states import read_start_states
 from simulate.schedules import ScheduleLike, make_schedule
 from verify.exact.arithmetic import Arithmetic
 from verify.exact.draws import Draw, Drawer
 from verify.exact.limits import MAX_ROUNDS, SizeLimit
+from verify.exact.question import Question
 from verify.exact.scheduled import NEVER_WAKES, ScheduledState, ScheduledStates
 from verify.exact.twins import TwinGraph
 
@@ -54,13 +55,10 @@ def schedule_for(source: ScheduleLike, graph: Graph, table: Table, seed: int) ->
     return schedule
 
 
-def start_choices(table: Table, graph: Graph, given: StartStatesLike) -> list[tuple[int, ...]]:
-    """For each node, the states in which it may wake."""
-    choices = [table.starts_at(graph, u) for u in range(graph.nodes)]
-    if given is None:
-        return choices
-    positions = read_start_states(table, graph, given)
-    return [(own[at],) for own, at in zip(choices, positions, strict=True)]
+def given_inputs(graph: Graph, node: int) -> dict[str, Any]:
+    """List by name the inputs that the graph fixes for a node, as `Table.start_for` takes them."""
+    further = {name: values[node] for name, values in graph.inputs.items()}
+    return {"degree": int(graph.degrees[node]), "source": bool(node == graph.source), **further}
 
 
 class _NodeCase(NamedTuple):
@@ -81,28 +79,24 @@ class Cases:
 
     def __init__(
         self,
-        scheduled: ScheduledStates,
+        question: Question,
         graph: Graph,
+        scheduled: ScheduledStates,
         twins: TwinGraph,
         limit: SizeLimit,
-        *,
-        schedule: Schedule,
-        window: int | None,
-        start_states: StartStatesLike,
-        average: bool,
     ) -> None:
         self._scheduled, self._graph, self._twins, self._limit = scheduled, graph, twins, limit
-        self._schedule, self._window, self._average = schedule, window, average
-        self._table = table = scheduled.table
+        self._question, table = question, question.table
+        self._schedule = question.schedule or Schedule.simultaneous(graph.nodes)
         self._open = {n: values for n, values in table.domains.items() if n not in graph.inputs}
         self._given_starts: Sequence[int] | None = None
-        if start_states is not None:
+        if question.start_states is not None:
             if self._open:
                 raise InputError(
                     f"{option('start_states')} needs {option('inputs')} for "
                     f"{', '.join(self._open)}, since a node's start states depend on its inputs"
                 )
-            self._given_starts = read_start_states(table, graph, start_states)
+            self._given_starts = read_start_states(table, graph, question.start_states)
         self._ids = self._open.pop(ID, None)
         self._node_cases: list[_NodeCase] = []
         self._chosen = self._choose()
@@ -111,11 +105,11 @@ class Cases:
         """A column of scheduled states for each case, with the nodes in the twins' order."""
 
     def scenario(self, column: int) -> Scenario:
-        table, order = self._table, np.argsort(self._twins.order)
+        table, order = self._question.table, np.argsort(self._twins.order)
         nodes = [self._node_cases[number] for number in self._chosen[order, column]]
         inputs = {name: tuple(node.inputs[name] for node in nodes) for name in table.domains}
         states = [node.entry.state for node in nodes]
-        is_chosen = table.any_start and not self._average
+        is_chosen = table.any_start and not self._question.average
         return Scenario(
             replace(self._graph, inputs=inputs) if inputs else self._graph,
             tuple(node.entry.wakes_in for node in nodes),
@@ -147,13 +141,11 @@ class Cases:
 
     def _givens(self, node: int) -> Hashable:
         """All that the question fixes about a node."""
-        graph, asked = self._graph, self._table.inputs
+        inputs, asked = given_inputs(self._graph, node), self._question.table.inputs
         return (
             int(self._schedule.wake[node]),
             int(self._schedule.crash[node]),
-            "degree" in asked and int(graph.degrees[node]),
-            "source" in asked and node == graph.source,
-            fingerprint(tuple(values[node] for values in graph.inputs.values())),
+            fingerprint(tuple(value for name, value in inputs.items() if name in asked)),
             self._given_starts and self._given_starts[node],
         )
 
@@ -182,32 +174,31 @@ class Cases:
 
     def _options(self, node: int, id_position: int) -> Draw:
         """The cases of one node with this identifier. Their chances are never read."""
-        first, graph = len(self._node_cases), self._graph
-        fixed = {name: values[node] for name, values in graph.inputs.items()}
+        first, fixed = len(self._node_cases), given_inputs(self._graph, node)
         if self._ids is not None:
             fixed[ID] = self._ids[id_position]
         for values in product(*self._open.values()):
             inputs = fixed | dict(zip(self._open, values, strict=True))
-            told = replace(graph, inputs={n: [value] * graph.nodes for n, value in inputs.items()})
-            self._node_cases += [_NodeCase(e, inputs, at) for at, e in self._entries(told, node)]
+            self._node_cases += [_NodeCase(e, inputs, at) for at, e in self._entries(node, inputs)]
             self._limit.require_states(len(self._node_cases) - first)
         numbers = range(first, len(self._node_cases))
         return Draw((number, Fraction(1, len(numbers))) for number in numbers)
 
-    def _entries(self, graph: Graph, node: int) -> list[tuple[int, ScheduledState]]:
+    def _entries(self, node: int, inputs: dict[str, Any]) -> list[tuple[int, ScheduledState]]:
         """The ways in which a node may wake, each with the position of its start state."""
         wake, crash = int(self._schedule.wake[node]), int(self._schedule.crash[node])
         if wake == NEVER:
             return [(0, NEVER_WAKES)]
-        starts, chances = self._table.starts_at(graph, node), self._table.start_chances(graph, node)
+        starts, chances = self._question.table.start_for(inputs)
         choices: list[tuple[int, int | None]] = list(enumerate(starts))
         drawn = None
         if self._given_starts is not None:
             choices = [choices[self._given_starts[node]]]
-        elif self._average or (chances and len(chances) > 1):
+        elif self._question.average or (chances and len(chances) > 1):
             weights = chances or (Fraction(1, len(starts)),) * len(starts)
             choices = [(0, None)]
             drawn = self._scheduled.start_list(tuple(zip(starts, weights, strict=True)))
-        rounds = [wake] if self._window is None else range(self._window + 1)
+        window = self._question.window
+        rounds = [wake] if window is None else range(window + 1)
         ends = None if crash == NEVER else crash
         return [(at, ScheduledState(s, r, ends, drawn)) for r in rounds for at, s in choices]

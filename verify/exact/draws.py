@@ -112,11 +112,8 @@ class Drawer:
             for u in range(nodes):
                 run = runs[u][sources]
                 rest, digit = np.divmod(rest, ways[run])
-                if (lengths[u] == 1).all():
-                    place = offsets[run] + digit
-                else:
-                    length = lengths[u][sources]
-                    place = np.where(length, offsets[run] + digit * length, place + 1)
+                length = lengths[u][sources]
+                place = np.where(length, offsets[run] + digit * length, place + 1)
                 drawn[u] = values[place]
                 chance *= chances[place]
             yield JointDraws(sources, drawn, chance)

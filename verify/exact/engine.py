@@ -20,7 +20,7 @@ from models.loading.model import Model, ModelLike, model
 from models.loading.start_states import StartStatesLike, with_start_states
 from simulate.schedules import ScheduleLike
 from verify.exact import limits, periodic_clock, twins
-from verify.exact.analysis import Question, worst_case
+from verify.exact.analysis import worst_case
 from verify.exact.cases import Scenario, schedule_for
 from verify.exact.curve import best_of, varied_models
 from verify.exact.distribution import (
@@ -32,6 +32,7 @@ from verify.exact.distribution import (
 )
 from verify.exact.events import asked_event
 from verify.exact.quantity import Quantity
+from verify.exact.question import Question
 from verify.exact.result import ExactResult
 from verify.explicit import isomorphism, symmetry
 from verify.explicit.extent import spot_check_period

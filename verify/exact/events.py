@@ -22,10 +22,6 @@ class AskedEvent(NamedTuple):
     endings: tuple[tuple[Formula, int], ...]
     """The first formula that holds, once the schedule is over, sends a run to its sink."""
 
-    @property
-    def formula(self) -> Formula:
-        return self.endings[0][0]
-
 
 def asked_event(table: Table, name: str) -> AskedEvent:
     """The event `stable`, `conflict`, `halted` or `failed`, or one of the algorithm's own."""

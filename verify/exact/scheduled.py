@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays.compiled import BEEPED, SIGNALS, CompiledTable
+from models.arrays.compiled import SIGNALS, observations_by_signal
 from models.core.network import ASLEEP
 from models.core.quantities import Cost
 from models.core.table import Outcomes, Table
 from verify.exact.arithmetic import Flags, Integers
 from verify.exact.draws import Draw
-from verify.explicit.configurations import Configurations, ranked
+from verify.explicit.configurations import ranked
 
 _CERTAIN = Fraction(1)
 
@@ -49,7 +49,7 @@ class ScheduledStates:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._compiled = CompiledTable(table)
+        self._observations = observations_by_signal(table.channel)
         self.listed: list[ScheduledState] = []
         self.period: int | None = 1
         """Of the states that have acted so far. None once one has read the whole clock."""
@@ -72,13 +72,13 @@ class ScheduledStates:
             self.listed.append(entry)
         return self._numbers[entry]
 
-    def unpack(self, batch: Integers) -> tuple[Configurations, Flags]:
+    def unpack(self, batch: Integers) -> tuple[Integers, Flags]:
         """The batch in the table's own states, and for each column whether its schedule is over."""
         present, ranks = ranked(batch)
         listed = [self.listed[number] for number in present]
         states = np.array([ASLEEP if e.state is None else e.state for e in listed], np.int32)
         pending = np.array([entry.pending for entry in listed])
-        return Configurations.ageless(states[ranks]), np.asarray(~pending[ranks].any(axis=0))
+        return states[ranks], np.asarray(~pending[ranks].any(axis=0))
 
     def act(self, number: int, t: int) -> Draw:
         state = self.listed[number].state
@@ -100,8 +100,7 @@ class ScheduledStates:
         act, signal = divmod(key, SIGNALS)
         if act // 2 not in self._actors:
             return Fraction(0)
-        observation = self.table.channel.observe(signal >= BEEPED, signal % BEEPED)
-        return cost(self._actors[act // 2], observation)
+        return cost(self._actors[act // 2], self._observations[signal])
 
     def _build_act(self, entry: ScheduledState, t: int) -> Draw:
         state, wakes_in, crashes_in, draws_from = entry
@@ -115,17 +114,15 @@ class ScheduledStates:
         for state, weight in states:
             period = self.table.periods[state]
             self.period = lcm(self.period, period) if self.period and period else None
-            row = self._compiled.row(state, t)
-            beep, targets = self._compiled.beeps[row], self._compiled.targets(row).tolist()
-            draws = {target: self._next(target, crashes_in) for target in dict.fromkeys(targets)}
+            beep, outcomes = self.table.row(state, t)
+            draws = {o: self._next(outcomes[o], crashes_in) for o in self._observations}
             listening = 2 * len(self._results)
             self._actors[len(self._results)] = state
-            self._results.append([draws[target] for target in targets])
+            self._results.append([draws[observation] for observation in self._observations])
             acts += [(listening, weight * (1 - beep)), (listening + 1, weight * beep)]
         return Draw((act, chance) for act, chance in acts if chance)
 
-    def _next(self, target: int, crashes_in: int | None) -> Draw | None:
-        outcomes = self._compiled.outcomes(target)
+    def _next(self, outcomes: Outcomes, crashes_in: int | None) -> Draw | None:
         weighted = [
             (self.number(ScheduledState(s, None, crashes_in)), chance) for s, chance in outcomes
         ]

@@ -5,7 +5,7 @@ One step is one round, so the game's value for R rounds is `Pmax=? [F<=R "violat
 
 from fractions import Fraction
 
-from models.base.budget import Budget
+from models.base.budget import Budget, poll
 from models.base.errors import LimitError, require_range
 from models.base.options import option
 from models.core.adversaries import choose_adversary
@@ -36,13 +36,11 @@ def game_to_prism(
     The arguments are those of `risk`. It raises LimitError past 20,000 positions.
     """
     within = require_range(option("within"), within, 1, MAX_ROUNDS)
-    with Budget(timeout, plain_interrupt=True) as budget:
+    with Budget(timeout, plain_interrupt=True):
         table = table_for_every_graph(model(algorithm), Setting(depth=within, lazy=True))
         rule = chosen_property(table, property)
         late = choose_adversary(table.algorithm, adversary).wakes_late
-        commands, positions = _commands(
-            Game(Timeline.unrolled(table, late, within, budget), rule, budget), within
-        )
+        commands, positions = _commands(Game(Timeline.unrolled(table, late, within), rule), within)
     header = (
         f"The game on two neighbours for {table} and {rule.name}.",
         f'Ask: Pmax=? [F<={within} "violated"]',
@@ -83,7 +81,7 @@ def _commands(game: Game, within: int) -> tuple[list[str], int]:
 
     commands = []
     for position, (a, b), t in queue:
-        game.budget.check()
+        poll()
         denominator = game.side(a, t).denominator * game.side(b, t).denominator
         for outcomes in game.choices(a, b, t):
             updates = (

@@ -63,10 +63,8 @@ def phases_in_network(table: Table, starts: Starts) -> Phases | None:
     graph, schedule = starts.graph, starts.schedule
     if graph.nodes > _MAX_SEARCHED_NODES:
         return None
-    stepper, states = (
-        Stepper(table, graph, Adversary("wake-crash")),
-        np.full((graph.nodes, 1), ASLEEP),
-    )
+    stepper = Stepper(table, graph, Adversary("wake-crash"))
+    states = np.full((graph.nodes, 1), ASLEEP)
     periods: dict[int, int] = {}
     seen: set[tuple[int, int, bytes]] = set()
     for t in count():

@@ -5,7 +5,6 @@ node's first toss.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
 from math import prod
@@ -18,6 +17,7 @@ from models.core.schedule import NEVER, Schedule
 from models.core.table import Table
 from models.graphs import Graph
 from models.loading.start_states import StartStatesLike, read_start_states
+from verify.exact.cases import given_inputs
 from verify.export.prism_terms import among, joined
 
 MAX_CASES = 20_000
@@ -39,9 +39,9 @@ class Starts:
         self, table: Table, graph: Graph, schedule: Schedule, given: StartStatesLike, average: bool
     ) -> None:
         self._table, self.graph, self.schedule = table, graph, schedule
-        self._is_given, self._average = given is not None, average
+        self._average = average
         self._open = {n: values for n, values in table.domains.items() if n not in graph.inputs}
-        if self._open and self._is_given:
+        if self._open and given is not None:
             raise InputError(f"{option('start_states')} needs {option('inputs')} for every input")
         if self._open and graph.nodes * prod(map(len, self._open.values())) > MAX_CASES:
             raise LimitError(
@@ -49,27 +49,22 @@ class Starts:
                 f"export: choose some with {option('inputs')}"
             )
         self._positions = None if given is None else read_start_states(table, graph, given)
-        self._by_node: list[list[Start]] = [[] for _ in range(graph.nodes)]
-        for positions in product(*(range(len(values)) for values in self._open.values())):
-            self._add_case(positions)
+        cases = list(product(*(range(len(values)) for values in self._open.values())))
+        by_case = [[self._start(u, case) for u in range(graph.nodes)] for case in cases]
+        self._by_node = list(zip(*by_case, strict=True))
         self._lists_initial_states = bool(self._open) or any(
             len(start.states) > 1 and not start.chances for own in self._by_node for start in own
         )
 
-    def _add_case(self, positions: tuple[int, ...]) -> None:
-        """A start depends on a node's own inputs only, so all nodes are asked about the same."""
-        chosen = zip(self._open.items(), positions, strict=True)
-        alike = {name: [values[at]] * self.graph.nodes for (name, values), at in chosen}
-        graph = replace(self.graph, inputs={**self.graph.inputs, **alike})
-        for u, own in enumerate(self._by_node):
-            states, chances = self._table.starts_at(graph, u), self._table.start_chances(graph, u)
-            if self._positions is not None:
-                states, chances = (states[self._positions[u]],), None
-            elif self._average and chances is None:
-                chances = (Fraction(1, len(states)),) * len(states)
-            own.append(
-                Start(tuple(f"i{k}_{u}={at}" for k, at in enumerate(positions)), states, chances)
-            )
+    def _start(self, node: int, positions: tuple[int, ...]) -> Start:
+        """Find the node's start if its open inputs have the values at these positions."""
+        chosen = {n: self._open[n][at] for n, at in zip(self._open, positions, strict=True)}
+        states, chances = self._table.start_for(given_inputs(self.graph, node) | chosen)
+        if self._positions is not None:
+            states, chances = (states[self._positions[node]],), None
+        elif self._average and chances is None:
+            chances = (Fraction(1, len(states)),) * len(states)
+        return Start(tuple(f"i{k}_{node}={at}" for k, at in enumerate(positions)), states, chances)
 
     def states(self, node: int) -> list[int]:
         """List the states in which the node may wake, whatever its inputs."""
@@ -79,7 +74,7 @@ class Starts:
         """List the node's starts if it draws its state when it wakes, and otherwise none."""
         own = self._by_node[node]
         is_random = any(start.chances and len(start.chances) > 1 for start in own)
-        return own if is_random and self.schedule.wake[node] != NEVER else []
+        return list(own) if is_random and self.schedule.wake[node] != NEVER else []
 
     def variables(self, node: int) -> Iterator[str]:
         first = self._by_node[node][0].states[0]
@@ -117,7 +112,7 @@ class Starts:
         for k, (name, domain) in enumerate(self._open.items()):
             listed = ", ".join(value_texts(domain, domain))
             yield f"i{k}_u is the position, from 0, of node u's input {name} among {listed}."
-        if table.any_start and not self._is_given:
+        if table.any_start and self._positions is None:
             yield f"A node wakes in {table.start_scope}."
         if self._lists_initial_states:
             yield 'For the worst initial state, ask filter(min, P=? [F "stable"], "init").'

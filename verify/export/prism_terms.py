@@ -90,15 +90,13 @@ class Clock:
             yield f"  [toss] !tossed & t<{top} -> (tossed'=true);\n  [] t={top} -> true;"
         else:
             yield "  [toss] !tossed -> (tossed'=true);"
-        yield f"  [hear] tossed -> (tossed'=false) & (t'=(t<{top} ? t+1 : {self._restart(top)}));"
+        restart = self.within or self.last_event + 1
+        yield f"  [hear] tossed -> (tossed'=false) & (t'=(t<{top} ? t+1 : {restart}));"
         yield "endmodule\n"
 
     def at(self, phases: Iterable[int], period: int | None) -> str:
         """Say that the round is in one of these phases of a state's period."""
         return among(f"mod(t,{period})" if period and period <= MAX_INT else "t", phases)
-
-    def _restart(self, top: int) -> int:
-        return top if self.within else self.last_event + 1
 
 
 class _Expressions:

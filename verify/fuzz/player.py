@@ -26,9 +26,9 @@ from models.core.trace import Trace
 from models.graphs import Graph, GraphLike, load_graph
 from models.graphs.graph import Label
 from models.loading.model import ModelLike, model
+from models.logic.formulas import Formula
 from verify.fuzz.coins import BEEP, PICK, START, Tosses
 from verify.fuzz.inputs import Positions, with_positions
-from verify.fuzz.runs import Runs
 
 MAX_NODE_ROUNDS = 20_000_000
 
@@ -41,6 +41,32 @@ class Case:
     tossers: Sequence[int]
     """Whose coins each node uses, so that it keeps them when other nodes are removed."""
     inputs: Positions = field(default_factory=dict)
+
+
+class Hit(NamedTuple):
+    t: int
+    run: int
+    node: int
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Played runs on one graph, in all of whose rounds a formula is evaluated at once."""
+
+    world: ArrayWorld
+    """Round t of run r is its column t · count + r."""
+    count: int
+
+    def first(self, formula: Formula) -> Hit | None:
+        """Find the earliest round in which the formula holds at an awake node of some run."""
+        holds = self.world.where(formula)
+        column = int(holds.any(axis=0).argmax())
+        node = int(holds[:, column].argmax())
+        return Hit(*divmod(column, self.count), node) if holds[node, column] else None
+
+    def runs_with(self, formula: Formula) -> int:
+        """Count the runs in which the formula ever holds at an awake node."""
+        return int(self.world.where(formula).any(axis=0).reshape(-1, self.count).any(axis=0).sum())
 
 
 class _History(NamedTuple):

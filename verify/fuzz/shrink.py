@@ -20,8 +20,7 @@ from verify.fuzz.coins import Tosses
 from verify.fuzz.inputs import Positions, kept_positions, simpler_positions
 from verify.fuzz.legal import legal_schedule
 from verify.fuzz.networks import Edges, Networks
-from verify.fuzz.player import Case
-from verify.fuzz.runs import Hit
+from verify.fuzz.player import Case, Hit
 from verify.fuzz.strategies import nearest_first, random_tosses
 
 _RETOSSES = (8, 100)

@@ -14,6 +14,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from models.base.budget import poll
 from models.base.errors import LimitError
 from verify.risk.game import Game, Layers, Pair, Solution, as_fractions, get, pairs, put
 from verify.risk.rounding import leading_bits
@@ -42,7 +43,7 @@ def list_pairs(game: Game, most: int) -> Listing | None:
     listing[0] = {pair: [] for pair in game.openings}
     queue = [(pair, 0) for pair in game.openings]
     for pair, t in queue:
-        game.budget.check()
+        poll()
         if len(queue) > most:
             return None
         following = line.frame(t + 1)
@@ -107,7 +108,7 @@ class Sweeper:
                 values, later = found.values[t], found.values[(t + 1) % period]
                 due, earlier = stale.pop(t, ()), stale[(t - 1) % period]
                 for a, b in due:
-                    game.budget.check()
+                    poll()
                     found.work += 1
                     value = game.value(a, b, t, later, one) - units
                     if value <= (old := get(values, a, b)):

@@ -7,7 +7,7 @@ its neighbours. The argument for the test below is in proofs_notes/risk.md.
 from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations
 
-from models.base.budget import Budget
+from models.base.budget import poll
 from models.base.errors import InputError, LimitError
 from models.core.network import Choices, Step
 from models.core.table import Table
@@ -31,15 +31,13 @@ def edge_property(rule: AnyProperty, table: Table) -> Property:
 class Violations:
     """Changes that the property cannot tell apart are of one *kind*. Kind 0 is a sleeping node."""
 
-    def __init__(
-        self, rule: Property, table: Table, changes: Collection[Change], budget: Budget
-    ) -> None:
+    def __init__(self, rule: Property, table: Table, changes: Collection[Change]) -> None:
         self._table, self._formula = table, _at_a_node(rule.violation)
         states = {state for change in changes for state in change}
         atoms = _atoms(rule, table, states)
         looks: dict[tuple[str, int], tuple[bool, ...]] = {}
         for state in states:
-            budget.check()
+            poll()
             for moment in ("before", "after"):
                 asked = (atom.predicate for atom in atoms if atom.moment == moment)
                 looks[moment, state] = tuple(bool(table.measure(p, state)) for p in asked)
@@ -56,7 +54,7 @@ class Violations:
         self.partners: list[set[int]] = [set() for _ in range(len(examples) + 1)]
         """For each kind, those beside which one of the two nodes violates the property."""
         for kind, own in examples.items():
-            budget.check()
+            poll()
             harmless = []
             for other, theirs in examples.items():
                 if self._star(own, [theirs]).value(self._formula, 0):
@@ -64,10 +62,10 @@ class Violations:
                     self.partners[other].add(kind)
                 else:
                     harmless.append(theirs)
-            if self._violated_together(own, harmless, budget):
+            if self._violated_together(own, harmless):
                 raise _refusal(rule, "it can take several neighbours together to violate it")
 
-    def _violated_together(self, own: Change, harmless: Sequence[Change], budget: Budget) -> bool:
+    def _violated_together(self, own: Change, harmless: Sequence[Change]) -> bool:
         quantifiers = list(self._quantifiers(self._formula, own))
         different = {
             tuple(self._star(own, [theirs]).value(q.body, 1) for q in quantifiers): theirs
@@ -75,7 +73,7 @@ class Violations:
         }
         for size in range(2, sum(q.exists for q in quantifiers) + 1):
             for group in combinations(different.values(), size):
-                budget.check()
+                poll()
                 if self._star(own, group).value(self._formula, 0):
                     return True
         return False

@@ -175,23 +175,21 @@ class RiskQuestion:
         late = choose_adversary(table.algorithm, self._adversary).wakes_late
         quickest: list[list[int]] = []
         try:
-            self._bar.update(f"{table}: solving the game round by round")
-            game = Game(
-                Timeline.unrolled(table, late, self.within, self._budget), rule, self._budget
-            )
+            self._tell(table, "solving the game round by round")
+            game = Game(Timeline.unrolled(table, late, self.within), rule)
             solution = self._by_rounds(game, shortcuts, certificate)
             quickest = _first_attempt(game, self.within)[0] if run else []
         except TooLongError as too_long:
             capped = prepared.table(Setting(lazy=True, finite=True))
             table = table if capped.params == table.params else capped
-            self._bar.update(f"{table}: looking for a drift")
+            self._tell(table, "looking for a drift")
             rule = chosen_property(table, self._rule)
             try:
                 solution, quickest = self._by_drift(table, rule, late, shortcuts)
             except TooWideError as error:
-                advice = _what_fits(prepared, rule, late, self.within, self._budget)
+                advice = _what_fits(prepared, rule, late, self.within)
                 raise LimitError(f"{too_long}, and {error}; {advice}") from None
-        self._bar.update(f"{table}: looking for a real run")
+        self._tell(table, "looking for a real run")
         line = solution.game.timeline
         caps = [f"{k}={v}" for k, v in table.params.items() if v != uncapped.params.get(k)]
         return RiskResult(
@@ -211,6 +209,10 @@ class RiskQuestion:
             shortcuts=shortcuts.acted,
             certificate=solution.certificate(self.within) if certificate else None,
         )
+
+    def _tell(self, table: Table, doing: str) -> None:
+        self._budget.check()
+        self._bar.update(f"{table}: {doing}")
 
     def _by_rounds(self, game: Game, shortcuts: Shortcuts, keep: bool) -> Solution:
         live = live_states(game, self.within, MAX_CERTIFIED_PAIRS if keep else MAX_PAIRS)
@@ -235,7 +237,7 @@ class RiskQuestion:
         self, table: Table, rule: Property, late: bool, shortcuts: Shortcuts
     ) -> tuple[Solution, list[list[int]]]:
         _require_finite(table)
-        game = Game(Timeline.cycle(table, late, self._budget), rule, self._budget)
+        game = Game(Timeline.cycle(table, late), rule)
         if shortcuts.allows("sparse"):
             # After a common start few pairs can occur, and the others would be a waste.
             listing = None if late else list_pairs(game, _FEW_PAIRS)
@@ -307,7 +309,7 @@ def _first_attempt(game: Game, most_rounds: int) -> tuple[list[list[int]], Fract
     """Solve about the shortest game that can be won, if it is small: its live states and value."""
     line = game.timeline
     suspects = (s for group in game.suspects(0).values() for s in group)
-    if not game.table.clocked and (times := [line.earliest(state) for state in suspects]):
+    if not game.table.clocked and (times := [line.earliest[state] for state in suspects]):
         with suppress(TooLongError):
             for rounds in range(min(times) + 1, min(min(times) + 4, most_rounds) + 1):
                 live = live_states(game, rounds, _FEW_PAIRS + 10 * rounds)
@@ -316,12 +318,12 @@ def _first_attempt(game: Game, most_rounds: int) -> tuple[list[list[int]], Fract
     return [], Fraction(0)
 
 
-def _what_fits(prepared: Model, rule: Property, late: bool, within: int, budget: Budget) -> str:
+def _what_fits(prepared: Model, rule: Property, late: bool, within: int) -> str:
     """Advise on a horizon that fits, by trying ones that double for as long as that is cheap."""
     table, fits = prepared.table(Setting(lazy=True)), 0
     with suppress(TooLongError):
         while (rounds := max(1, 2 * fits)) < min(within, 5_000):
-            game = Game(Timeline.unrolled(table, late, rounds, budget), rule, budget)
+            game = Game(Timeline.unrolled(table, late, rounds), rule)
             live_states(game, rounds, MAX_PAIRS // 2)
             fits = rounds
             if sum(map(len, game.timeline.frames.values())) > _CHEAP_ROWS:

@@ -17,8 +17,8 @@ from itertools import product
 from math import lcm
 from typing import NamedTuple
 
-from models.arrays.compiled import BEEPED
-from models.base.budget import Budget
+from models.arrays.compiled import BEEPED, observations_by_signal
+from models.base.budget import poll
 from models.core.table import Outcomes
 from models.logic.properties import Property
 from verify.risk.certificate import RiskCertificate
@@ -53,9 +53,10 @@ class Side(NamedTuple):
 class Game:
     """The moves of each state, and what a round is worth to a pair of states."""
 
-    def __init__(self, timeline: Timeline, rule: Property, budget: Budget) -> None:
-        self.timeline, self.table, self.rule, self.budget = timeline, timeline.table, rule, budget
-        violations = Violations(rule, self.table, timeline.changes, budget)
+    def __init__(self, timeline: Timeline, rule: Property) -> None:
+        self.timeline, self.table, self.rule = timeline, timeline.table, rule
+        self._observations = observations_by_signal(self.table.channel)
+        violations = Violations(rule, self.table, timeline.changes)
         self._kind, self.partners = violations.kind, violations.partners
         self.openings = timeline.starts.openings
         self._sides: dict[Hashable, Side] = {}
@@ -113,7 +114,7 @@ class Game:
         if frame not in self._suspects:
             found = self._suspects[frame] = defaultdict(list)
             for state in self.timeline.frames[frame]:
-                self.budget.check()
+                poll()
                 kinds = frozenset(k for k in self.side(state, t).kinds if self.partners[k])
                 if kinds:
                     found[kinds].append(state)
@@ -130,17 +131,16 @@ class Game:
 
         The outside's beeps in that round cannot depend on the draw.
         """
-        compiled = self.timeline.compiled
         by_signal: list[list[tuple[int, int, int, int]]] = [[] for _ in range(2 * BEEPED)]
         for state, drawn in way:
-            row = compiled.row(state, t)
-            beeps, total = compiled.beeps[row].as_integer_ratio()
-            for signal, target in enumerate(compiled.targets(row).tolist()):
+            row = self.table.row(state, t)
+            beeps, total = row.beep.as_integer_ratio()
+            for signal, observation in enumerate(self._observations):
                 acts = drawn.numerator * (total - beeps if signal < BEEPED else beeps)
                 below = drawn.denominator * total
                 by_signal[signal] += [
                     (new, acts * p.numerator, below * p.denominator, self._kind[state, new])
-                    for new, p in compiled.outcomes(target)
+                    for new, p in row.outcomes[observation]
                 ]
         denominator = lcm(*(branch[2] for branches in by_signal for branch in branches))
         branches = [

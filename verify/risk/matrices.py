@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from models.base.budget import poll
 from verify.risk.game import MIRRORED, Game, Layers, Side, Solution
 
 _FLOOR, _LEAST_WEIGHT, _LEAST_ANSWER = 1e-220, 1e-40, 1e-195
@@ -42,7 +43,7 @@ def solve_matrices(game: Game, live: list[list[int]], *, keep: bool = False) -> 
     values, following = np.zeros((1, 1)), list[int]()  # the last row and column stay 0
     kept: list[Floats] = []
     for t in reversed(range(len(live))):
-        game.budget.check()
+        poll()
         sides = [game.side(state, t) for state in live[t]]
         later, values = values, np.zeros((len(sides) + 1,) * 2)
         if sides:

@@ -8,13 +8,7 @@ from typing import Any
 from models.base.portable import Portable
 from models.loading.model import Model
 from verify.risk.certificate import RiskCertificate
-from verify.risk.rounding import (
-    float_above,
-    float_below,
-    for_network,
-    text_below,
-    upper_json,
-)
+from verify.risk.rounding import float_above, float_below, for_network, text_below, upper_json
 from verify.risk.witness import RealRun
 
 

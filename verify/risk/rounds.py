@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from models.base.budget import poll
 from verify.risk.game import Game, Solution, Values, as_fractions, get, pairs, put
 from verify.risk.rounding import leading_bits
 from verify.risk.timeline import TooLongError
@@ -18,7 +19,7 @@ def live_states(game: Game, rounds: int, most_pairs: int) -> list[list[int]]:
     line, total = game.timeline, 0
     live: list[list[int]] = [[]]
     for t in reversed(range(rounds)):
-        game.budget.check()
+        poll()
         sources = line.sources(t)
         states = set().union(*game.suspects(t).values(), *(sources.get(s, ()) for s in live[-1]))
         live.append(sorted(line.among(states, t)))
@@ -50,7 +51,7 @@ def _induct(game: Game, live: list[list[int]], one: int, keep: bool) -> list[Val
     for t in reversed(range(len(live))):
         values: dict[int, dict[int, int]] = {}
         for a, b in pairs(live[t], live[t]):
-            game.budget.check()
+            poll()
             if value := game.value(a, b, t, layers[-1], one):
                 put(values, a, b, leading_bits(value, SIGNIFICANT_BITS))
         if not keep:

@@ -1,6 +1,5 @@
 """How the two nodes of the game begin: their inputs, and the states in which they may wake."""
 
-from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 from typing import Any
@@ -9,7 +8,6 @@ from models.base.budget import poll
 from models.base.errors import InputError, LimitError
 from models.core.inputs import ID, require_enough_ids
 from models.core.table import Outcomes, Table
-from models.graphs import Graph, load_graph
 
 MAX_IDS = 1_000
 
@@ -52,17 +50,16 @@ class Starts:
     def _ways(self, own_id: Any, source: bool) -> list[Outcomes]:
         table, ways = self._table, list[Outcomes]()
         domains = {name: [own_id] if name == ID else all_ for name, all_ in table.domains.items()}
-        edge = replace(load_graph("complete:2"), source=0 if source else 1)
         for values in product(*domains.values()):
             poll()
-            graph = replace(edge, inputs={n: (v, v) for n, v in zip(domains, values, strict=True)})
-            ways += ways_at(table, graph, 0)
+            further = dict(zip(domains, values, strict=True))
+            ways += ways_for(table, {"degree": 1, "source": source, **further})
         return list(dict.fromkeys(ways))
 
 
-def ways_at(table: Table, graph: Graph, node: int) -> list[Outcomes]:
-    """List the distributions of the node's start state, among which the adversary chooses."""
-    states, chances = table.starts_at(graph, node), table.start_chances(graph, node)
+def ways_for(table: Table, inputs: dict[str, Any]) -> list[Outcomes]:
+    """List the distributions of a node's start state, among which the adversary chooses."""
+    states, chances = table.start_for(inputs)
     if chances is None:
         return [((state, Fraction(1)),) for state in states]
     return [tuple(zip(states, chances, strict=True))]

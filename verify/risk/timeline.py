@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable
 
-from models.arrays.compiled import CompiledTable
-from models.base.budget import Budget
+from models.base.budget import poll
 from models.base.errors import LimitError, NotFiniteError
 from models.core.table import Table
 from verify.risk.starts import Starts
@@ -33,34 +32,34 @@ class Timeline:
 
     def __init__(self, table: Table, late: bool, period: int | None) -> None:
         self.table, self.late, self.period = table, late, period
-        self.compiled = CompiledTable(table)
         self.starts = Starts(table, late)
         self.origins: dict[int, Origin | None] = dict.fromkeys(table.starts)
         self.frames: dict[int, set[int]] = defaultdict(set)
         self._layers: list[set[int]] = []
-        self._earliest: dict[int, int] = {}
+        self.earliest: dict[int, int] = {}
+        """For each state, the first round that a node can begin in it."""
         self.changes: set[tuple[int, int]] = set()
         """Every change of state that an awake node can make."""
         self._successors: dict[Hashable, Collection[int]] = {}
         self._sources: dict[int, dict[int, list[int]]] = {}
 
     @classmethod
-    def cycle(cls, table: Table, late: bool, budget: Budget) -> "Timeline":
+    def cycle(cls, table: Table, late: bool) -> "Timeline":
         """List the states of a finite table for all rounds at once, by the phase."""
         line = cls(table, late, table.period)
         line.frames[0].update(line.starts.first)
         queue = [(state, 0) for state in line.starts.first]
         for state, t in queue:
-            budget.check()
+            poll()
             following = line.frames[line.frame(t + 1)]
             fresh = [s for s in line.successors(state, line.frame(t)) if s not in following]
             following.update(fresh)
             queue += [(s, t + 1) for s in fresh]
-            line._earliest.setdefault(state, t)
+            line.earliest.setdefault(state, t)
         return line
 
     @classmethod
-    def unrolled(cls, table: Table, late: bool, rounds: int, budget: Budget) -> "Timeline":
+    def unrolled(cls, table: Table, late: bool, rounds: int) -> "Timeline":
         """List the states of the first rounds, which are few even in an endless table."""
         if rounds > MAX_ROUNDS:
             raise TooLongError(f"{rounds:,} rounds are too many to take one by one")
@@ -78,8 +77,8 @@ class Timeline:
             line.frames[line.frame(t)] |= layer
             following: set[int] = set()
             for state in layer:
-                budget.check()
-                line._earliest.setdefault(state, t)
+                poll()
+                line.earliest.setdefault(state, t)
                 following.update(line.successors(state, t))
             if growing:
                 following -= line.frames[0]
@@ -91,20 +90,20 @@ class Timeline:
     def frame(self, t: int) -> int:
         return t % self.period if self.period else t * self.table.clocked
 
-    def earliest(self, state: int) -> int:
-        return self._earliest[state]
-
     def among(self, states: Iterable[int], t: int) -> set[int]:
         """Those of the frame's states that a node can be in at round t of an unrolled timeline."""
         if self._layers:
             return self._layers[t].intersection(states)
-        return {state for state in states if self._earliest[state] <= t}
+        return {state for state in states if self.earliest[state] <= t}
 
     def key(self, state: int, t: int) -> Hashable:
         """Give a key that is equal for two rounds only if the state acts alike in them."""
-        if state >= 0:
-            return self.compiled.row(state, t)
-        return state, *(self.compiled.row(start, t) for start in self.starts.states(state))
+        if state < 0:
+            return state, *(self.key(start, t) for start in self.starts.states(state))
+        if self.table.trusts_period:
+            self.table.row(state, t)  # which finds out if the declared period is wrong here
+        period = self.table.periods[state]
+        return state, t % period if period else t
 
     def successors(self, state: int, t: int) -> Collection[int]:
         key = self.key(state, t)

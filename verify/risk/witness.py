@@ -7,13 +7,15 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any, NamedTuple
 
+from models.base.budget import poll
 from models.core.inputs import ID, input_texts, with_each_assignment
 from models.core.network import ASLEEP
 from models.core.table import Outcomes, Table
 from models.graphs import Graph, load_graph
 from models.loading.start_states import start_states_text
+from verify.exact.cases import given_inputs
 from verify.risk.game import Game, Pair
-from verify.risk.starts import ways_at
+from verify.risk.starts import ways_for
 
 _WORK = 12_000
 _LATE_ROUNDS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
@@ -112,7 +114,7 @@ def _cases(table: Table, source: int) -> Iterator[_Case]:
     few = {name: values[:_VALUES] for name, values in list(table.domains.items())[:_INPUTS]}
     fixed = {name: values[: 2 if name == ID else 1] for name, values in table.domains.items()}
     for graph in with_each_assignment(edge, fixed | few):
-        mine, theirs = (ways_at(table, graph, u)[:_CASES] for u in (0, 1))
+        mine, theirs = (ways_for(table, given_inputs(graph, u))[:_CASES] for u in (0, 1))
         for ways in sorted(product(mine, theirs)):
             if ways[0] <= ways[1] or mine != theirs:
                 yield _Case(graph, ways)
@@ -132,7 +134,7 @@ def _follow(
     chances = {(ASLEEP, state): int(one * p) for state, p in case.ways[0]}
     violated = within = 0
     for t in range(rounds):
-        game.budget.check()
+        poll()
         if t == late:
             drawn = product(case.ways[1], chances.items())
             chances = {(a, b): int(units * p) for (a, p), ((_, b), units) in drawn}

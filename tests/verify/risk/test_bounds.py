@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from beepcheck import LimitError, Schedule, Status, exact, load_graph, model, risk
 from beepcheck.paper.lemma_on_k import conflict_at
-from models.base.budget import Budget
 from tests.automata import automata
 from verify.risk.checker import confirm
 from verify.risk.game import Game
@@ -159,7 +158,7 @@ def test_floats_change_no_answer(channel):
 @given(automata(lookalikes=True), st.integers(2, 8))
 def test_floats_are_rounded_upwards_on_random_automata(prepared, within):
     plain = risk(prepared, within=within, certificate=True).certificate
-    game = Game(Timeline.unrolled(plain.table, True, within, Budget()), plain.rule, Budget())
+    game = Game(Timeline.unrolled(plain.table, True, within), plain.rule)
     quick = solve_matrices(game, live_states(game, within, 10**6), keep=True)
     assert quick.bound == pytest.approx(plain.upper, rel=1e-12)
     confirm(replace(plain, layers=quick.layers(), upper=quick.bound))

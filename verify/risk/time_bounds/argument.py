@@ -12,8 +12,7 @@ from models.base.values import quote
 from models.core.adversaries import Adversary
 from models.core.automaton import Observation
 from models.core.table import Row, Table
-from models.graphs import load_graph
-from verify.risk.starts import ways_at
+from verify.risk.starts import ways_for
 
 MAX_VISITS = 1_000_000
 MAX_STATES = 200_000
@@ -93,7 +92,7 @@ class Walk:
         if table.inputs or table.any_start:
             first, second = (quote(table.states[state]) for state in table.starts[:2])
             raise ConditionError(f"{condition}\n  But nodes may wake in {first} and in {second}.")
-        return frozenset(ways_at(table, load_graph("complete:2"), 0)[0])
+        return frozenset(ways_for(table, {})[0])
 
     def row(self, visit: Visit, condition: str) -> Row:
         """The visit's row. A walk that does not end fails the condition that it is checking."""

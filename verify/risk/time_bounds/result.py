@@ -8,12 +8,7 @@ from typing import Any
 
 from models.base.portable import Portable
 from models.logic.properties import STABILIZES
-from verify.risk.rounding import (
-    float_above,
-    text_above,
-    text_below,
-    upper_json,
-)
+from verify.risk.rounding import float_above, text_above, text_below, upper_json
 from verify.risk.time_bounds.argument import Formula
 
 
