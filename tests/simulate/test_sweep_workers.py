@@ -38,12 +38,12 @@ class Mine:
     def status(self, state): return Status.MIS if state[0] == self.black else Status.INACTIVE
     def beep(self, state): return state[0] == self.black
     def step(self, state, observation):
-        from loose.coin import JOIN
-        from radio import late
         if state[1] < int(os.environ.get("SWEEP_WAIT", 30)):
             return state[0], state[1] + 1
         if (state[0] == self.black) != observation.heard:
             return state
+        from loose.coin import JOIN
+        from radio import late
         return {(self.black, 99): same(JOIN), ("white", 99): late.other(JOIN)}
 
 class HangsOnSeven(Mine):
