@@ -88,17 +88,9 @@ class Scope:
     @property
     def details(self) -> dict[str, Any]:
         """The same as JSON keys."""
-        table = self.table
-        return {
-            "nodes": self.nodes,
-            "graph": self.graph.name if self.graph else None,
-            "connected": self.connected,
-            "single_hop": table.single_hop and self.graph is None,
-            "every_source": "source" in table.inputs,
-            "inputs": _input_texts(table, self.given_inputs),
-            "tried": _describe_starts(table, self.given_inputs),
-            "adversary": self.adversary.name,
-            "delta": self.adversary.delta,
+        return scope_details(self.table, self.nodes, self.graph, self.adversary) | {
+            "inputs": _input_texts(self.table, self.given_inputs),
+            "tried": _describe_starts(self.table, self.given_inputs),
             "depth": self.depth,
         }
 
@@ -108,6 +100,21 @@ class Scope:
         if self.depth <= (self.adversary.delta or 0):
             text += " (too short for any move after round 0)"
         return text
+
+
+def scope_details(
+    table: Table, nodes: int | None, graph: Graph | None, adversary: Adversary
+) -> dict[str, Any]:
+    """Give the JSON keys that the scopes of `bmc` and `prove` share."""
+    return {
+        "nodes": nodes,
+        "graph": graph.name if graph else None,
+        "connected": table.connected and graph is None,
+        "single_hop": table.single_hop and graph is None,
+        "every_source": "source" in table.inputs,
+        "adversary": adversary.name,
+        "delta": adversary.delta,
+    }
 
 
 def describe_networks(

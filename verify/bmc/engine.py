@@ -9,10 +9,8 @@ from models.loading.model import ModelLike
 from models.logic.properties import PropertyLike
 from verify import tuning
 from verify.bmc.checker import Checker
-from verify.bmc.shortcuts import quiet_runs
-from verify.bmc.shortcuts.dead_states import drop_dead_states
-from verify.bmc.shortcuts.searching import SEARCH_SHORTCUTS
-from verify.explicit.enumeration import Enumeration
+from verify.bmc.shortcuts import dead_states, pinned_nodes, quiet_runs
+from verify.explicit import enumeration, isomorphism, subsumption, symmetry
 from verify.job import Job, start_job
 from verify.results import Report
 from verify.sat.search import Search
@@ -21,6 +19,11 @@ from verify.shortcuts import ShortcutsLike
 from verify.stabilization import strategies
 from verify.stabilization.check import StabilizationCheck
 
+SEARCH_SHORTCUTS = tuple(
+    module.NAME
+    for module in (pinned_nodes, dead_states, enumeration, isomorphism, symmetry, subsumption)
+)
+"""Those of the search for runs, which `prove` offers too."""
 SHORTCUTS = (*SEARCH_SHORTCUTS, quiet_runs.NAME, *strategies.SHORTCUTS)
 
 
@@ -104,11 +107,11 @@ class _QuickChecker(Checker):
 
     def __init__(self, scope: Scope, job: Job, horizon: int, *, is_optional: bool) -> None:
         super().__init__(scope, job, horizon)
-        self._enumeration, self._is_optional = Enumeration(scope, job), is_optional
+        self._enumeration, self._is_optional = enumeration.Enumeration(scope, job), is_optional
 
     def new_search(self) -> Search:
         search = quiet_runs.QuietSearch(self.scope, self.job)
-        drop_dead_states(search, self._enumeration, self.job.shortcuts)
+        dead_states.drop_dead_states(search, self._enumeration, self.job.shortcuts)
         return search
 
     def find_bound(self, check: StabilizationCheck) -> None:
@@ -119,5 +122,5 @@ class _QuickChecker(Checker):
                 self.scope, job, self.horizon, listed, is_optional=self._is_optional
             )
             covered = question.waits.no_conflict_before
-            drop_dead_states(question.search, listed, job.shortcuts, covered)
+            dead_states.drop_dead_states(question.search, listed, job.shortcuts, covered)
             check.run(question, strategies.STRATEGIES)

@@ -13,12 +13,12 @@ is not.
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays.formulas import ArrayWorld
 from models.base.errors import LimitError
-from models.core.inputs import with_each_source
 from models.graphs import Graph
 from verify import tuning
 from verify.explicit.configurations import HAD_CONFLICT, NOT_WAITING, Configurations
@@ -33,6 +33,13 @@ from verify.scope import Scope
 NAME = "enumeration"
 
 
+class Summary(NamedTuple):
+    """The states of awake nodes after a round, and the longest wait that is still going on."""
+
+    states: set[int]
+    wait: int
+
+
 class Enumeration:
     """A lazy search, round by round. Its methods return None once there is too much to list."""
 
@@ -41,12 +48,7 @@ class Enumeration:
         fits = scope.adversary.delta is not None and scope.nodes <= tuning.MAX_ENUMERATED_NODES
         fits &= scope.is_symmetric or scope.only_graph is not None
         self._rounds = self._summaries() if fits and job.shortcuts.allows(NAME) else iter(())
-        self._known: list[tuple[set[int], int]] = []
-
-    def states_after(self, t: int) -> set[int] | None:
-        """Give the states of awake nodes after round t."""
-        summary = self.summary(t)
-        return None if summary is None else summary[0]
+        self._known: list[Summary] = []
 
     def longest_wait(self, horizon: int) -> tuple[int, int] | None:
         """Give the longest wait, up to the horizon, and the first round that starts such a wait."""
@@ -54,16 +56,14 @@ class Enumeration:
         while longest < horizon:
             if (summary := self.summary(t)) is None:
                 return None
-            _, wait = summary
-            if wait > longest:
-                longest, last_move = wait, t + 1 - wait
-            if t + 1 >= self._scope.depth and wait < 0:
+            if summary.wait > longest:
+                longest, last_move = summary.wait, t + 1 - summary.wait
+            if t + 1 >= self._scope.depth and summary.wait < 0:
                 break
             t += 1
         return longest, last_move
 
-    def summary(self, t: int) -> tuple[set[int], int] | None:
-        """Give the states after round t, and the longest wait that is still going on."""
+    def summary(self, t: int) -> Summary | None:
         while len(self._known) <= t:
             if (summary := next(self._rounds, None)) is None:
                 return None
@@ -71,7 +71,7 @@ class Enumeration:
         self._job.shortcuts.record(NAME)
         return self._known[t]
 
-    def _summaries(self) -> Iterator[tuple[set[int], int]]:
+    def _summaries(self) -> Iterator[Summary]:
         try:
             graphs = list(islice(self._networks(), tuning.MAX_ENUMERATED_NETWORKS + 1))
             if len(graphs) > tuning.MAX_ENUMERATED_NETWORKS:
@@ -80,17 +80,14 @@ class Enumeration:
                 if sum(map(len, batches)) > tuning.MAX_ENUMERATED_PER_ROUND:
                     return
                 states = {state for batch in batches for state in batch.present()}
-                yield states, max(int(b.waits.max()) for b in batches if b.waits is not None)
+                waits = (int(batch.waits.max()) for batch in batches if batch.waits is not None)
+                yield Summary(states, max(waits))
         except LimitError:
             self._job.budget.check()
 
     def _networks(self) -> Iterator[Graph]:
-        scope, algorithm, shortcuts = self._scope, self._scope.table.algorithm, self._job.shortcuts
-        if scope.only_graph:
-            graphs = with_each_source(scope.only_graph, algorithm)
-        else:
-            graphs = every_network(algorithm, scope.nodes, shortcuts)
-        for graph in graphs:
+        scope, shortcuts = self._scope, self._job.shortcuts
+        for graph in every_network(scope.table.algorithm, scope.nodes, shortcuts, scope.only_graph):
             yield from every_assignment(scope.table, graph, shortcuts)
 
     def _search(self, graph: Graph) -> Iterator[Configurations]:
@@ -99,7 +96,7 @@ class Enumeration:
         orders = node_orders(table, graph, shortcuts)
 
         def count_waits(t: int, batch: Configurations) -> Configurations:
-            batch = least_images(batch, orders, stepper.oldest, shortcuts)
+            batch = least_images(batch, orders, shortcuts)
             batch = without_subsumed(batch, stepper.oldest, shortcuts)
             world, waits = ArrayWorld(table, stepper.neighbours, batch.states), batch.waits
             assert waits is not None

@@ -18,7 +18,9 @@ _SPOT_CHECKS = 10_000
 _FEW_ROWS = 3_000
 
 
-def few_states(table: Table, roots: Iterable[int], most: int) -> list[int] | None:
+def few_states(
+    table: Table, roots: Iterable[int], most: int, most_rows: int = _FEW_ROWS
+) -> list[int] | None:
     """Return all states that follow from the roots, unless they or their rows are many.
 
     It also gives None if the algorithm fails in some state, since no run may ever get there.
@@ -27,7 +29,7 @@ def few_states(table: Table, roots: Iterable[int], most: int) -> list[int] | Non
     seen = set(found)
     for state in found:
         period = table.periods[state]
-        if period is None or len(found) > most or (rows := rows + period) > _FEW_ROWS:
+        if period is None or len(found) > most or (rows := rows + period) > most_rows:
             return None
         try:
             targets = [target for t in range(period) for target in table.successors(state, t)]
@@ -44,6 +46,10 @@ def common_period(table: Table, states: Iterable[int]) -> int:
     if None in periods:
         table.require_finite()
     return lcm(*filter(None, periods))
+
+
+class LongerPeriodError(Exception):
+    """A search has met a state that its assumed period does not fit. It carries one that does."""
 
 
 def require_an_end(table: Table, t: int, period: int) -> None:

@@ -27,13 +27,15 @@ NAME = "isomorphism"
 MAX_NUMBERED_NODES = 6
 
 
-def every_network(algorithm: Algorithm, nodes: int, shortcuts: Shortcuts) -> list[Graph]:
-    """List the graphs of this size that the algorithm is meant for, each with every source.
+def every_network(
+    algorithm: Algorithm, nodes: int, shortcuts: Shortcuts, given: Graph | None = None
+) -> list[Graph]:
+    """List the given graph, or all of this size that the algorithm is meant for, with each source.
 
     Their further inputs are left open, for `every_assignment` to fill in.
     """
-    if is_single_hop(algorithm):
-        return with_each_source(load_graph(f"complete:{nodes}"), algorithm)
+    if given or is_single_hop(algorithm):
+        return with_each_source(given or load_graph(f"complete:{nodes}"), algorithm)
     connected = declared(algorithm).connected
     graphs = [g for g in _every_graph(nodes, shortcuts) if not connected or g.is_connected]
     return [network for graph in graphs for network in with_each_source(graph, algorithm)]

@@ -17,6 +17,7 @@ from math import lcm
 from models.base.budget import Budget
 from models.base.errors import LimitError
 from models.core.table import Table
+from verify.explicit.extent import LongerPeriodError
 from verify.explicit.pair_round import PairRound
 from verify.sat.circuit import Circuit, Literal
 from verify.sat.symbolic import Links, States
@@ -110,14 +111,10 @@ def find_pair_invariant(
             )
             search.run(budget)
             return PairInvariant(search.phases)
-        except _LongerPeriodError as longer:
-            period = lcm(period, longer.args[0])
+        except LongerPeriodError as longer:
+            period = longer.args[0]
             if period > max_pairs:
                 raise LimitError(f"the clock's period is over {max_pairs:,}") from None
-
-
-class _LongerPeriodError(Exception):
-    """A state's period does not divide the period that the search has assumed."""
 
 
 class _PairSearch:
@@ -165,7 +162,7 @@ class _PairSearch:
         if period is None:
             raise LimitError("the algorithm gives its clock no period")
         if len(self.phases) % period:
-            raise _LongerPeriodError(period)
+            raise LongerPeriodError(lcm(len(self.phases), period))
         if len(self.phases[phase]) == MAX_STATES_PER_PHASE:
             raise LimitError(f"a node has over {MAX_STATES_PER_PHASE:,} states in a round")
         self.phases[phase][state] = set()

@@ -24,7 +24,7 @@ def maximal(keys: Numbers, vectors: NDArray[np.integer]) -> Numbers:
 
     A column dominates another if none of its entries is lower. Of equal ones, the first is kept.
     """
-    rest = _by_key_then_falling(keys, vectors.sum(axis=0))
+    rest = np.lexsort((-vectors.sum(axis=0), keys))  # nothing dominates the first of each key
     kept = [rest[:0]]
     while len(rest):
         leads = np.diff(keys[rest], prepend=-1) != 0
@@ -32,19 +32,6 @@ def maximal(keys: Numbers, vectors: NDArray[np.integer]) -> Numbers:
         leader = kept[-1][np.cumsum(leads) - 1]
         rest = rest[(vectors.take(rest, axis=1) > vectors.take(leader, axis=1)).any(axis=0)]
     return np.sort(np.concatenate(kept))
-
-
-def _by_key_then_falling(keys: Numbers, sums: Numbers) -> Numbers:
-    """Order positions by rising key, then by falling sum, and then by position.
-
-    Where the three fit into one number, sorting that number is several times as fast.
-    """
-    falling, count = sums.max(initial=0) - sums, len(keys)
-    span = int(falling.max(initial=0)) + 1
-    if (int(keys.max(initial=0)) + 1) * span * count >= 2**63:
-        return np.lexsort((falling, keys))
-    packed: Numbers = (keys * span + falling) * count + np.arange(count)
-    return np.sort(packed) % max(1, count)
 
 
 def without_subsumed(batch: Configurations, oldest: int, shortcuts: Shortcuts) -> Configurations:

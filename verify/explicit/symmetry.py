@@ -32,16 +32,11 @@ def node_orders(table: Table, graph: Graph, shortcuts: Shortcuts) -> Numbers:
     return np.array(allowed_automorphisms(near, colours, shortcuts), np.int64)
 
 
-def least_images(
-    batch: Configurations, orders: Numbers, oldest: int, shortcuts: Shortcuts
-) -> Configurations:
+def least_images(batch: Configurations, orders: Numbers, shortcuts: Shortcuts) -> Configurations:
     """Replace each configuration by the least of its orbit. Ages only break a tie."""
     if len(orders) == 1 or not len(batch):
         return batch
     nodes = len(batch.states)
-    if not oldest:
-        least, which = representatives(batch.states, orders, shortcuts)
-        return replace(batch, states=least.take(which, axis=1))
     with_ages = np.vstack([batch.states, batch.ages]), np.hstack([orders, orders + nodes])
     least, which = representatives(*with_ages, shortcuts)
     states, ages = np.split(least.take(which, axis=1), 2)

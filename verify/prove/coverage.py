@@ -6,14 +6,7 @@ from models.base.budget import StoppedError
 from models.base.errors import InputError, LimitError, require_range
 from models.base.options import option
 from models.core.automaton import Setting
-from models.core.inputs import (
-    ID,
-    InputsLike,
-    input_texts,
-    require_enough_ids,
-    with_each_source,
-    with_inputs,
-)
+from models.core.inputs import ID, InputsLike, input_texts, require_enough_ids, with_inputs
 from models.core.table import Table
 from models.graphs import Graph, GraphLike, load_graph
 from models.loading.model import Model
@@ -98,9 +91,7 @@ class Coverage:
     def networks(self, table: Table, shortcuts: Shortcuts) -> list[Graph]:
         """Each graph with each source. Further inputs that were not given are still open."""
         assert self.nodes is not None
-        if self.graph:
-            return with_each_source(self.graph, table.algorithm)
-        return every_network(table.algorithm, self.nodes, shortcuts)
+        return every_network(table.algorithm, self.nodes, shortcuts, self.graph)
 
     @property
     def reach(self) -> str:

@@ -1,14 +1,12 @@
 """A proof as formulas that must all be unsatisfiable. They know nothing of how it was found."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import cycle
-from typing import Protocol
 
 from models.base.budget import Budget, usable_cores
-from models.logic.properties import Property
 from verify.job import Job
 from verify.sat import text
 from verify.sat.circuit import Circuit, Literal
@@ -29,19 +27,6 @@ class Obligation:
     def is_met(self, budget: Budget) -> bool:
         circuit = Circuit(budget)
         return not Solver(circuit, budget).satisfiable(self.failure(circuit, ""))
-
-
-class Induction(Protocol):
-    """An invariant of all runs, from which properties may follow."""
-
-    @property
-    def summary(self) -> str: ...
-
-    def of_invariant(self) -> Iterator[Obligation]:
-        """Give the obligations that it is true at the start, and stays true."""
-
-    def of_property(self, rule: Property) -> Iterator[Obligation]:
-        """Give the obligations that no round which starts within it violates the property."""
 
 
 def first_unmet(obligations: Iterable[Obligation], job: Job) -> Obligation | None:

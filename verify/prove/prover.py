@@ -14,7 +14,7 @@ from models.graphs import GraphLike
 from models.loading.files import select_properties
 from models.loading.model import Model, ModelLike, model
 from models.logic.properties import STABILIZES, STABILIZES_ALMOST_SURELY, AnyProperty, PropertyLike
-from verify.bmc.shortcuts.searching import SEARCH_SHORTCUTS
+from verify.bmc.engine import SEARCH_SHORTCUTS
 from verify.explicit import single_moves
 from verify.explicit.extent import spot_check_period
 from verify.job import Job, start_job
@@ -23,7 +23,7 @@ from verify.prove.clock_classes import ClockClasses, find_clock_classes
 from verify.prove.coverage import MAX_LISTED_GRAPH_NODES, MAX_LISTED_NODES, Coverage
 from verify.prove.strategy import Strategy
 from verify.results import Report, Verdict, make_report, make_result
-from verify.scope import describe_networks
+from verify.scope import describe_networks, scope_details
 from verify.shortcuts import ShortcutsLike
 
 SHORTCUTS = (*SEARCH_SHORTCUTS, single_moves.NAME, connected_graphs.NAME, clock_classes.NAME)
@@ -121,16 +121,8 @@ def prove(
         proved = [r.property for r in results if r.details.get("obligations")]
         comments = (f"{table}: {scope}", f"Proved: {', '.join(proved)}")
         write_atomically(certificate, obligations.certificate(met, comments))
-    details = {
-        "nodes": coverage.nodes,
-        "graph": coverage.graph.name if coverage.graph else None,
-        "connected": table.connected and coverage.graph is None,
-        "single_hop": table.single_hop and coverage.graph is None,
-        "every_source": "source" in table.inputs,
-        "adversary": opponent.name,
-        "delta": opponent.delta,
-        "certificate": str(certificate) if certificate is not None and met else None,
-    }
+    details = scope_details(table, coverage.nodes, coverage.graph, opponent)
+    details["certificate"] = str(certificate) if certificate is not None and met else None
     return make_report(table, scope, results, job.budget.interrupted, details, job.shortcuts.acted)
 
 

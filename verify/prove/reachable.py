@@ -14,7 +14,7 @@ from models.base.errors import LimitError
 from models.core.network import ASLEEP
 from models.logic.formulas import Formula
 from verify.explicit.configurations import Configurations, Numbers
-from verify.explicit.extent import common_period, few_states, require_an_end
+from verify.explicit.extent import LongerPeriodError, common_period, few_states, require_an_end
 from verify.explicit.search import breadth_first
 from verify.explicit.single_moves import unseen_moves
 from verify.explicit.stepping import Stepper
@@ -58,7 +58,7 @@ class Reachable:
         orders = node_orders(stepper.table, stepper.graph, shortcuts)
         if len(orders) == 1:
             return self.oldest
-        least = (least_images(batch, orders, stepper.oldest, shortcuts) for batch in self.oldest)
+        least = (least_images(batch, orders, shortcuts) for batch in self.oldest)
         return [without_subsumed(batch, stepper.oldest, shortcuts) for batch in least]
 
     @property
@@ -121,13 +121,9 @@ def explore(stepper: Stepper, job: Job, most: int | None = None) -> Reachable:
     while True:
         try:
             return _Listing(stepper, job, period, most).run()
-        except _LongerPeriodError as longer:
+        except LongerPeriodError as longer:
             period = longer.args[0]
             require_an_end(table, 0, period)
-
-
-class _LongerPeriodError(Exception):
-    """A state has been met that the assumed period does not fit. It carries one that does."""
 
 
 class _Listing:
@@ -182,7 +178,7 @@ class _Listing:
         """Take in new states, and reset the visited sets if their keys need a larger radix."""
         stepper = self._stepper
         if (period := lcm(self._period, common_period(stepper.table, new))) != self._period:
-            raise _LongerPeriodError(period)
+            raise LongerPeriodError(period)
         self._met |= new
         if not all(state in self._coded for state in new):
             spare = 2 * len(stepper.table.states)

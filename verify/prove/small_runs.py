@@ -13,7 +13,9 @@ from models.core.trace import Trace
 from models.loading.model import Model
 from models.logic.properties import Property
 from verify.bmc.safety import SafetyCheck
-from verify.bmc.shortcuts.searching import quick_search
+from verify.bmc.shortcuts.dead_states import drop_dead_states
+from verify.bmc.shortcuts.pinned_nodes import PinnedSearch
+from verify.explicit.enumeration import Enumeration
 from verify.job import Job
 from verify.prove.coverage import SEARCHED_NODES, Coverage
 from verify.sat.search import Search
@@ -95,5 +97,6 @@ class SmallRuns:
     def _search(self, size: int) -> Search:
         if size not in self._searches:
             scope = Scope(self._tables[size], size, self._graph, self._adversary, self.depth)
-            self._searches[size] = quick_search(scope, self._job)
+            search = self._searches[size] = PinnedSearch(scope, self._job)
+            drop_dead_states(search, Enumeration(scope, self._job), self._job.shortcuts)
         return self._searches[size]

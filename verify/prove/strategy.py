@@ -29,7 +29,7 @@ from verify.prove.connected_graphs import graphs_needed
 from verify.prove.coverage import Coverage, network_name
 from verify.prove.every_size import PairInduction
 from verify.prove.listed_runs import run_through, trace_into
-from verify.prove.obligations import Induction, Obligation, first_unmet
+from verify.prove.obligations import Obligation, first_unmet
 from verify.prove.one_size import MAX_CHECKED, ReachableInduction
 from verify.prove.pair_proofs import PairSearch
 from verify.prove.reachable import Reachable, explore
@@ -45,6 +45,8 @@ Checking a short list takes about a second, and checking a long list about a min
 SHALLOW = 24
 """The rounds that are searched for a violation before a long list is tried."""
 
+Induction = PairInduction | ReachableInduction
+"""An invariant of all runs. It gives the obligations that it is one, and that it implies a rule."""
 Method = Callable[[Any], Findings]
 """It takes a property, and returns nothing if it leaves the property open."""
 

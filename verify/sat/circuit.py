@@ -45,8 +45,6 @@ class Circuit:
         return gate
 
     def any(self, parts: Iterable[Literal], /) -> Literal:
-        if isinstance(parts, list) and len(parts) == 1:  # most of a long counter's states
-            return int(parts[0])
         return -self.all([-part for part in parts])
 
     def negate(self, part: Literal, /) -> Literal:

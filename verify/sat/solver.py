@@ -82,7 +82,7 @@ class Solver:
             self._z3.set(max_conflicts=_UNLIMITED)
 
     def solve(self, *assumptions: Literal) -> Assignment | None:
-        return Assignment(self, self._model()) if self.satisfiable(*assumptions) else None
+        return Assignment(self, self._z3.model()) if self.satisfiable(*assumptions) else None
 
     def satisfiable(self, *assumptions: Literal) -> bool:
         self.budget.check()
@@ -95,15 +95,9 @@ class Solver:
         return decide(self._z3, [self.term(literal) for literal in assumptions], self.budget)
 
     def input_value(self, model: Any, variable: int) -> bool:
-        """Read an input through Z3's C interface, as its Python objects cost ten times as much."""
         import z3
 
-        if variable not in self._sent:
-            return False
-        context = self._z3.ctx.ref()
-        name = z3.Z3_get_app_decl(context, self.term(variable).as_ast())
-        value = z3.Z3_model_get_const_interp(context, model.model, name)
-        return bool(value) and bool(z3.Z3_get_bool_value(context, value) == z3.Z3_L_TRUE)
+        return variable in self._sent and bool(z3.is_true(model[self.term(variable)]))
 
     def term(self, literal: Literal) -> Any:
         import z3
@@ -112,17 +106,6 @@ class Solver:
             atom = z3.Bool(f"v{abs(literal)}", self._z3.ctx)
             self._terms[literal] = atom if literal > 0 else z3.Not(atom)
         return self._terms[literal]
-
-    def _model(self) -> Any:
-        """Fetch the model uncompacted, which is five times as quick. Z3's switch is global."""
-        import z3
-
-        compacts = z3.get_param("model.compact")
-        z3.set_param("model.compact", False)
-        try:
-            return self._z3.model()
-        finally:
-            z3.set_param("model.compact", compacts)
 
     def _send(self, roots: Iterable[Literal]) -> None:
         variables = self.circuit.cone(roots, self._sent)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
-from weakref import WeakKeyDictionary
 
 from models.core.automaton import Measure, Observation
 from models.core.table import Table
@@ -23,8 +22,7 @@ _Condition = tuple[int, int, tuple[int, ...], bool]
 """When a node goes to some target: which outcome of its random step is taken, how many outcomes
 there are, some observations, and whether it must make none of these instead of one of them."""
 _Move = tuple[int, _Condition]
-_MOVES: WeakKeyDictionary[Table, dict[int, list[_Move]]] = WeakKeyDictionary()
-"""By row, each target and what leads to it. A counter meets the same rows in every round."""
+"""A target, and what leads to it."""
 
 
 def links_of(circuit: Circuit, nodes: int, graph: Graph | None, prefix: str = "") -> Links:
@@ -67,7 +65,7 @@ class SymbolicRound(World[Literal]):
         self._rows = {s: table.row(s, t) for s in set().union(*before)}
         self._tries = [self._tries_to_beep(u) for u in range(len(before))]
         self.beeps = [circuit.both(*pair) for pair in zip(awake, self._tries, strict=True)]
-        self._moves = _MOVES.setdefault(table, {})
+        self._moves: dict[int, list[_Move]] = {}
 
     @cached_property
     def after(self) -> list[States]:
@@ -136,10 +134,9 @@ class SymbolicRound(World[Literal]):
         sources: dict[tuple[int, Literal], list[Literal]] = defaultdict(list)
         conditions: dict[_Condition, Literal] = {}
         for state, there in self.before[node].items():
-            row = id(self._rows[state])  # the table keeps its rows
-            if row not in self._moves:
-                self._moves[row] = self._moves_from(state)
-            for target, key in self._moves[row]:
+            if state not in self._moves:
+                self._moves[state] = self._moves_from(state)
+            for target, key in self._moves[state]:
                 if (condition := conditions.get(key)) is None:
                     pick, picks, observations, inverted = key
                     among = circuit.any(observed[o] for o in observations)

@@ -36,7 +36,7 @@ def ask_the_solver(
                 break
             goal = waits.at_least(last_move, wait)
             with search.solver.limited(conflicts):
-                solution = search.find(goal, question.numbering())
+                solution = search.find(goal, question.numbering)
             if solution is None:
                 break
             # The run may wait longer than was asked, but each further round must be built.
@@ -92,7 +92,7 @@ def ever_shorter_loops(question: Question) -> Iterator[Loop]:
         for t in range(rounds):
             question.job.progress.update(f"stabilizes: does a run loop within {t + 1} rounds?")
             goal = loops.ending_in(t)
-            networks = [*search.with_fewer_nodes(t), question.numbering()][size]
+            networks = [*search.with_fewer_nodes(t), question.numbering][size]
             with search.solver.limited(conflicts):
                 solution = search.find(goal, networks)
             if solution:

@@ -44,8 +44,9 @@ class Question:
         self.search = Search(scope, job.budget)
         self.waits = Waits(self.search.runs)
 
+    @property
     def numbering(self) -> Literal:
-        """Give a symmetry-breaking constraint on the graph. The plain method has none."""
+        """A symmetry-breaking constraint on the graph. The plain method has none."""
         return TRUE
 
     def is_settled_by(self, known: Bounds) -> bool:

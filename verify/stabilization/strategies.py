@@ -38,17 +38,15 @@ class QuickQuestion(Question):
         pair_invariant.restrict_states(self.search.runs, invariant, job)
         self.filter = wait_filter.WaitFilter(scope, job, invariant)
         self._invariant = invariant
-        self._numbering: Literal | None = None
 
     @cached_property
     def wait_bound(self) -> wait_bound.WaitBound:
         return wait_bound.WaitBound(self, self._invariant)
 
+    @cached_property
     def numbering(self) -> Literal:
-        if self._numbering is None:
-            runs, shortcuts = self.search.runs, self.job.shortcuts
-            self._numbering = ordered_rows.in_order(runs.circuit, runs.links, self.scope, shortcuts)
-        return self._numbering
+        runs = self.search.runs
+        return ordered_rows.in_order(runs.circuit, runs.links, self.scope, self.job.shortcuts)
 
 
 def list_every_run(question: QuickQuestion, known: Bounds) -> Iterator[Bounds]:
@@ -94,19 +92,12 @@ def ask_easy_questions(question: QuickQuestion, known: Bounds) -> Iterator[Bound
         progress.announce(f"stabilizes: {subject} may be out of reach{news}")
 
 
-def filter_the_questions(question: QuickQuestion, known: Bounds) -> Iterator[Bounds]:
-    """Use `wait-filter`, which spares Z3 the questions about waits that no configuration allows."""
-    if question.filter.applies:
-        yield from ask_the_solver(question, known, question.filter.rules_out)
+def ask_all_questions(question: QuickQuestion, known: Bounds) -> Iterator[Bounds]:
+    """Use the plain method, but skip the questions that `wait-filter` rules out."""
+    return ask_the_solver(question, known, question.filter.rules_out)
 
 
-STRATEGIES = (
-    list_every_run,
-    search_every_graph,
-    ask_easy_questions,
-    filter_the_questions,
-    ask_the_solver,
-)
+STRATEGIES = (list_every_run, search_every_graph, ask_easy_questions, ask_all_questions)
 
 
 def how_to_go_on() -> str:

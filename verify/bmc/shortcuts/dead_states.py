@@ -52,8 +52,8 @@ class DeadStates:
         expected = tuning.FEW_STATES + (t if runs.scope.adversary.delta is None else 0)
         if self._alive is None and len(candidates) <= expected:
             return TRUE
-        listed = self._enumeration.states_after(t)
-        dead = self._proved_dead(t, covered, candidates) if listed is None else candidates - listed
+        listed = self._enumeration.summary(t)
+        dead = candidates - listed.states if listed else self._proved_dead(t, covered, candidates)
         if dead:
             self._shortcuts.record(NAME)
         lemma = -runs.circuit.both(covered, self._occupied(t, dead, runs.nodes))

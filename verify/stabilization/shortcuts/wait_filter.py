@@ -28,15 +28,15 @@ NAME = "wait-filter"
 
 class WaitFilter:
     def __init__(self, scope: Scope, job: Job, invariant: PairInvariant | None) -> None:
-        self.applies = bool(invariant and scope.adversary.wakes_late and job.shortcuts.allows(NAME))
-        self._scope, self._job, self._invariant = scope, job, invariant
+        applies = scope.adversary.wakes_late and job.shortcuts.allows(NAME)
+        self._scope, self._job, self._invariant = scope, job, invariant if applies else None
         self._phases: dict[int, _Phase] = {}
         self._too_long: dict[int, int] = {}
         """By the phase of the last move, a wait that has been ruled out."""
 
     def rules_out(self, last_move: int, wait: int, conflicts: int | None = None) -> bool:
         """Say whether no configuration allows this wait. `wait` must not fall in later calls."""
-        if self._invariant is None or not self.applies:
+        if self._invariant is None:
             return False
         period = len(self._invariant.phases)
         # If no wait from phase p lasts `least` rounds, none from here lasts that long past p.
