@@ -17,6 +17,7 @@ from models.loading.model import model
 from models.logic.mis import ALL_STABLE, CONFLICT
 from tests import explicit_search
 from tests.automata import automata, random_automaton, random_problem
+from tests.verify.random_questions import PASSES
 from verify.explicit.enumeration import Enumeration
 from verify.explicit.isomorphism import every_assignment, every_network
 from verify.explicit.stepping import Stepper
@@ -67,7 +68,7 @@ def assert_enumeration_is_whole(table, graph, delta, depth):
         assert (states, max(longest, 0)) == (alive, wait)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10 * PASSES)
 @given(automata(3, any_start=False), st.sampled_from(all_graphs(3)), st.integers(0, 3))
 def test_the_enumeration_of_a_random_automaton(automaton, graph, delta):
     assert_enumeration_is_whole(automaton.table(Setting()), graph, delta, 6)
@@ -84,7 +85,7 @@ def reachable_under_simple(table, graph, delta):
     return explore(Stepper(table, graph, Adversary("simple", delta)), Job(Shortcuts(SHORTCUTS)))
 
 
-@settings(max_examples=10)
+@settings(max_examples=10 * PASSES)
 @given(automata(3, any_start=False), st.sampled_from(all_graphs(3)), st.integers(1, 3))
 def test_the_provers_list_has_every_configuration_at_its_first_round(automaton, graph, delta):
     table = automaton.table(Setting())

@@ -26,9 +26,7 @@ from models.loading.model import model
 from models.logic.formulas import after, before, some_node
 from models.logic.mis import MIS, in_mis
 from models.logic.properties import Property
-from tests.automata import (
-    RandomAutomaton,
-)
+from tests.automata import RandomAutomaton
 from tests.support import command
 from tests.verify.random_questions import (
     PASSES,
@@ -92,6 +90,16 @@ def outcomes(found):
         yield kind, "vacuous" if result.vacuous else str(result.verdict)
 
 
+def prove_by_a_later_method(check, plain):
+    """The prover's first methods decide most small questions, but the others have shortcuts too."""
+    with pytest.MonkeyPatch.context() as patch:
+        if plain.results[-1].verdict == "violated":
+            patch.setattr(strategy, "SHORT_LIST", 0)
+        else:
+            patch.setattr(Strategy, "_by_pairs", lambda *_: {})
+        return check()
+
+
 def compare(engine, problems, passes, adversaries=ADVERSARIES):
     """Counts the questions by size, those on which each shortcut acted, and the outcomes."""
     module = getattr(verify, engine)
@@ -116,6 +124,10 @@ def compare(engine, problems, passes, adversaries=ADVERSARIES):
                 continue
             quick = check(shortcuts=switches)
             assert agree(quick, plain), f"changed: {prepared} {options} {switches}"
+            used.update(quick.shortcuts)
+        if engine == "prove" and nodes == 4:
+            quick = prove_by_a_later_method(check, plain)
+            assert agree(quick, plain), f"changed: {prepared} {options}, by a later method"
             used.update(quick.shortcuts)
         sizes[nodes, "graph" if "graph" in options else "all"] += 1
         acted.update(used - kept)

@@ -26,6 +26,7 @@ from tests.automata import (
     random_problem,
     random_property_formula,
 )
+from tests.verify.random_questions import PASSES
 from verify import tuning
 from verify.bmc import SHORTCUTS, bmc
 from verify.scope import make_scope
@@ -82,13 +83,13 @@ def test_shipped_algorithms(name, params, nodes, adversary, depth):
     compare(model(name, params), nodes=nodes, adversary=adversary, depth=depth)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25 * PASSES)
 @given(automata(lookalikes=True), st.integers(1, 2), adversaries(), st.integers(1, 6))
 def test_random_automata_on_every_graph(automaton, nodes, adversary, depth):
     compare(automaton, nodes=nodes, depth=depth, **adversary)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10 * PASSES)
 @given(automata(3, any_start=False), st.sampled_from([None, "path:3", "complete:3"]), adversaries())
 def test_random_automata_on_three_nodes(automaton, graph, adversary):
     where = {"graph": load_graph(graph)} if graph else {"nodes": 3}
@@ -141,7 +142,7 @@ def test_dropping_dead_states_changes_nothing(listed, monkeypatch):
     monkeypatch.setattr(tuning, "MAX_ENUMERATED_NODES", listed)
     acted = set()
 
-    @settings(max_examples=15)
+    @settings(max_examples=10 * PASSES)
     @given(automata(), st.integers(0, 3))
     def check(automaton, delta):
         acted.update(compare(automaton, nodes=2, depth=6, adversary="simple", delta=delta))
@@ -173,7 +174,7 @@ def test_the_wait_bound_changes_no_verdict(monkeypatch):
     monkeypatch.setattr(tuning, "MAX_ENUMERATED_NODES", 0)
     acted = set()
 
-    @settings(max_examples=20)
+    @settings(max_examples=12 * PASSES)
     @given(automata(random_steps=False), adversaries())
     def check(automaton, adversary):
         acted.update(compare(automaton, nodes=2, depth=6, **adversary))

@@ -209,11 +209,6 @@ def test_stabilizes_is_given_up_only_if_nobody_asked_for_it(monkeypatch):
     assert bmc("synch", nodes=2, timeout=600)["stabilizes"].verdict == "holds"
 
 
-def test_a_long_counter_gets_its_bound_on_four_nodes():
-    result = bmc("fastmis", nodes=4, properties="stabilizes")["stabilizes"]
-    assert (result.verdict, result.bound) == ("holds", 44)
-
-
 def test_a_run_that_is_seen_to_loop_is_not_followed_to_the_horizon(monkeypatch):
     built, extend = [], Unrolling._extend
     monkeypatch.setattr(Unrolling, "_extend", lambda self: built.append(1) or extend(self))

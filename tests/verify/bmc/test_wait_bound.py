@@ -153,7 +153,8 @@ def test_the_period_is_tested_in_the_rounds_that_a_shortcut_skips(by):
 
 def test_the_bound_of_counters_that_are_out_of_step():
     report = bmc("fastmis", nodes=4, properties="stabilizes")
-    assert (report["stabilizes"].bound, "wait-bound" in report.shortcuts) == (44, True)
+    assert (report["stabilizes"].verdict, report["stabilizes"].bound) == ("holds", 44)
+    assert "wait-bound" in report.shortcuts
 
 
 @pytest.mark.parametrize("limit", ["LARGEST_DIAGRAM", "MOST_DIAGRAM_ROOM"])

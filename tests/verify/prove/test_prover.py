@@ -23,6 +23,7 @@ from models.logic.properties import Property
 from tests import broken, explicit_search
 from tests.automata import adversaries, automata, number_of
 from tests.support import command, cvc5_says, refusal
+from tests.verify.random_questions import PASSES
 from verify.explicit.pairs import PairInvariant
 from verify.prove import pair_proofs, prove, strategy
 
@@ -172,7 +173,7 @@ def formulas():
     )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12 * PASSES)
 @given(automata(3, lookalikes=True), adversaries(), formulas())
 def test_one_size_agrees_with_explicit_search(automaton, adversary, formula):
     table = automaton.table(Setting())
@@ -190,7 +191,7 @@ def test_one_size_agrees_with_explicit_search(automaton, adversary, formula):
 def test_a_proof_for_every_size_never_contradicts_explicit_search():
     seen = Counter()
 
-    @settings(max_examples=30)
+    @settings(max_examples=30 * PASSES)
     @given(
         automata(3, any_start=False, lookalikes=True),
         st.sampled_from(["simultaneous", "wake-crash"]),
