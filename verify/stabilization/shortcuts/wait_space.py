@@ -6,15 +6,15 @@ the goal instead of a conflict, so that the highest rating belongs to the run th
 """
 
 from collections.abc import Sequence
+from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays.formulas import state_classes
 from models.core.adversaries import Adversary
-from models.core.table import MAX_FINITE_ROWS, Table
+from models.core.table import Table
 from verify import tuning
-from verify.explicit.extent import common_period, few_states
 from verify.explicit.pairs import Beside, PairInvariant
 from verify.scope import Scope
 
@@ -75,17 +75,24 @@ class Space:
 
 
 def space_of(scope: Scope, pairs: PairInvariant | None) -> Space | None:
-    """Give None if the algorithm has too many states, or too long a period.
+    """Give None if the algorithm has too many states, or too long a period."""
+    phases = pairs.phases if pairs else _all_pairs(scope)
+    return (
+        None
+        if phases is None or len(phases) > tuning.MAX_SURVEYED_PERIOD
+        else Space(scope.table, scope.starts, phases)
+    )
 
-    Without a pair invariant, any state may stand beside any other.
-    """
-    table = scope.table
-    if pairs:
-        phases = pairs.phases
-    elif states := few_states(table, scope.starts, tuning.MAX_SURVEYED_STATES, MAX_FINITE_ROWS):
-        period = min(common_period(table, states), tuning.MAX_SURVEYED_PERIOD + 1)
-        anything = set(states)
-        phases = [dict.fromkeys(states, anything)] * period
-    else:
-        return None
-    return Space(table, scope.starts, phases) if len(phases) <= tuning.MAX_SURVEYED_PERIOD else None
+
+def _all_pairs(scope: Scope) -> list[Beside] | None:
+    """Without a pair invariant, let any state stand beside any other."""
+    table, states, period = scope.table, list(scope.starts), 1
+    for state in states:
+        own = table.periods[state]
+        period = lcm(period, own or tuning.MAX_SURVEYED_PERIOD + 1)
+        if period > tuning.MAX_SURVEYED_PERIOD or len(states) > tuning.MAX_SURVEYED_STATES:
+            return None
+        for t in range(own or 0):
+            states += [s for s in table.successors(state, t) if s not in states]
+    anything = set(states)
+    return [dict.fromkeys(states, anything)] * period
