@@ -24,6 +24,7 @@ OURS = tuple(f"{HOME / name}{os.sep}" for name in (*NAMES, "beepcheck"))
 
 _plain_import = builtins.__import__
 _sent: dict[tuple[str, str], str] = {}
+_known: dict[tuple[str, str, tuple[str, ...]], str] = {}
 _folders: set[str] = set()
 """Those from which an algorithm or a property has been loaded."""
 
@@ -46,6 +47,7 @@ def import_own_packages() -> None:
 def add_folder(folder: str) -> None:
     """Let the files in this folder import one another, whatever the working folder holds."""
     _folders.add(folder)
+    _known.clear()
     if folder not in sys.path:
         sys.path.append(folder)  # last, so that they hide no installed module
     names = (module.name for module in iter_modules([folder]))
@@ -70,6 +72,7 @@ def module_for(name: str, importer: str, fromlist: Any = ()) -> str:
 def lead_import(importer: str, name: str, alias: str) -> None:
     """On a worker, let this file's `import name` find the module that was sent as `alias`."""
     _sent[importer, name] = alias
+    _known.clear()
     _lead_imports()
 
 
@@ -134,7 +137,10 @@ def _import(
     name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
 ) -> ModuleType:
     if not level and globals and isinstance(importer := globals.get("__file__"), str):
-        name = module_for(name, importer, fromlist)
+        asked = name, importer, tuple(fromlist or ())
+        if _known.get(asked) not in sys.modules:  # an import inside `step` is run in every call
+            _known[asked] = module_for(*asked)
+        name = _known[asked]
     return _plain_import(name, globals, locals, fromlist, level)
 
 

@@ -58,6 +58,7 @@ def save_trace(trace: Trace, path: PathLike) -> None:
         "property": trace.subject,
         "loop_start": trace.loop_start,
         "graph": {"name": graph.name, "labels": labels, "edges": graph.edges()},
+        "probability": trace.probability_text,
         "length": len(trace.rounds),
     }
     fields = "".join(f" {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items())
@@ -164,7 +165,7 @@ def _trace_from_json(
     given = params if algorithm is None or isinstance(algorithm, str | type) else {}
     name = algorithm or located(field(document, "algorithm", str), folders, "trace")
     prepared = model(
-        configure(_defined(name), given, stored=True) if given else _defined(name),
+        _configured(name, given),
         channel=field(document, "channel", str),
         start=field(document, "start", str),
         allow_small_bound=True,
@@ -217,7 +218,31 @@ def _trace_from_json(
         for step, entry in zip(trace.steps(), recorded, strict=True):
             if not _gives_outputs(step, entry.get("outputs", []), document["version"]):
                 raise InputError(f"round {step.t} ends in other outputs than the recorded ones")
+    if (saved := document.get("probability")) and saved != trace.probability_text:
+        changed = (
+            f"the run was saved with probability {saved}, but has {trace.probability_text} now"
+        )
+        if algorithm is None:
+            raise DefinitionError(
+                f"{changed}: the algorithm has changed, or held more than its parameters show. "
+                f"Give it with {option('algorithm')}"
+            )
+        warnings.warn(changed, stacklevel=3)
     return trace if today.sorts == table.sorts else in_order_of(today, trace)
+
+
+def _configured(algorithm: Any, params: Mapping[str, Any]) -> Any:
+    try:
+        return (
+            configure(_defined(algorithm), params, stored=True) if params else _defined(algorithm)
+        )
+    except DefinitionError:
+        raise
+    except InputError as error:
+        raise DefinitionError(
+            f"the trace's algorithm cannot be made again ({error}); in Python, pass the object "
+            "as algorithm="
+        ) from None
 
 
 def _defined(algorithm: Any) -> Any:

@@ -2,10 +2,12 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, wraps
 from types import MappingProxyType
 from typing import Any, Protocol, cast
 
+from models.base.errors import DefinitionError
 from models.base.faults import guarded
 from models.core.automaton import (
     Algorithm,
@@ -85,8 +87,11 @@ def is_single_hop(algorithm: Algorithm) -> bool:
 
 
 def display_name_of(algorithm: Algorithm) -> str | None:
-    name = None if _is_parameter(algorithm, "display_name") else declared(algorithm).display_name
-    return name if isinstance(name, str) else None
+    with suppress(DefinitionError):  # a released algorithm may use the name for something else
+        name = declared(algorithm).display_name
+        if isinstance(name, str) and not _is_parameter(algorithm, "display_name"):
+            return name
+    return None
 
 
 def _is_parameter(algorithm: Any, name: str) -> bool:

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Hashable, Iterable, Iterator, Mapping
-from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -173,8 +172,10 @@ class Table(StartStates):
     def halts_in(self, state: State) -> bool:
         """Whether the state never beeps and is never left. That needs a period, or no clock."""
         period, ask, same = self._period_of(state) or 0, self._guard.ask, [fingerprint(state)]
-        with suppress(DefinitionError):  # a run that does get there will raise it
-            for t in range(period if period <= MAX_PERIOD else 0):
+        if not 0 < period <= MAX_PERIOD:
+            return False
+        try:
+            for t in range(period):
                 clock = (t,) if self.clocked else ()
                 if ask("beep", probability, state, *clock):
                     return False
@@ -182,8 +183,11 @@ class Table(StartStates):
                     following = ask("step", read_distribution, state, observation, *clock)
                     if [identity for (identity, _), _ in following] != same:
                         return False
-            return 0 < period <= MAX_PERIOD
-        return False
+        except DefinitionError:  # a run that does get there will raise it
+            return False
+        for t in range(period if self.clocked else 0):
+            self.row(self.number_of(state), t)  # the answer rests on the period, which this checks
+        return True
 
     def measure_from(self, functions: Iterable[Measure], first: int) -> list[list[Any]]:
         """Each one's values on the states from `first` on, for a caller that keeps them."""

@@ -2,7 +2,10 @@
 
 import ast
 import inspect
+import re
 import sys
+from collections.abc import Mapping
+from contextlib import suppress
 from enum import Enum
 from fractions import Fraction
 from typing import Any
@@ -15,7 +18,7 @@ from models.base.values import with_sorted_sets
 _MAKERS = {"Fraction": Fraction, "frozenset": frozenset, "set": set, "range": range}
 
 
-def written(value: Any) -> Any:
+def written(value: Any, depth: int = 3) -> Any:
     """The value in JSON's terms, and the same in every process."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, Enum):
@@ -24,18 +27,24 @@ def written(value: Any) -> Any:
         return value
     if isinstance(value, np.ndarray):
         return np.array2string(value, separator=", ", threshold=sys.maxsize, floatmode="unique")
-    if inspect.isroutine(value):
-        return f"<function {value.__qualname__}>"
-    if " object at 0x" in repr(value) and hasattr(value, "__dict__"):
-        held = ", ".join(f"{k}={v}" for k, v in vars(value).items() if _is_plain(v))
-        return f"<{type(value).__name__}({held})>"
+    if inspect.isroutine(value) or (" at 0x" in repr(value) and hasattr(value, "__dict__")):
+        parts = _parts_of(value).items() if depth else ()
+        held = ", ".join(f"{name}={written(part, depth - 1)}" for name, part in parts)
+        return f"<{getattr(value, '__qualname__', type(value).__name__)}({held})>"
     if type(value) is set and value:
         return str(with_sorted_sets(frozenset(value))).removeprefix("frozenset(")[:-1]
-    return str(with_sorted_sets(value))
+    return re.sub(" at 0x[0-9a-f]+", "", str(with_sorted_sets(value)))
 
 
-def _is_plain(value: Any) -> bool:
-    return isinstance(value, int | float | str | Fraction | tuple)
+def _parts_of(value: Any) -> Mapping[str, Any]:
+    """What an object holds, or what a function has kept from the place where it was made."""
+    if not inspect.isfunction(value):
+        return getattr(value, "__dict__", {})
+    parameters = inspect.signature(value).parameters.values()
+    defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+    with suppress(ValueError):  # a variable that has no value yet
+        defaults |= inspect.getclosurevars(value).nonlocals
+    return defaults
 
 
 def literal(text: str) -> Any:

@@ -15,7 +15,7 @@ from models.core.noise import NO_NOISE, Noise, NoiseLike
 from models.core.table import Table
 from models.graphs.graph import Graph
 from models.loading.files import name_of
-from models.loading.parameters import changed_members, configure, read_parameters
+from models.loading.parameters import changed_constants, configure, read_parameters
 from models.loading.spelling import SpellingWarning, is_shipped_class, misspellings
 from models.programs.actions import ProgramAlgorithm
 from models.programs.machine import is_program, machine_of
@@ -56,8 +56,7 @@ class Model:
             for key, value in table.params.items()
             if value is not None and identity(value) != identity(given.get(key))
         }
-        if algorithm is not self.algorithm:
-            table.params |= changed_members(self.algorithm, algorithm)
+        table.params |= changed_constants(self.algorithm, algorithm)
         if graphs and "degree" in table.inputs:
             table.degrees = sorted({d for graph in graphs for d in graph.degrees.tolist()})
         elif setting.max_degree is not None:

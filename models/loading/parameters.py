@@ -19,7 +19,7 @@ from typing import Any, Literal
 from models.base.errors import DefinitionError, InputError, unknown_name
 from models.base.faults import guarded, place_of
 from models.base.numbers import fraction, real_number, whole_number
-from models.base.values import identity, quote
+from models.base.values import quote
 from models.core.declarations import Declarations, declared
 from models.loading.files import find_algorithm, name_of
 from models.loading.guard import DRAWS
@@ -31,6 +31,7 @@ from models.programs.machine import is_program
 _WORDS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _READERS: dict[type, Any] = {int: whole_number, float: real_number, Fraction: fraction, str: str}
 _NO_FIELDS = frozenset({"claims", "properties", "remarks", "measures", "channel", "adversary"})
+_SCALARS = int | float | str | Fraction
 _ABSENT = object()
 
 
@@ -52,13 +53,16 @@ def configure(definition: Any, params: Mapping[str, Any], *, stored: bool = Fals
     own, held = _argument_types(kind), _defaults(kind)
     if not isinstance(definition, type):
         held |= {name: value for name, value in _holdings(definition).items() if name in own}
+    wraps = "inner" in own and dataclasses.is_dataclass(kind)
     values = {
         key: value if stored and not isinstance(value, str) else _convert(key, value, own[key])
         for key, value in params.items()
-        if key in own and key != "inner" and not _is_written(held.get(key, _ABSENT), value)
+        if key in own
+        and not (key == "inner" and wraps)
+        and not _is_written(held.get(key, _ABSENT), value)
     }
     others = {key: value for key, value in params.items() if key not in own}
-    if "inner" in own and dataclasses.is_dataclass(kind):
+    if wraps:
         inner = params.get("inner") or declared(definition).inner
         known = {**own, **read_parameters(configure(inner, {}))}
         for key in () if stored else others.keys() - known.keys():
@@ -101,12 +105,20 @@ def restore(definition: Any, params: Mapping[str, Any]) -> Any:
     held = read_parameters(algorithm)
     for key, value in params.items():
         now = held[key] if key in held else written(getattr(algorithm, key, None))
-        if key != "inner" and identity(now) != identity(value):
+        is_wrapped = key == "inner" and dataclasses.is_dataclass(algorithm)
+        if not is_wrapped and _in_order(now) != _in_order(value):
             raise DefinitionError(
                 f"{type(algorithm).__name__} had {key}={value}, but by its name it has "
                 f"{key}={now}: pass the object itself in Python, or let __init__ take `{key}`"
             )
     return algorithm
+
+
+def _in_order(stored: Any) -> str:
+    """A stored value as text that does not depend on the order in which a set was written."""
+    with suppress(ValueError):
+        return str(written(literal(str(stored))))
+    return str(stored)
 
 
 def read_parameters(algorithm: Any) -> dict[str, Any]:
@@ -120,34 +132,38 @@ def read_parameters(algorithm: Any) -> dict[str, Any]:
     return found
 
 
-def changed_members(algorithm: Any, fitted: Any) -> dict[str, Any]:
-    """What `fit` has changed beside the parameters: a class's constants, or hidden attributes."""
-    spaces = [*map(vars, type(fitted).__mro__[:-1]), getattr(fitted, "__dict__", {})]
-    derived = {f.name for f in _fields(type(fitted)) if not f.init}
-    if hasattr(fitted, "__post_init__"):  # what it computes follows from the fields
-        derived |= vars(fitted).keys() if hasattr(fitted, "__dict__") else set()
+def changed_constants(algorithm: Any, fitted: Any) -> dict[str, Any]:
+    """If `fit` has returned an object of another class, the constants in which that differs."""
     return {
         name: written(value)
-        for space in spaces
-        for name, value in space.items()
-        if isinstance(value, int | float | str | Fraction | tuple)
+        for kind in type(fitted).__mro__
+        if not isinstance(algorithm, kind)
+        for name, value in vars(kind).items()
+        if isinstance(value, _SCALARS | tuple)
         and _may_be_parameter(fitted, name, value)
-        and name not in derived
         and getattr(fitted, name) is value
         and written(getattr(algorithm, name, None)) != written(value)
     }
 
 
 def _holdings(algorithm: Any) -> dict[str, Any]:
-    kind, arguments = type(algorithm), _argument_types(type(algorithm))
-    if dataclasses.is_dataclass(kind):
-        return {name: getattr(algorithm, name) for name in arguments}
-    slots = [
-        name
-        for base in kind.__mro__
-        for name, member in vars(base).items()
-        if inspect.ismemberdescriptor(member)
-    ]
+    """The fields of a dataclass, and each attribute that does not follow from those."""
+    attributes = _attributes(algorithm)
+    if not dataclasses.is_dataclass(type(algorithm)):
+        return attributes
+    fields = {name: getattr(algorithm, name) for name in _argument_types(type(algorithm))}
+    others = {name: value for name, value in attributes.items() if name not in fields}
+    derived = {}
+    with suppress(DefinitionError):  # as for an InitVar that has no default
+        derived = _attributes(guarded("copying", dataclasses.replace, algorithm)) if others else {}
+    return fields | {k: v for k, v in others.items() if written(v) != written(derived.get(k))}
+
+
+def _attributes(algorithm: Any) -> dict[str, Any]:
+    """By name, where `_p` counts as `p` if `__init__` has such an argument."""
+    kind, arguments = type(algorithm), _defaults(type(algorithm))
+    members = (item for base in kind.__mro__ for item in vars(base).items())
+    slots = [name for name, member in members if inspect.ismemberdescriptor(member)]
     found = {}
     for name in (*getattr(algorithm, "__dict__", ()), *slots):
         value, public = getattr(algorithm, name, _ABSENT), name.lstrip("_")
@@ -158,10 +174,11 @@ def _holdings(algorithm: Any) -> dict[str, Any]:
 
 
 def _may_be_parameter(algorithm: Any, name: str, value: Any) -> bool:
-    is_cached = isinstance(getattr(type(algorithm), name, None), cached_property)
-    is_declaration = name in Declarations.__annotations__ and name not in ("period", "inner")
-    is_python = name.startswith(("__", "_abc_"))
-    return not (is_cached or is_declaration or is_python or isinstance(value, Formula))
+    if name in _NO_FIELDS or name.startswith(("__", "_abc_")) or isinstance(value, Formula):
+        return False
+    if name in Declarations.__annotations__ and name != "inner":
+        return isinstance(value, _SCALARS)
+    return not isinstance(getattr(type(algorithm), name, None), cached_property)
 
 
 def _fields(kind: type) -> tuple[dataclasses.Field[Any], ...]:

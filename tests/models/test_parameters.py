@@ -92,12 +92,40 @@ def test_a_trace_of_a_class_with_no_file_asks_for_the_class(tmp_path, monkeypatc
     assert saved_and_replayed(cell(Fraction(1, 3)), tmp_path).probability == Fraction(1, 3)
 
 
+def keep_a_cap(config):
+    config.cap = 8
+
+
+def test_an_attribute_of_a_dataclass_is_shown_unless_its_fields_give_it():
+    @dataclass(frozen=True)
+    class Derived(Tunable):
+        def __post_init__(self):
+            object.__setattr__(self, "most", 100)
+
+    algorithm = Derived()
+    assert "most" not in model(algorithm).table(Setting()).params
+    object.__setattr__(algorithm, "most", 8)
+    assert model(algorithm).table(Setting()).params["most"] == 8
+
+
+def test_a_trace_is_refused_if_its_probability_has_changed(tmp_path):
+    saved_and_replayed(Coin(), tmp_path)
+    text = (tmp_path / "trace.json").read_text()
+    (tmp_path / "trace.json").write_text(
+        text.replace('"probability": "1/2"', '"probability": "1/9"')
+    )
+    with pytest.raises(InputError, match="saved with probability 1/9, but has 1/2 now"):
+        replay(tmp_path / "trace.json")
+
+
 @pytest.mark.parametrize(
     "fit",
     [
         lambda self, setting: Coin(extra=8),
         lambda self, setting: setattr(self, "extra", 8) or self,
         lambda self, setting: type("Capped", (Coin,), {"cap": 8})(),
+        lambda self, setting, cap=8: Coin(extra=lambda state: min(state, cap)),
+        lambda self, setting: Coin(extra=type("Config", (), {"__init__": keep_a_cap})()),
     ],
 )
 def test_a_cap_that_fit_chooses_is_shown(fit):

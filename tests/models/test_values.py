@@ -170,6 +170,20 @@ def test_a_wrong_period_is_found_in_any_round_that_is_played():
         table.check_period(30_002)
 
 
+def test_a_node_does_not_pass_for_halted_by_a_wrong_period():
+    class Sleeper(Coin):
+        period = 2
+
+        def beep(self, state, t):
+            return 0
+
+        def step(self, state, observation, t):
+            return "done" if t == 5 else state
+
+    with pytest.raises(DefinitionError, match="period 2 is wrong"):
+        exact(Sleeper, graph="path:2", within=10)
+
+
 def test_another_process_opens_a_pickled_trace_of_a_users_file():
     trace = bmc(f"{ROOT}/examples/two_state.py:TwoState", nodes=2, properties="independence").trace
     code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).confirmed().probability)"
