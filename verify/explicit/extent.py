@@ -18,9 +18,7 @@ _SPOT_CHECKS = 10_000
 _FEW_ROWS = 3_000
 
 
-def few_states(
-    table: Table, roots: Iterable[int], most: int, most_rows: int = _FEW_ROWS
-) -> list[int] | None:
+def few_states(table: Table, roots: Iterable[int], most: int) -> list[int] | None:
     """Return all states that follow from the roots, unless they or their rows are many.
 
     It also gives None if the algorithm fails in some state, since no run may ever get there.
@@ -29,7 +27,7 @@ def few_states(
     seen = set(found)
     for state in found:
         period = table.periods[state]
-        if period is None or len(found) > most or (rows := rows + period) > most_rows:
+        if period is None or len(found) > most or (rows := rows + period) > _FEW_ROWS:
             return None
         try:
             targets = [target for t in range(period) for target in table.successors(state, t)]
