@@ -114,13 +114,9 @@ def _cell(figure: Quantity, name: str, format: str) -> str:
         return Prose("$∞$") if is_latex else "infinite"
     if not is_latex:
         return figure.decimal_text
-    return (
-        probability_text(figure)
-        if name in _CHANCES
-        else f"{figure.value:.3f}"
-        if 0.1 <= figure.value < 1e6
-        else f"{figure.value:.4g}"
-    )
+    if name in _CHANCES:
+        return probability_text(figure)
+    return f"{figure.value:.3f}" if 0.1 <= figure.value < 1e6 else f"{figure.value:.4g}"
 
 
 def figure_table(result: ExactResult, format: str = "text") -> str:

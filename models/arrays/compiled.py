@@ -7,7 +7,6 @@ node: it listens, and stays as it is.
 
 from fractions import Fraction
 from operator import itemgetter
-from struct import Struct
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,6 @@ LISTENS, BEEPS, TOSSES = range(3)
 
 CERTAIN = 1 << 62
 """The threshold of a probability is this multiple of it, rounded down."""
-_ROW = Struct(f"{FIRST_TARGET + SIGNALS}q")  # quicker than NumPy's assignment
 
 
 class CompiledTable:
@@ -75,8 +73,7 @@ class CompiledTable:
             full = self.rows, self.chances, self.actions
             self.rows, self.chances, self.actions = (enlarged(a, 2 * number) for a in full)
         targets = [self._target(outcomes) if outcomes else 0 for outcomes in row.outcomes]
-        entries = state + 1, phase, threshold(row.beep), *self._by_signal(targets)
-        _ROW.pack_into(self.rows.data, number * _ROW.size, *entries)
+        self.rows[number] = state + 1, phase, threshold(row.beep), *self._by_signal(targets)
         self.chances[number] = row.beep.numerator / row.beep.denominator
         self.actions[number] = TOSSES if row.beep.denominator > 1 else row.beep.numerator
         return number

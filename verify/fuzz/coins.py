@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.base.errors import InputError
+from simulate.run.draws import word
 
 BEEP, PICK, START = range(3)
 """What a draw decides."""
@@ -51,9 +52,5 @@ class Tosses:
 
 
 def _mix(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """SplitMix64's output for these counters."""
-    words = (words + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    words = (words ^ (words >> 30)) * np.uint64(0xBF58476D1CE4E5B9)
-    words = (words ^ (words >> 27)) * np.uint64(0x94D049BB133111EB)
-    words ^= words >> np.uint64(31)
-    return words
+    """Give SplitMix64's output for these counters."""
+    return word(np.zeros(1, np.uint64), words).view(np.uint64)

@@ -35,6 +35,9 @@ class Sizes(NamedTuple):
 class Networks:
     """Any graph that the algorithm is meant for. The subclasses narrow that down."""
 
+    drops_edges = True
+    """Whether a smaller case may do without an edge."""
+
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
 
@@ -72,12 +75,10 @@ class Networks:
         if part.is_connected or not self.subject.example.connected:
             yield replace(part, source=new.get(graph.source, 0))
 
-    def spare_edges(self, graph: Graph) -> Edges:
-        """List the edges that a smaller case might do without."""
-        return graph.edges()
-
 
 class Families(Networks):
+    drops_edges = False
+
     def __init__(self, subject: Subject, families: Iterable[str], max_nodes: int | None) -> None:
         super().__init__(subject)
         self._templates = list(dict.fromkeys(map(family_template, families)))
@@ -118,9 +119,6 @@ class Families(Networks):
             if (member := self._member(template, len(kept), 0)) and member.nodes == len(kept):
                 yield replace(member, source=source)
 
-    def spare_edges(self, graph: Graph) -> Edges:
-        return ()
-
     def _near(self, template: str, nodes: int, seed: int, most: int) -> Graph:
         """Find a member of about this size. Not every size has one that suits the algorithm."""
         nodes = min(nodes, self._most_dense) if _is_dense(template) else nodes
@@ -152,6 +150,8 @@ class Families(Networks):
 
 
 class Given(Networks):
+    drops_edges = False
+
     @property
     def scope(self) -> list[str]:
         graphs, table = self.subject.given, self.subject.example
@@ -176,9 +176,6 @@ class Given(Networks):
 
     def parts(self, graph: Graph, kept: Sequence[int], edges: Edges) -> Iterator[Graph]:
         return iter(())
-
-    def spare_edges(self, graph: Graph) -> Edges:
-        return ()
 
 
 def _is_dense(template: str) -> bool:

@@ -117,7 +117,7 @@ def _candidates(networks: Networks, finding: Finding) -> Iterator[Case]:
     for u in nodes:
         if crash[u] != NEVER:
             yield changed(crash=[NEVER if v == u else t for v, t in enumerate(crash)])
-    for edge in networks.spare_edges(case.graph):
+    for edge in edges if networks.drops_edges else ():
         yield from parts(nodes, [other for other in edges if other != edge])
     for inputs in simpler_positions(case.inputs):
         yield changed(inputs=inputs)

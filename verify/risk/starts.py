@@ -52,14 +52,13 @@ class Starts:
         domains = {name: [own_id] if name == ID else all_ for name, all_ in table.domains.items()}
         for values in product(*domains.values()):
             poll()
-            further = dict(zip(domains, values, strict=True))
-            ways += ways_for(table, {"degree": 1, "source": source, **further})
+            ways += ways_for(table, source, dict(zip(domains, values, strict=True)))
         return list(dict.fromkeys(ways))
 
 
-def ways_for(table: Table, inputs: dict[str, Any]) -> list[Outcomes]:
+def ways_for(table: Table, source: bool, further: dict[str, Any]) -> list[Outcomes]:
     """List the distributions of a node's start state, among which the adversary chooses."""
-    states, chances = table.start_for(inputs)
+    states, chances = table.start_for({"degree": 1, "source": source, **further})
     if chances is None:
         return [((state, Fraction(1)),) for state in states]
     return [tuple(zip(states, chances, strict=True))]

@@ -13,7 +13,6 @@ from models.core.network import ASLEEP
 from models.core.table import Outcomes, Table
 from models.graphs import Graph, load_graph
 from models.loading.start_states import start_states_text
-from verify.exact.cases import given_inputs
 from verify.risk.game import Game, Pair
 from verify.risk.starts import ways_for
 
@@ -114,7 +113,8 @@ def _cases(table: Table, source: int) -> Iterator[_Case]:
     few = {name: values[:_VALUES] for name, values in list(table.domains.items())[:_INPUTS]}
     fixed = {name: values[: 2 if name == ID else 1] for name, values in table.domains.items()}
     for graph in with_each_assignment(edge, fixed | few):
-        mine, theirs = (ways_for(table, given_inputs(graph, u))[:_CASES] for u in (0, 1))
+        told = ({name: own[u] for name, own in graph.inputs.items()} for u in (0, 1))
+        mine, theirs = (ways_for(table, u == source, own)[:_CASES] for u, own in enumerate(told))
         for ways in sorted(product(mine, theirs)):
             if ways[0] <= ways[1] or mine != theirs:
                 yield _Case(graph, ways)

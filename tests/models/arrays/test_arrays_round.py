@@ -28,6 +28,7 @@ from models.logic.formulas import (
     with_value,
 )
 from tests.automata import automata, random_property_formula
+from tests.verify.exact.oracle import examples
 
 
 class NeighbourMeets(Formula):
@@ -63,7 +64,7 @@ def die_table():
     return table
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(
     automata(noise=True, lookalikes=True),
     st.sampled_from(["path:1", "gnp:6:0.4", "complete:34", "gnp:70:0.01"]),

@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import combinations, product
 from math import prod
 
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from models.base.values import Value
@@ -94,3 +95,8 @@ def encloses(bounds, truth):
         return bounds.infinite
     tight = bounds.upper - bounds.lower <= 1e-6 * bounds.lower
     return tight and bounds.lower <= truth.fraction <= bounds.upper
+
+
+def examples(usual):
+    """Give a test's number of random examples, which the profile `long` multiplies."""
+    return 10 * usual if settings.default is settings.get_profile("long") else usual

@@ -13,7 +13,7 @@ from beepcheck import Formula, Schedule, after, count_nodes, exact, model, some_
 from tests.automata import automata, random_automaton, random_problem
 from tests.explicit_search import networks_on
 from tests.support import command, refusal
-from tests.verify.exact.oracle import by_start, networks
+from tests.verify.exact.oracle import by_start, examples, networks
 from tests.verify.exact.test_reference import listed
 
 PROBLEMS = {"goals": True, "inputs": True, "connected": True, "noise": True, "lookalikes": True}
@@ -44,7 +44,7 @@ def flood(tmp_path):
     return f"verify.exact --algo {tmp_path}/flood.py:Flood"
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(automata(max_states=3, **PROBLEMS), networks(), st.integers(0, 5))
 def test_the_worst_the_average_and_a_given_start(prepared, network, choice):
     graph, schedule = network

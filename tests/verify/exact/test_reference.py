@@ -12,7 +12,7 @@ from models.core.schedule import Schedule
 from models.graphs import all_graphs, load_graph
 from models.loading.model import model
 from tests.automata import automata
-from tests.verify.exact.oracle import EVENTS, by_start, encloses, networks
+from tests.verify.exact.oracle import EVENTS, by_start, encloses, examples, networks
 from verify.exact import draws, exact, explore
 from verify.explicit import symmetry
 
@@ -24,7 +24,7 @@ def listed(result):
     return found + found[-1:] * (result.within - len(found))
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(25))
 @given(automata(max_states=3, lookalikes=True), networks(), events)
 def test_random_automata_from_the_worst_and_the_average_start(prepared, network, event):
     graph, schedule = network
@@ -42,7 +42,7 @@ def test_random_automata_from_the_worst_and_the_average_start(prepared, network,
         assert listed(exact(prepared, **question, average=True, distribution=True)) == mean
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(
     automata(any_start=False, lookalikes=True),
     st.sampled_from(["complete:4", "star:5", "cycle:4", "cycle:5", "edges:5:0-1,2-3"]),
@@ -54,7 +54,7 @@ def test_random_automata_on_symmetric_graphs(prepared, spec, event):
     assert listed(exact(prepared, graph=graph, event=event, within=3, distribution=True)) == truth
 
 
-@settings(max_examples=50)
+@settings(max_examples=examples(25))
 @given(automata(), networks(4), events, st.sampled_from([None, None, 9]))
 def test_floats_enclose_fractions(prepared, network, event, within):
     question = {"graph": network[0], "schedule": network[1], "event": event, "within": within}

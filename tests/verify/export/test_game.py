@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from beepcheck import LimitError, model, risk
 from tests.automata import automata
 from tests.support import command
+from tests.verify.exact.oracle import examples
 from tests.verify.risk.test_inputs import RandomStarts
 from verify.export.game import game_to_prism
 
@@ -53,7 +54,7 @@ def test_the_command_exports_the_game_that_it_solves(storm, question, tmp_path):
     assert_rounded_up(Fraction(found["upper"]), value)
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(25))
 @given(automata(lookalikes=True), st.integers(1, 6), st.sampled_from(["wake", "simultaneous"]))
 def test_random_automata(storm, prepared, within, adversary):
     question = {"within": within, "adversary": adversary}

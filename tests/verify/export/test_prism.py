@@ -15,7 +15,7 @@ from models.loading.model import model
 from models.logic.formulas import after
 from tests.automata import automata
 from tests.support import command
-from tests.verify.exact.oracle import EVENTS, networks
+from tests.verify.exact.oracle import EVENTS, examples, networks
 from tests.verify.exact.test_bounds import Lottery
 from verify.exact import exact
 from verify.export import to_prism
@@ -60,7 +60,7 @@ def agree(storm, prepared, event="stable", **question):
         assert most(storm(text, f'R{{"rounds"}}=? [F "{event}"]')) == ours.expected_rounds.least
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(
     automata(lookalikes=True),
     networks(),
@@ -73,7 +73,7 @@ def test_random_automata(storm, prepared, network, event, within, average):
     agree(storm, prepared, event, **question, average=average and prepared.any_start)
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(
     automata(3, goals=True, inputs=True, noise=True), networks(), st.randoms(use_true_random=True)
 )
@@ -123,7 +123,7 @@ def test_halved_sums_and_shared_formulas(storm, event):
     agree(storm, Lottery(1), event, graph="star:40")
 
 
-@settings(max_examples=15)
+@settings(max_examples=examples(15))
 @given(automata(3, goals=True, further=True, noise=True), st.randoms(use_true_random=True))
 def test_random_further_inputs_and_random_starts(storm, prepared, rng):
     question = {"graph": "path:2", "schedule": [0, rng.randrange(3)]}

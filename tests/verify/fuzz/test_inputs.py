@@ -27,6 +27,7 @@ from models.graphs import load_graph
 from tests.automata import automata, random_property_formula
 from tests.models.arrays.test_arrays_round import NeighbourMeets
 from tests.support import command, refusal
+from tests.verify.exact.oracle import examples
 from verify.fuzz import Tosses, fuzz, play
 from verify.fuzz.inputs import kept_positions, random_positions, simpler_positions
 from verify.fuzz.player import Case, Player
@@ -124,7 +125,7 @@ def quick(algorithm, **options):
     return fuzz(algorithm, **{"seed": 1, "examples": 6} | options)
 
 
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(automata(goals=True, further=True, lookalikes=True), st.integers(0, 999))
 def test_the_player_agrees_with_the_reference_on_any_inputs(prepared, seed):
     graph, rng = load_graph("cycle:4"), Random(seed)

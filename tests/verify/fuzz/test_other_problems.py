@@ -12,6 +12,7 @@ from models.core.automaton import Setting
 from models.graphs import load_graph
 from tests.automata import automata, random_property_formula
 from tests.support import ROOT, command
+from tests.verify.exact.oracle import examples
 from tests.verify.exact.test_other_problems import FLOOD
 from verify.fuzz import Tosses, fuzz, graphs, play, schedules, tosses
 from verify.fuzz.player import Case, Player
@@ -44,7 +45,7 @@ def degree_is(degree):
     return after(lambda node: node.state[0] == degree)
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(25))
 @given(st.sampled_from([None, 0, 1, 2, 3]), st.booleans(), st.data())
 def test_graphs_are_connected_if_asked_and_their_names_load_again(most, connected, data):
     graph = data.draw(graphs(max_degree=most, connected=connected, any_source=True))
@@ -60,7 +61,7 @@ def test_any_source_is_drawn_and_an_impossible_degree_is_refused():
         graphs(min_nodes=3, max_degree=1, connected=True)
 
 
-@settings(max_examples=30)
+@settings(max_examples=examples(25))
 @given(
     automata(goals=True, inputs=True, noise=True, lookalikes=True),
     graphs(max_nodes=5, any_source=True),

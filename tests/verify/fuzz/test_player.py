@@ -9,6 +9,7 @@ from models.core.goals import safety_properties
 from models.core.schedule import Schedule
 from models.logic.formulas import after, every_node, with_value
 from tests.automata import automata, number_of
+from tests.verify.exact.oracle import examples
 from verify.fuzz import Tosses, graphs, play
 from verify.fuzz.player import Case, Player
 from verify.fuzz.strategies import random_schedule, random_tosses
@@ -20,7 +21,7 @@ HAS_THE_LARGEST_STATE = with_value(
 )
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(automata(lookalikes=True), graphs(min_nodes=3, max_nodes=6))
 def test_every_formula_in_every_round_agrees_with_the_reference(model, graph):
     rng, player = Random(graph.name), Player(model.table(Setting()))

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -92,7 +93,8 @@ def test_the_printed_seed_repeats_the_result_anywhere_and_nothing_is_left(tmp_pa
 
 def test_the_trace_replays_and_the_page_is_written(tmp_path):
     trace, page = tmp_path / "run.json", tmp_path / "run.html"
-    algorithm = f"{ROOT / 'tests' / 'broken.py'}:NoMisBeep"
+    # Loaded in place, it would make tests/models pass for a user's own package.
+    algorithm = f"{shutil.copy(ROOT / 'tests' / 'broken.py', tmp_path)}:NoMisBeep"
     line = "verify.fuzz --seed 1 --examples 5 --property no-late-join"
     assert command(line, "--algo", algorithm, "--trace", trace, "--html", page).code == 1
     assert command("simulate.replay --json", trace).json["confirmed"]

@@ -7,6 +7,7 @@ from models.base.errors import InputError
 from models.core.adversaries import ADVERSARIES, Adversary
 from models.core.schedule import NEVER
 from models.graphs import load_graph
+from tests.verify.exact.oracle import examples
 from verify.fuzz import Tosses, graphs, schedules, tosses
 from verify.fuzz.coins import BEEP, PICK
 from verify.fuzz.legal import legal_schedule
@@ -16,7 +17,7 @@ RULES += [Adversary("simple", delta) for delta in (0, 1, 5)]
 
 
 @pytest.mark.parametrize("adversary", RULES, ids=str)
-@settings(max_examples=20)
+@settings(max_examples=examples(20))
 @given(data=st.data())
 def test_schedules_are_legal(adversary, data):
     graph = data.draw(graphs(min_nodes=3, max_nodes=24))
@@ -39,7 +40,7 @@ def test_any_requested_moves_become_legal_and_legal_ones_are_granted(delta):
     assert granted > 50
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(25))
 @given(graphs(min_nodes=7, max_nodes=200, max_degree=3))
 def test_graphs_keep_their_limits(graph):
     assert 7 <= graph.nodes <= 200 and graph.max_degree <= 3

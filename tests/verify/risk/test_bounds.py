@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from beepcheck import LimitError, Schedule, Status, exact, load_graph, model, risk
 from beepcheck.paper.lemma_on_k import conflict_at
 from tests.automata import automata
+from tests.verify.exact.oracle import examples
 from verify.risk.checker import confirm
 from verify.risk.game import Game
 from verify.risk.matrices import solve_matrices
@@ -92,8 +93,8 @@ def networks(draw):
     return graph, Schedule.of(wake, crash)
 
 
-def compare_with_exact(examples):
-    @settings(max_examples=examples, phases=[Phase.generate])
+def compare_with_exact(count):
+    @settings(max_examples=count, phases=[Phase.generate])
     @given(automata(lookalikes=True), networks(), st.integers(1, 3))
     def compare(prepared, network, more):
         graph, schedule = network
@@ -106,7 +107,7 @@ def compare_with_exact(examples):
 
 
 def test_no_network_passes_the_bound():
-    compare_with_exact(100)
+    compare_with_exact(examples(50))
 
 
 def test_that_comparison_catches_a_game_in_which_the_outside_cannot_beep(monkeypatch):
@@ -115,7 +116,7 @@ def test_that_comparison_catches_a_game_in_which_the_outside_cannot_beep(monkeyp
         compare_with_exact(600)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(25))
 @given(automata(lookalikes=True), st.integers(1, 8), st.sampled_from(["wake", "simultaneous"]))
 def test_the_lower_bound_is_the_chance_of_its_run(prepared, within, adversary):
     result = risk(prepared, within=within, adversary=adversary)
@@ -128,7 +129,7 @@ def test_the_lower_bound_is_the_chance_of_its_run(prepared, within, adversary):
         assert prepared.any_start or run.chance == pytest.approx(real.probability.fraction)
 
 
-@settings(max_examples=40)
+@settings(max_examples=examples(25))
 @given(
     automata(lookalikes=True),
     st.integers(1, 12),
@@ -154,7 +155,7 @@ def test_floats_change_no_answer(channel):
     assert plain.bound <= quick.bound <= plain.bound * (1 + Fraction(1, 10**11))
 
 
-@settings(max_examples=25)
+@settings(max_examples=examples(25))
 @given(automata(lookalikes=True), st.integers(2, 8))
 def test_floats_are_rounded_upwards_on_random_automata(prepared, within):
     plain = risk(prepared, within=within, certificate=True).certificate

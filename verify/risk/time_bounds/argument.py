@@ -92,7 +92,7 @@ class Walk:
         if table.inputs or table.any_start:
             first, second = (quote(table.states[state]) for state in table.starts[:2])
             raise ConditionError(f"{condition}\n  But nodes may wake in {first} and in {second}.")
-        return frozenset(ways_for(table, {})[0])
+        return frozenset(ways_for(table, False, {})[0])
 
     def row(self, visit: Visit, condition: str) -> Row:
         """The visit's row. A walk that does not end fails the condition that it is checking."""
