@@ -22,7 +22,7 @@ from beepcheck.show.words import algorithm_words, graph_words, value_words
 from models.base.errors import InputError
 from models.base.numbers import counted
 from models.base.text import PathLike
-from verify.exact.analysis import badness
+from verify.exact.curve import criteria
 from verify.exact.distribution import Distribution
 from verify.exact.events import FAILED_TEXT
 from verify.exact.quantity import Quantity
@@ -69,13 +69,27 @@ def _lines(result: ExactResult) -> list[str]:
     if result.expected_rounds is not None:
         lines.append(f"expected rounds until then: {result.expected_rounds}")
     if result.expected_cost is not None:
-        until = f"until then or for {result.within} rounds" if result.within else "until then"
+        until = f"until then{_other_ends(result)}"
         lines.append(f"expected cost ({result.cost}) of all nodes {until}: {result.expected_cost}")
     if result.failure is not None and result.failure.most:
         lines.append(f"probability of failure ({FAILED_TEXT}): {result.failure}")
     lines.append(f"Markov chain: {counted(result.states, 'state')}")
     lines.append(f"shortcuts used: {', '.join(result.shortcuts) or 'none'}")
     return list(map(printable, lines))
+
+
+def _other_ends(result: ExactResult) -> str:
+    """Say what ends the counting of a cost, apart from the event."""
+    if not result.within:
+        return ""
+    rounds = f"or for {result.within:,} rounds"
+    if result.event == "failed" and not result.is_wanted:
+        return f", until the goal is reached, {rounds}"
+    return f", until the run has failed, {rounds}" if _can_fail(result) else f" {rounds}"
+
+
+def _can_fail(result: ExactResult) -> bool:
+    return any(each.failure and each.failure.most for each in result.curve or [result])
 
 
 def _value(result: ExactResult, key: str | None) -> str:
@@ -89,9 +103,9 @@ def _best_values(result: ExactResult) -> str:
 
 def _criterion(result: ExactResult) -> tuple[str, str]:
     """The figure that makes the best value the best, and its words, such as "least cost"."""
-    signs = badness(result.is_wanted)
+    signs = criteria(result.curve)
     differing = (n for n in signs if len({getattr(each, n) for each in result.curve}) > 1)
-    name = next(differing, "probability")
+    name = next(differing, "expected_cost" if result.cost else "probability")
     words = _figure_names(result)[name].removesuffix(" (rounds)")
     return name, f"{'least' if signs[name] > 0 else 'highest'} {words}"
 
@@ -103,7 +117,7 @@ def _figure_names(result: ExactResult) -> dict[str, str]:
         names["expected_rounds"] = "expected time (rounds)"
     if result.expected_cost:
         names["expected_cost"] = f"expected cost ({result.cost})"
-    if any(each.failure and each.failure.most for each in result.curve or [result]):
+    if _can_fail(result):
         names["failure"] = "probability of failure"
     return names
 
@@ -186,7 +200,7 @@ def _figure_caption(result: ExactResult, names: Sequence[str]) -> list[str]:
         "expected_rounds": f"the expected time until {until}",
         "expected_cost": f"the expected cost ({result.cost}) of all nodes together until "
         + ("then" if "expected_rounds" in names else until)
-        + (f" or for {result.within:,} rounds" if result.within else ""),
+        + _other_ends(result),
     }
     *first, last = (phrases[name] for name in names)
     listed = f"{', '.join(first)}, and {last}" if first else last

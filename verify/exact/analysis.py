@@ -38,6 +38,8 @@ class WorstCase:
     root: int
     figures: Figures
     states: int
+    may_fail: bool
+    """Whether a run can fail in some case, which need not be the worst."""
 
 
 def badness(is_wanted: bool) -> dict[str, int]:
@@ -60,8 +62,10 @@ def worst_case(question: Question, graphs: Sequence[Graph], tell: Tell) -> Worst
                 for name, bounds in worst.figures.items()
             }
             which, figures = _worst(both, question.event)
-            states = worst.states + found.states
-            found = replace((worst, found)[which], figures=figures, states=states)
+            states, may_fail = worst.states + found.states, worst.may_fail or found.may_fail
+            found = replace(
+                (worst, found)[which], figures=figures, states=states, may_fail=may_fail
+            )
         worst = found
     assert worst is not None
     return worst
@@ -108,8 +112,10 @@ def _worst_on(question: Question, graph: Graph, tell: Tell) -> WorstCase:
             solved["expected_cost"] = cost_within(chain, roots, within, tell)
     which, figures = _worst(solved, question.event)
     root = roots[which : which + 1]
+    may_fail = False
     if question.event.endings[-1][1] == MISSED:
-        if not (chain.targets[SINKS:] == MISSED).any():
+        may_fail = bool((chain.targets[SINKS:] == MISSED).any())
+        if not may_fail:
             nothing = chain.arithmetic.full(1, 0)
             figures["failure"] = chain.arithmetic.enclose(nothing, 0).settle(root > 0, 0)
         elif within is None:
@@ -117,7 +123,7 @@ def _worst_on(question: Question, graph: Graph, tell: Tell) -> WorstCase:
         else:
             figures["failure"] = solve_within(chain, root, within, tell, MISSED)
     case = cases.scenario(int(first_of[which]))
-    return WorstCase(case, chain, int(root[0]), figures, chain.size - SINKS)
+    return WorstCase(case, chain, int(root[0]), figures, chain.size - SINKS, may_fail)
 
 
 def _worst(cases: Figures, event: AskedEvent) -> tuple[int, Figures]:

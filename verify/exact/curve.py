@@ -22,13 +22,23 @@ def varied_models(prepared: Model, vary: Mapping[str, Iterable[Any]]) -> tuple[s
     return key, models
 
 
-def best_of(results: Sequence[ExactResult], is_wanted: bool) -> tuple[int, ...]:
+def criteria(results: Sequence[ExactResult]) -> dict[str, int]:
+    """Give the figures that rank the values, in the form of `badness`.
+
+    The dearest case need not be the slowest or the least likely, so its other figures break no
+    tie. If every cost is infinite, the cases were ranked by probability, and so are the values.
+    """
+    is_dearest = (r.is_worst and r.expected_cost and not r.expected_cost.infinite for r in results)
+    return {"expected_cost": 1} if any(is_dearest) else badness(results[0].is_wanted)
+
+
+def best_of(results: Sequence[ExactResult]) -> tuple[int, ...]:
     """The positions of the results that no other surely beats, the likeliest to be best first.
 
     There are several if they tie, or if the bounds of floats overlap.
     """
     best = list(range(len(results)))
-    for name, sign in badness(is_wanted).items():
+    for name, sign in criteria(results).items():
         if figures := {i: figure for i in best if (figure := getattr(results[i], name))}:
             ends = {i: sorted((sign * q.least, sign * q.most)) for i, q in figures.items()}
             assured = min(worst for _, worst in ends.values())

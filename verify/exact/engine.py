@@ -156,7 +156,7 @@ def exact(
                 curve.append(answer(each))
             except LimitError as error:
                 raise LimitError(f"at value {number} of {key}, {error}") from error
-    best = best_of(curve, curve[0].is_wanted)
+    best = best_of(curve)
     notes = tuple(dict.fromkeys(note for result in curve for note in result.notes))
     return replace(curve[best[0]], varied=key, curve=tuple(curve), best=best, notes=notes)
 
@@ -190,6 +190,11 @@ def _solve(
         scope += ", given its declared period"
     chooses_inputs = bool(table.domains.keys() - graphs[0].inputs.keys())
     chooses_starts = bool(case.starts) and question.start_states is None
+    is_worst = len(graphs) > 1 or bool(question.window) or chooses_inputs or chooses_starts
+    notes = list(_notes(question, case, figures))
+    if is_worst and found.may_fail:
+        asked = option("event", "failed")
+        notes.append(f"runs can fail, and {asked} finds the case in which that is likeliest")
     return ExactResult(
         algorithm=table.name,
         params=table.params,
@@ -209,11 +214,11 @@ def _solve(
         case=case,
         options=case_options(table, case.graph, case.schedule, case.positions),
         source=source,
-        is_worst=len(graphs) > 1 or bool(question.window) or chooses_inputs or chooses_starts,
+        is_worst=is_worst,
         distribution=listed,
         states=found.states,
         shortcuts=question.shortcuts.acted,
-        notes=tuple(_notes(question, case, figures)),
+        notes=tuple(notes),
     )
 
 

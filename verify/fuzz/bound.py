@@ -75,30 +75,31 @@ def choose_bound(algorithm: Any, given: BoundLike | None) -> Bound | None:
     return _parse(given)
 
 
-def _required(function: Callable[..., Any]) -> list[str]:
-    """List the parameters that a call must fill, if one of them asks for more than the nodes."""
+def _further(function: Callable[..., Any]) -> list[str]:
+    """List what the function asks for by name. Its first argument is always the number of nodes."""
     try:
-        parameters = inspect.signature(function).parameters.values()
+        parameters = list(inspect.signature(function).parameters.values())
     except ValueError:  # a built-in
         return []
     kinds = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY
-    names = [p.name for p in parameters if p.default is p.empty and p.kind in kinds]
-    if len(set(names).difference(_BY_NAME)) > 1:
+    names = [p.name for p in parameters[1:] if p.default is p.empty and p.kind in kinds]
+    if names and (parameters[0].name in _BY_NAME or set(names).difference(_BY_NAME)):
         raise DefinitionError(
-            f"{place_of(function)}: a time bound takes the number of nodes, and may ask for "
-            f"diameter and max_degree, but this one takes {', '.join(names)}"
+            f"{place_of(function)}: a time bound takes the number of nodes first, and then may ask "
+            f"for diameter and max_degree, but this one takes {parameters[0].name}, "
+            f"{', '.join(names)}"
         )
-    return [] if set(names).isdisjoint(_BY_NAME) else names
+    return names
 
 
 def _reads(function: Callable[..., Any]) -> str:
-    return ", ".join(name if name in _BY_NAME else "n" for name in _required(function)) or "n"
+    return ", ".join(["n", *_further(function)])
 
 
 def _ask(function: Callable[..., Any], graph: Graph | Extent) -> float:
     doing = f"the time bound for {graph.nodes} nodes"
-    named = {n: getattr(graph, n if n in _BY_NAME else "nodes") for n in _required(function)}
-    call = partial(function, **named) if named else partial(function, graph.nodes)
+    named = {name: getattr(graph, name) for name in _further(function)}
+    call = partial(function, graph.nodes, **named)
     value = guarded(doing, update_wrapper(call, function))
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if is_number and (0 < value < 1e300 or (named and value == 0)):  # as 4·D is with no edges

@@ -177,6 +177,56 @@ def test_the_best_value_depends_on_the_cost_and_floats_leave_a_tie_open():
     assert (best(close), sorted(best(close, floats=True))) == ((1,), [0, 1])
 
 
+@dataclass(frozen=True)
+class Gamble:
+    """A patient node is sure to win in five rounds. Any other wins or fails in one."""
+
+    q: Fraction = Fraction(1, 2)
+
+    adversary = "simultaneous"
+    goal = after(lambda node: node.state == "won")
+    inputs: ClassVar = {"patient": (True, False)}
+    events: ClassVar = {"won": goal}
+    costs: ClassVar = {"awake": lambda node, observation: 1}
+
+    def start(self, patient):
+        return 4 if patient else "toss"
+
+    def beep(self, state):
+        return 0
+
+    def step(self, state, observation):
+        if state == "toss":
+            return {"won": self.q, "lost": 1 - self.q}
+        return state if isinstance(state, str) else state - 1 if state else "won"
+
+
+def test_the_dearest_cases_probability_does_not_rank_the_values():
+    question = {"graph": "path:1", "cost": "awake", "vary": {"q": ["1/10", "9/10"]}}
+    found = exact(Gamble, within=9, **question)
+    assert "q = 1/10 or 9/10, by the least expected cost (awake)" in str(found)
+    assert "q = 9/10, by the highest probability" in str(exact(Gamble, **question))
+
+
+def test_a_failure_outside_the_worst_case_is_noted():
+    found = exact(Gamble, graph="path:1", within=3)
+    assert found.failure.fraction == 0 and "runs can fail" in found.notes[0]
+    assert not exact(Gamble, graph="path:1", within=3, inputs={"patient": [True]}).notes
+
+
+@pytest.mark.parametrize(
+    ("event", "text"),
+    [
+        ("stable", "until then, until the run has failed, or for 10 rounds: 1\n"),
+        ("failed", "until then, until the goal is reached, or for 10 rounds: 1\n"),
+        ("won", "until then or for 10 rounds: 11/2"),
+    ],
+)
+def test_a_cost_says_when_a_run_stops_paying(event, text):
+    question = {"graph": "path:1", "inputs": {"patient": [False]}, "within": 10}
+    assert text in str(exact(Gamble, event=event, cost="awake", **question))
+
+
 class Bid:
     """The nodes with the highest bid should win, but each knows only if some other has bid."""
 

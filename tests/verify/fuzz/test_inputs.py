@@ -252,9 +252,10 @@ def test_a_users_own_kind_of_formula_is_followed():
     assert report["own"].details["premise_met"] > 0
 
 
-def test_a_time_bound_that_asks_for_something_else_is_refused():
+@pytest.mark.parametrize("bound", [lambda nodes, degree: 1, lambda diameter, max_degree: 1])
+def test_a_time_bound_that_asks_for_something_else_is_refused(bound):
     with pytest.raises(InputError, match="may ask for diameter and max_degree"):
-        quick(Wave, bound=lambda nodes, degree: 1)
+        quick(Wave, bound=bound)
 
 
 @pytest.mark.parametrize(
