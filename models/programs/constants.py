@@ -9,7 +9,7 @@ import pkgutil
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import InitVar, dataclass, is_dataclass
+from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property, partial
@@ -17,14 +17,12 @@ from itertools import islice
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-import numpy as np
-
-from models.base.errors import DefinitionError, FaultError
+from models.base.errors import DefinitionError
 from models.base.faults import LIBRARY_FOLDERS
-from models.base.values import fingerprint
 from models.programs.source import codes_in, definition_of
 
-_SIMPLE = Enum, int, float, str, bytes, Fraction, frozenset, type(None)
+PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
+"""The types whose values are in a state as they are. Enums and NumPy's numbers join them."""
 _MOST_PARTS = 10_000
 """So many parts of one list or dict are surveyed. A state that holds a later one has a copy."""
 
@@ -34,14 +32,11 @@ class Constant:
     """Stands in a state for a shared object. It is compared by its name alone."""
 
     name: str
-    shared: InitVar[Any]
 
-    def __post_init__(self, shared: Any) -> None:
-        object.__setattr__(self, "_shared", shared)
-
-    @property
+    @cached_property
     def value(self) -> Any:
-        return vars(self)["_shared"]
+        """The object. The survey fills this in, as only importable ones can be looked up."""
+        return pkgutil.resolve_name(self.name)
 
     def __repr__(self) -> str:
         return self.name.rpartition(":")[2]
@@ -56,7 +51,7 @@ class Constants:
         self._packages = {kind.__module__.partition(".")[0] for kind in type(algorithm).__mro__}
         self._packages -= {"builtins", "typing", "abc"}
         self._by_id: dict[int, Constant] = {}
-        self._by_name: dict[str, Any] = {}
+        self.by_name: dict[str, Constant] = {}
         self._prototypes: dict[int, Constant] = {}
         self._mentioned = {"program"}
         self._holders: list[tuple[str, Any]] = []
@@ -90,9 +85,8 @@ class Constants:
         return self._prototypes[id(code)]
 
     def named(self, name: str) -> Any:
-        if name not in self._by_name:  # the state comes from another process
-            return pkgutil.resolve_name(name)
-        return self._by_name[name]
+        """The object of a name, which may be that of a state from another process."""
+        return self.by_name.get(name, Constant(name)).value
 
     def may_set(self, attribute: str) -> bool:
         """Whether some function assigns an attribute of this name, other than one of its `self`."""
@@ -113,19 +107,20 @@ class Constants:
         return False
 
     def _add(self, name: str, value: Any) -> Constant:
-        while name in self._by_name:
+        while name in self.by_name:
             name += "'"
-        self._by_name[name] = value
-        return self._by_id.setdefault(id(value), Constant(name, value))
+        constant = self.by_name[name] = Constant(name)
+        vars(constant)["value"] = value
+        return self._by_id.setdefault(id(value), constant)
 
     def _visit(self, path: str, value: Any) -> None:
         if id(value) in self._by_id:
             return
         if isinstance(value, FunctionType | type):
             path = value.__qualname__
-        if isinstance(value, (*_SIMPLE, range)):
+        if type(value) in PLAIN or isinstance(value, Enum | range):
             return
-        if not is_immutable(value):
+        if type(value) is not tuple:
             self._add(path, value)
         if isinstance(value, FunctionType):
             if self._is_own(value):
@@ -178,14 +173,3 @@ def _members(holder: Any) -> Iterator[tuple[str, Any]]:
     for name in sorted(found):
         if not isinstance(inspect.getattr_static(type(holder), name, None), cached_property):
             yield name, found[name]
-
-
-def is_immutable(value: Any) -> bool:
-    """Whether the value can be in a state as it is."""
-    if not isinstance(value, (*_SIMPLE, tuple, np.generic)) and not is_dataclass(value):
-        return False
-    try:
-        fingerprint(value)
-    except FaultError:
-        return False
-    return True

@@ -5,21 +5,28 @@ An object that is met twice is stored once, so two names for one list still shar
 """
 
 import copyreg
-from collections.abc import Iterable
+import dataclasses
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
-from fractions import Fraction
 from operator import is_
 from types import CellType, FunctionType, GeneratorType, MethodType
 from typing import Any
 
-from models.base.errors import FaultError
-from models.base.values import MAX_NESTING, canonical_key
-from models.programs.actions import Me
-from models.programs.constants import Constant, Constants, is_immutable
-from models.programs.runtime import ME, SELF, UNSET, ArbitraryError, Known
+import numpy as np
 
-_PLAIN = {type(None), bool, int, str, bytes, float, Fraction}
-"""Types whose values need no freezing. Each enum joins when it is first met."""
+from models.base.errors import FaultError
+from models.base.values import MAX_NESTING, SortedSet, canonical_key, parts_of
+from models.programs.actions import Me
+from models.programs.constants import PLAIN, Constant, Constants
+from models.programs.runtime import ME, SELF, UNSET, Known
+from models.programs.sets import KeptFrozenSet, KeptSet, Order, is_mixed, items_of, kept
+
+_SETS: dict[type, str] = {set: "set", KeptSet: "set"}
+_SETS |= dict.fromkeys((frozenset, KeptFrozenSet, SortedSet), "frozenset")
+_SIMPLE = Enum, np.integer, np.floating, np.bool_, np.str_
+_WRITTEN_IN_C = 1 << 8
+"""The flag of a type that cannot be changed."""
 _VIEWS: tuple[Any, ...] = {0: 0}.values(), {0: 0}.items()
 _DICT_VIEWS = {type(make(view)) for view in _VIEWS for make in (iter, reversed)}
 _SET_ITERATOR = type(iter(set[int]()))
@@ -39,19 +46,21 @@ class Freezer:
         self._constants, self._algorithm, self._me = constants, algorithm, me
         self.seen: dict[int, tuple[int, Any]] = {}
         """By `id`, each mutable object with its number. Holding it keeps the `id` valid."""
+        self._records: dict[int, tuple[int, Any]] = {}
+        """The same for the records that stay as they are."""
 
     def freeze(self, value: Any, depth: int = 0) -> Any:
         kind = type(value)
-        if kind in _PLAIN:
+        if kind in PLAIN:
             return value
         if value is self._me or value is self._algorithm:
             return ME if value is self._me else SELF
         if kind is range:
-            return Frozen(("range", value.start, value.stop, value.step) if value else _NO_RANGE)
+            return Frozen(("range", value.start, value.stop, value.step))
         if value is UNSET:
             return value
-        if isinstance(value, Enum):
-            _PLAIN.add(kind)
+        if isinstance(value, _SIMPLE):
+            PLAIN.add(kind)
             return value
         if id(value) in self.seen:
             return Frozen(("seen", self.seen[id(value)][0]))
@@ -60,19 +69,35 @@ class Freezer:
         if kind is tuple:
             parts = self.freeze_all(value, depth)
             return value if all(map(is_, parts, value)) else Frozen(("tuple", *parts))
-        if is_immutable(value):
-            return value
         if constant := self._constants.find(value):
             return constant
-        self.seen[id(value)] = len(self.seen), value
+        if id(value) in self._records:  # `is` tells it from an equal record
+            return Frozen(("again", self._records[id(value)][0], value))
+        if self._stays(value, depth):
+            return value
+        if _SETS.get(kind) != "frozenset":
+            self.seen[id(value)] = len(self.seen), value
         return Frozen(self._take_apart(value, depth))
+
+    def _stays(self, value: Any, depth: int) -> bool:
+        """Whether the value can be in a state as it is. This notes the records that can."""
+        if type(value) in PLAIN or isinstance(value, _SIMPLE):
+            return True
+        is_known = id(value) in self._records or self._constants.find(value)
+        if is_known or depth > MAX_NESTING // 2 or not _is_record(value):
+            return False
+        if not all(self._stays(part, depth + 1) for part in parts_of(value)):
+            return False
+        if type(value) is not tuple:
+            self._records[id(value)] = len(self._records), value
+        return True
 
     def freeze_all(self, values: Iterable[Any], depth: int = 0) -> list[Any]:
         """As `freeze` for each value, with no call for those that most states consist of."""
         me, algorithm = self._me, self._algorithm
         return [
             v
-            if type(v) in _PLAIN
+            if type(v) in PLAIN
             else ME
             if v is me
             else SELF
@@ -89,31 +114,57 @@ class Freezer:
             return "dict", *self.freeze_all(
                 (part for item in value.items() for part in item), depth
             )
-        if kind in (set, _Set):
-            known, parts = len(self.seen), self.freeze_all(value, depth)
-            if len(self.seen) > known:
+        if kind in _SETS:
+            known, members = len(self.seen), sorted(items_of(value), key=canonical_key)
+            parts = self.freeze_all(members, depth)
+            if len(self.seen) > known and any(map(_hashes_by_address, members)):
                 raise FaultError("it is a set of objects that can change; use a list")
-            return "set", *sorted(parts, key=canonical_key)
+            if len(self.seen) == known:  # the numbers of objects go by their order
+                parts.sort(key=canonical_key)
+            return _SETS[kind], is_mixed(value), *parts
         if kind is CellType:
             try:
                 return "cell", self.freeze(value.cell_contents, depth + 1)
             except ValueError:
                 return "cell", UNSET
         if kind is FunctionType:
-            made_of = (value.__defaults__, value.__kwdefaults__, *(value.__closure__ or ()))
-            return "function", self._constants.prototype(value), *self.freeze_all(made_of, depth)
+            own = value.__name__, value.__defaults__, value.__kwdefaults__, value.__closure__
+            parts = self.freeze_all((*own, tuple(vars(value).items())), depth)
+            return "function", self._constants.prototype(value), *parts
         if kind is MethodType:
             return "method", *self.freeze_all((value.__func__, value.__self__), depth)
-        make, arguments, state, items, pairs = (*_reduced(value), None, None, None)[:5]
+        make, arguments, state, items, pairs = _reduced(value)
         made_of = (make, arguments, state, tuple(items or ()), tuple(pairs or ()))
         return "object", *self.freeze_all(made_of, depth)
 
 
-_NO_RANGE = ("range", 0, 0, 1)
+def _is_record(value: Any) -> bool:
+    """Whether it is a tuple or a frozen dataclass, and has nothing but its fields."""
+    kind, attributes = type(value), getattr(value, "__dict__", {})
+    if isinstance(value, tuple):
+        return not hasattr(value, "__dict__")
+    options = vars(kind).get("__dataclass_params__")
+    if not (options and options.frozen and options.eq) or _base_of(kind) is not object:
+        return False
+    return attributes.keys() <= {field.name for field in dataclasses.fields(kind)}
+
+
+def _hashes_by_address(value: Any) -> bool:
+    kind: Any = type(value)
+    return kind.__hash__ is object.__hash__
+
+
+def _base_of(kind: type) -> Any:
+    """The nearest built-in class, whose methods run no code of the user's."""
+    return next(base for base in kind.__mro__ if base.__flags__ & _WRITTEN_IN_C)
+
+
+def _new(kind: type, *arguments: Any) -> Any:
+    return _base_of(kind).__new__(kind, *arguments)
 
 
 def _reduced(value: Any) -> tuple[Any, ...]:
-    """What the `copy` module would rebuild the object from, if that gives the same behaviour."""
+    """The five parts from which the object can be rebuilt, as those that `__reduce__` gives."""
     kind = type(value)
     if kind is GeneratorType or kind in _DICT_VIEWS:
         raise FaultError(
@@ -122,40 +173,50 @@ def _reduced(value: Any) -> tuple[Any, ...]:
         )
     if kind is _SET_ITERATOR:
         raise FaultError("it runs over a set, whose order Python leaves open; use sorted(…)")
-    if isinstance(value, BaseException):  # its `__init__` may take other arguments than `args`
-        return copyreg.__newobj__, (kind, *value.args), (vars(value), {"args": value.args})  # type: ignore[attr-defined]
+    if isinstance(value, BaseException):
+        names = ["args", "__cause__", *(["value"] if isinstance(value, StopIteration) else [])]
+        slots = {name: getattr(value, name) for name in names}
+        return _new, (kind, *value.args), (vars(value), slots), None, None
     if kind.__module__ == "numpy" and not value.flags.owndata:
         raise FaultError("it is a view of a NumPy array; keep a copy, or use a list")
     try:
         reduced = value.__reduce_ex__(4)
     except (TypeError, AttributeError):
         reduced = None
-    if not isinstance(reduced, tuple):
+    if not isinstance(reduced, tuple) or (reduced[0] is kind and _is_own_collection(kind)):
+        advice = "use numbers, strings, tuples, lists, sets, dicts or dataclasses"
+        if isinstance(value, Iterator):
+            advice = "make a list of it with list(…)"
         raise FaultError(
-            f"it is a {kind.__name__}, which cannot be kept from one round to the next; use "
-            "numbers, strings, tuples, lists, sets, dicts or dataclasses"
+            f"it is a {kind.__name__}, which cannot be kept from one round to the next; {advice}"
         )
-    return reduced
+    make, arguments, state, items, pairs = (*reduced, None, None, None)[:5]
+    if make is copyreg.__newobj__:  # type: ignore[attr-defined]
+        contents = getattr(_base_of(kind), "__getnewargs__", lambda _: ())(value)
+        make, arguments = _new, (kind, *contents)
+    if state is None and getattr(value, "__dict__", None):  # a Counter leaves its attributes out
+        state = vars(value)
+    return make, arguments, state, items, pairs
 
 
-class _Set(set[Any]):
-    """A set that has been in a state, and so has lost the history that `pop` goes by."""
-
-    def pop(self) -> Any:
-        if len(self) > 1:
-            raise ArbitraryError("which item a set pops is left open by Python; use min(…)")
-        return super().pop()
-
-    def __repr__(self) -> str:
-        return repr(set(self))
+def _is_own_collection(kind: Any) -> bool:
+    """Whether calling the class on its items may fail to give the same collection again."""
+    has_own_start = isinstance(kind.__init__, FunctionType) and issubclass(kind, dict | deque)
+    if has_own_start and kind.__init__.__module__ != "collections":
+        return True
+    return issubclass(kind, set | frozenset)
 
 
 class Thawer:
     """Makes fresh objects from the frozen values of one state."""
 
-    def __init__(self, algorithm: Any, me: Any, sets: type[set[Any]] = _Set) -> None:
+    def __init__(
+        self, algorithm: Any, me: Any, named: Mapping[str, Constant], order: Order | None = None
+    ) -> None:
+        """With no `order`, sets are plain ones, which serve for showing a state."""
+        self._named = named
         self._known = UNSET, algorithm, me
-        self._sets = sets
+        self._order = order
         self._made: list[Any] = []
         self._waiting: list[tuple[CellType, int]] = []
         """Cells that hold a function which is still being made, as that of a recursive one does."""
@@ -164,7 +225,7 @@ class Thawer:
         """As `thaw` for each value, with no call for those that most states consist of."""
         known = self._known
         return [
-            v if type(v) in _PLAIN else known[v] if type(v) is Known else self.thaw(v)
+            v if type(v) in PLAIN else known[v] if type(v) is Known else self.thaw(v)
             for v in values
         ]
 
@@ -172,8 +233,8 @@ class Thawer:
         kind = type(value)
         if kind is Known:
             return self._known[value]
-        if kind is Constant:
-            return value.value
+        if kind is Constant:  # a state from another process has only a copy
+            return self._named.get(value.name, value).value
         if kind is not Frozen:
             return value
         word, *parts = value
@@ -181,6 +242,10 @@ class Thawer:
             return range(*parts)
         if word == "tuple":
             return tuple(map(self.thaw, parts))
+        if word == "again":
+            return parts[1]
+        if word == "frozenset":
+            return self._set(parts, is_frozen=True)
         if word == "seen":
             if self._made[parts[0]] is UNSET:
                 raise FaultError("a value that contains itself cannot be kept for a round")
@@ -197,16 +262,25 @@ class Thawer:
         """The object, without the parts that may refer back to it."""
         if word == "function":
             model = parts[0].value
-            defaults, keyword_defaults, *cells = map(self.thaw, parts[1:])
-            made = FunctionType(model.__code__, model.__globals__, None, defaults, tuple(cells))
+            name, defaults, keyword_defaults, cells = map(self.thaw, parts[1:5])
+            made = FunctionType(model.__code__, model.__globals__, name, defaults, cells)
             made.__kwdefaults__ = keyword_defaults
             return made
         if word == "method":
             return MethodType(*map(self.thaw, parts))
         if word == "object":
             return self.thaw(parts[0])(*self.thaw(parts[1]))
-        kinds: dict[str, type] = {"list": list, "dict": dict, "set": self._sets, "cell": CellType}
-        return kinds[word]()
+        if word == "set":
+            return self._set(parts, is_frozen=False)
+        return {"list": list, "dict": dict, "cell": CellType}[word]()
+
+    def _set(self, parts: list[Any], *, is_frozen: bool) -> Any:
+        was_mixed, *items = map(self.thaw, parts)
+        if not self._order:
+            return frozenset(items) if is_frozen else set(items)
+        if was_mixed or not all(type(item) in (int, bool) for item in items):
+            items = self._order.arrange(items, most=2)  # a plain copy goes by this order
+        return kept(items, is_frozen, self._order, was_mixed)
 
     def _fill(self, made: Any, word: str, parts: list[Any]) -> None:
         values = map(self.thaw, parts)
@@ -214,8 +288,8 @@ class Thawer:
             made += values
         elif word == "dict":
             made.update(zip(values, values, strict=True))
-        elif word == "set":
-            made.update(values)
+        elif word == "function":
+            vars(made).update(self.thaw(parts[5]))
         elif word == "cell" and parts[0] is not UNSET:
             match parts[0]:
                 case Frozen(("seen", number)) if self._made[number] is UNSET:
@@ -227,9 +301,9 @@ class Thawer:
             if state is not None:
                 _set_state(made, state)
             for item in items:
-                made.append(item)
+                _base_of(type(made)).append(made, item)
             for key, item in pairs:
-                made[key] = item
+                _base_of(type(made)).__setitem__(made, key, item)
 
 
 def _set_state(made: Any, state: Any) -> None:

@@ -2,22 +2,25 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Container
+from collections import Counter
+from collections.abc import Callable, Container, Hashable
 from fractions import Fraction
 from functools import partial
+from threading import get_ident
 from types import CellType, FunctionType, GeneratorType, MethodType
 from typing import Any, NamedTuple
 
 from models.base.errors import DefinitionError, FaultError
 from models.base.faults import place_of
-from models.base.values import quote
+from models.base.values import fingerprint, quote
 from models.core.answers import probability
 from models.core.automaton import Status
 from models.programs import runtime
 from models.programs.actions import Choice, Me, Round, beep, listen
 from models.programs.constants import Constants
 from models.programs.freezing import Freezer, Frozen, Thawer
-from models.programs.runtime import UNSET, ArbitraryError, Call
+from models.programs.runtime import INTERRUPTS, UNSET, Call
+from models.programs.sets import RAISED, Order
 from models.programs.source import refusal
 from models.programs.states import LAYOUT, MADE, VALUES, ProgramState, read_layout
 from models.programs.syntax import RESERVED
@@ -78,12 +81,27 @@ class Interpreter:
         return self._run(me, [self._enter(Call((self.algorithm.program, (me,), inputs)))], None)
 
     def observe(self, state: ProgramState, observation: Any) -> ProgramState | Choosing:
-        me, stack, _ = self._thaw(state)
-        return self._run(me, stack, observation)
+        return self._step(state, lambda _: observation)
 
     def pick(self, choosing: Choosing, position: int) -> ProgramState | Choosing:
-        me, stack, thawer = self._thaw(choosing.state)
-        return self._run(me, stack, thawer.thaw(choosing.options)[position])
+        return self._step(choosing.state, lambda thawer: thawer.thaw(choosing.options)[position])
+
+    def options(self, choosing: Choosing) -> Any:
+        return self._thaw(choosing.state)[2].thaw(choosing.options)
+
+    def _step(self, state: ProgramState, sent: Callable[[Thawer], Any]) -> ProgramState | Choosing:
+        """Run on from a state, which must give one result in whatever order its sets are listed."""
+        me, stack, thawer = self._thaw(state, order := Order())
+        reached = self._run(me, stack, sent(thawer))
+        for number in range(1, order.to_try):
+            me, stack, thawer = self._thaw(state, Order(number))
+            if _meaning(self._run(me, stack, sent(thawer))) != _meaning(reached):
+                raise self.refuse(
+                    self.frames(state),
+                    "what follows this `yield` depends on the order of a set, which Python leaves "
+                    "open; use sorted(…) or min(…)",
+                )
+        return reached
 
     def halted(self, me: Me) -> Any:
         """The state of a node that has reached the end of its program with this `me`."""
@@ -102,20 +120,21 @@ class Interpreter:
 
     def _run(self, me: Me, stack: list[Frame], sent: Any) -> ProgramState | Choosing:
         """Go on until a round, a choice or the end."""
-        thrown: Exception | None = None
+        thrown: BaseException | None = None
         calls = 0
         while stack:
             subroutine, place, values, cells = stack.pop()
             resume = subroutine.resume or subroutine.with_cells(cells)
             try:
                 number, sent, values = resume(place.number, values, sent, thrown, runtime)
-            except ArbitraryError as error:
-                raise ValueError(error).with_traceback(error.__traceback__) from None
-            except Exception as error:
+            except BaseException as error:
                 thrown = _as_raised_by_a_generator(error)
-                if not stack:
-                    raise thrown from None
-                continue
+                if stack and not isinstance(error, INTERRUPTS):
+                    continue
+                raise _uncaught(thrown) from None
+            finally:
+                if RAISED and (arbitrary := RAISED.pop(get_ident(), None)):
+                    raise ValueError(arbitrary).with_traceback(arbitrary.__traceback__) from None
             thrown = None
             if number == RETURNED:
                 continue
@@ -144,19 +163,22 @@ class Interpreter:
         cells = [CellType(given[name]) if name in given else CellType() for name in shared]
         return subroutine, entry, [given.get(name, UNSET) for name in entry.names], cells
 
-    def _thaw(self, state: ProgramState) -> tuple[Me, list[Frame], Thawer]:
+    def _thaw(
+        self, state: ProgramState, order: Order | None = None
+    ) -> tuple[Me, list[Frame], Thawer]:
         me, stack, layout = Me(), [], read_layout(state[LAYOUT])
-        thawer = Thawer(self.algorithm, me)
+        thawer = Thawer(self.algorithm, me, self.constants.by_name, order)
         values = thawer.thaw_all(state[VALUES:])
         for position, name in enumerate(layout.me):
             setattr(me, name, values[position])
         end = len(layout.me)
         for function, number, _, names in layout.frames:
+            first, end = end, end + len(names)
             if function == MADE:
-                function, end = values[end], end + 1
+                function, first = values[first], first + 1
             subroutine = self._subroutines.get(function) or self.subroutine(function)
             place = subroutine.routine.places[number]
-            first, middle, end = end, end + len(place.names), end + len(names)
+            middle = first + len(place.names)
             cells = values[middle:end]
             if cells:
                 cells = [CellType() if cell is UNSET else cell for cell in cells]
@@ -204,7 +226,7 @@ class Interpreter:
             else:
                 raise FaultError(_not_a_request(request))
         except FaultError as fault:
-            raise self.refuse(stack, str(fault)) from None
+            raise self.refuse(stack, str(fault).replace("; return a", "; use a")) from None
         if idle and not freezer.seen.keys().isdisjoint(idle):  # an inner function still has one
             return self._freeze(me, stack, request, freezer.seen)
         state = ProgramState((sys.intern(layout), *chance.as_integer_ratio(), *frozen))
@@ -213,9 +235,7 @@ class Interpreter:
     def _culprit(self, me: Me, layout: str, values: list[Any]) -> str:
         """Words for the first of the values that cannot be frozen."""
         freezer, (own, frames) = Freezer(self.constants, self.algorithm, me), read_layout(layout)
-        names = [f"me.{name}" for name in own]
-        for frame in frames:
-            names += [MADE, *frame.names] if frame.function == MADE else frame.names
+        names = [f"me.{name}" for name in own] + [name for f in frames for name in f.names]
         for name, value in zip(names, values, strict=True):
             try:
                 freezer.freeze(value)
@@ -257,7 +277,23 @@ def plain_call(call: Call) -> tuple[FunctionType, tuple[Any, ...], dict[str, Any
     return function, arguments, keywords
 
 
-def _as_raised_by_a_generator(error: Exception) -> Exception:
+def _meaning(reached: ProgramState | Choosing) -> Hashable:
+    """The identity of a situation, apart from the order of its options."""
+    if isinstance(reached, ProgramState):
+        return fingerprint(reached)
+    options = reached.options[type(reached.options) is Frozen :]
+    weighted = zip(map(fingerprint, options), reached.chances or [None] * len(options), strict=True)
+    return fingerprint(reached.state), frozenset(Counter(weighted).items())
+
+
+def _uncaught(error: BaseException) -> BaseException:
+    """An exception that leaves the program, as one that is reported with its line."""
+    if isinstance(error, (Exception, *INTERRUPTS)):
+        return error
+    return RuntimeError(f"nothing catches {error!r}").with_traceback(error.__traceback__)
+
+
+def _as_raised_by_a_generator(error: BaseException) -> BaseException:
     if not isinstance(error, StopIteration):
         return error
     return RuntimeError("generator raised StopIteration").with_traceback(error.__traceback__)

@@ -26,15 +26,18 @@ from models.programs.syntax import (
 Block = list[ast.stmt]
 Slot = tuple[ast.AST, str, int | None]
 """Where an operand stands: a node, one of its fields, and the position if that is a list."""
+_LAZY = ("enumerate", "zip", "reversed", "pairwise", "chain", "cycle", "islice", "zip_longest")
+"""These run over their arguments while the loop runs, and so keep them from round to round."""
 
 
 class Lowering:
     """Lowers the body of one function, whose tree it changes."""
 
-    def __init__(self, file: str, body: Block) -> None:
+    def __init__(self, file: str, body: Block, outer: Sequence[str]) -> None:
+        """`outer` names the variables of enclosing functions, which those may read."""
         self._file = file
         self._numbers = count()
-        self._read = set().union(*map(reads, body))
+        self._read = set(outer).union(*map(reads, body))
         self.titles: dict[str, str] = {}
         """What a state calls the variables that hold the rest of a loop, or an operand."""
         self.body = self._block(body)
@@ -91,7 +94,7 @@ class Lowering:
             only_counts = isinstance(node.target, ast.Name) and node.target.id not in self._read
             if only_counts and ast.unparse(node.iter) in ("count()", "itertools.count()"):
                 node.iter = expression("_bc_run.uncounted(ITEMS)", node, ITEMS=node.iter)
-            items = self._value(self._following_dicts(node.iter), out)
+            items = self._value(self._copyable(node.iter), out)
             template = f"{rest}, {turn} = _bc_run.begin(ITEMS, {only_counts})"
             out += statements(template, node, ITEMS=items)
             head += statements(
@@ -110,8 +113,8 @@ class Lowering:
             loop = statements(template, node, LOOP=loop, ELSE=self._block(node.orelse))
         out += loop
 
-    def _following_dicts(self, items: ast.expr) -> ast.expr:
-        """Let a loop over a dict's values keep the dict, which may change between two rounds."""
+    def _copyable(self, items: ast.expr) -> ast.expr:
+        """What a loop runs over, with stand-ins for the iterators that cannot be in a state."""
         match items:
             case ast.GeneratorExp():
                 raise refusal(
@@ -122,8 +125,14 @@ class Lowering:
                 )
             case ast.Call(ast.Attribute(holder, "items" | "values" as part), [], []):
                 return expression(f"_bc_run.view(HOLDER, {part!r})", items, HOLDER=holder)
-            case ast.Call(ast.Name("enumerate" | "zip")):
-                items.args = [self._following_dicts(argument) for argument in items.args]
+            case ast.Call(function) if ast.unparse(function).removeprefix("itertools.") in _LAZY:
+                items.func = expression("_bc_run.copyable(F)", items, F=function)
+                items.args = [
+                    given
+                    if isinstance(given, ast.Starred)
+                    else expression("_bc_run.members(X)", given, X=self._copyable(given))
+                    for given in items.args
+                ]
         return items
 
     def _try(self, node: ast.Try, out: Block) -> None:
@@ -141,9 +150,13 @@ class Lowering:
         for handler in node.handlers:
             for statement in _bare_raises(handler.body):
                 statement.exc = expression(error, statement)
-            named = statements(f"{handler.name} = {error}", handler) if handler.name else []
+            if name := handler.name:  # Python unsets it at the end of the clause
+                template = f"E = {error}\ntry: BODY\nfinally: E = None; del D"
+                ends = {"E": ast.Store(), "D": ast.Del()}
+                parts = {k: ast.copy_location(ast.Name(name, ends[k]), handler) for k in ends}
+                handler.body = statements(template, handler, BODY=handler.body, **parts)
             note = f"{taken} = {len(clauses)}\n{error} = _bc_caught"
-            clauses.append(named + handler.body)
+            clauses.append(handler.body)
             handler.name, handler.body = "_bc_caught", statements(note, handler)
         final, node.finalbody, node.orelse = node.finalbody, [], statements(f"{taken} = 0", node)
         whole = [node, *self._branches(taken, clauses, node)]
@@ -269,8 +282,9 @@ class Lowering:
 
     def _kept(self, node: ast.expr, out: Block, *, is_spread: bool = False) -> ast.expr:
         """Evaluate the node now, and return an expression that has this value later."""
-        if isinstance(node, ast.Constant) or ast.unparse(node) == "_bc_run.call":
-            return node
+        match node:
+            case ast.Constant() | ast.Attribute(ast.Name("_bc_run")):
+                return node
         if isinstance(node, ast.Starred):
             node.value = self._kept(expression("(*X,)", node, X=node.value), out)
             return node

@@ -2,9 +2,9 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from fractions import Fraction
-from functools import partial, update_wrapper
+from functools import cached_property, partial, update_wrapper
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -13,7 +13,9 @@ from models.base.errors import DefinitionError
 from models.base.faults import place_of
 from models.base.values import fingerprint
 from models.core.automaton import Observation, Status
+from models.core.declarations import declared
 from models.programs.chances import EndlessError, Web, ends_of
+from models.programs.constants import PLAIN
 from models.programs.interpreter import Choosing, Interpreter, plain_call
 from models.programs.runtime import call
 from models.programs.source import refusal, remember, text_of
@@ -82,8 +84,24 @@ class Machine:
         numerator: int = state[NUMERATOR]
         return numerator if state[DENOMINATOR] == 1 else Fraction(numerator, state[DENOMINATOR])
 
+    def own_inputs(self, inputs: dict[str, Any]) -> dict[str, Any]:
+        """The objects that the algorithm lists, in place of copies, which `is` would tell apart."""
+        return {
+            name: v if type(v) in PLAIN else self._offered.get((name, fingerprint(v)), v)
+            for name, v in inputs.items()
+        }
+
+    @cached_property
+    def _offered(self) -> dict[Hashable, Any]:
+        offered = declared(self.algorithm).inputs
+        if not isinstance(offered, Mapping):
+            return {}
+        asked = offered.keys() & self.start.__signature__.parameters.keys()
+        listed = (name for name in asked if not isinstance(offered[name], range))
+        return {(name, fingerprint(v)): v for name in listed for v in offered[name]}
+
     def _start(self, **inputs: Any) -> Any:
-        return self._settled(self.interpreter.begin(inputs))
+        return self._settled(self.interpreter.begin(self.own_inputs(inputs)))
 
     def _step(self, state: ProgramState, observation: Observation) -> Any:
         return self._settled(self.interpreter.observe(state, observation))

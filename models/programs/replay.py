@@ -4,13 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from models.base.errors import DefinitionError, FaultError
+from models.base.errors import DefinitionError
 from models.base.faults import guarded, place_of
-from models.base.values import fingerprint, quote
+from models.base.values import fingerprint, identity, quote
 from models.core.answers import probability
 from models.core.automaton import Observation
 from models.graphs.graph import Graph
 from models.programs.actions import Choice, Me, Round
+from models.programs.constants import Constant
+from models.programs.freezing import Frozen
 from models.programs.interpreter import Choosing
 from models.programs.machine import Machine, Way
 from models.programs.states import LAYOUT, VALUES, ProgramState, read_layout
@@ -62,7 +64,7 @@ class RealNode:
     """One node that runs the real generator."""
 
     def __init__(self, machine: Machine, inputs: dict[str, Any]) -> None:
-        self._machine, self._inputs, self._me = machine, inputs, Me()
+        self._machine, self._inputs, self._me = machine, machine.own_inputs(inputs), Me()
 
     def follow(self, first: ProgramState, moves: Iterable[Move]) -> None:
         """Wake in this state and make these moves, with the choices that lead to each state."""
@@ -82,13 +84,21 @@ class RealNode:
         for way in _steps(self._machine.explore(first)[1][fingerprint(state)]):
             if not isinstance(request, Choice):
                 raise self._differs(state, f"yields {quote(request)} in place of a choice")
-            request = self._send(_option(request, way))
+            request = self._send(self._option(request, way))
         if not isinstance(request, Round):
             raise self._differs(state, "has a further choice to make")
         if probability(request.chance) != self._machine.beep(state):
             raise self._differs(state, f"beeps with probability {request.chance}")
         if _me_of(self._machine.interpreter.halted(self._me)) != _me_of(state):
             raise self._differs(state, f"has other attributes of `me`: {quote(vars(self._me))}")
+
+    def _option(self, request: Choice, way: Way) -> Any:
+        """The option that the translation chose. A list made from a set may have it elsewhere."""
+        options, _ = request.weighted()
+        choosing: Any = way.before and way.before.reached
+        wanted = identity(self._machine.interpreter.options(choosing)[way.position])
+        in_place = options[min(way.position, len(options) - 1)]
+        return next((o for o in (in_place, *options) if identity(o) == wanted), in_place)
 
     def _send(self, value: Any) -> Any:
         try:
@@ -107,7 +117,19 @@ class RealNode:
 
 def _me_of(state: ProgramState) -> Any:
     names = read_layout(state[LAYOUT]).me
-    return names, fingerprint(state[VALUES : VALUES + len(names)])
+    return names, [_likeness(value) for value in state[VALUES : VALUES + len(names)]]
+
+
+def _likeness(frozen: Any) -> Any:
+    """The identity of a frozen value, without what the translation may have differently."""
+    match frozen:
+        case Frozen(("set" | "frozenset" as word, _, *items)):  # its past
+            return word, *map(_likeness, items)
+        case Frozen(("function", Constant(name), *parts)):  # it has its own copy of the code
+            return name.rstrip("'"), *map(_likeness, parts)
+        case Frozen():
+            return tuple(map(_likeness, frozen))
+    return fingerprint(frozen)
 
 
 def _steps(way: Way) -> list[Way]:
@@ -116,19 +138,6 @@ def _steps(way: Way) -> list[Way]:
         steps.append(way)
         way = way.before
     return steps[::-1]
-
-
-def _option(request: Choice, way: Way) -> Any:
-    """The option that the translation chose. A list made from a set may have it elsewhere."""
-    options, _ = request.weighted()
-    choosing: Any = way.before and way.before.reached
-    if type(choosing.options) is tuple:
-        wanted = fingerprint(choosing.options[way.position])
-        for option in options:
-            with suppress(FaultError):
-                if fingerprint(option) == wanted:
-                    return option
-    return options[min(way.position, len(options) - 1)]
 
 
 def _states(answer: Any) -> Iterator[ProgramState]:

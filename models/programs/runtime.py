@@ -2,10 +2,13 @@
 
 from builtins import locals as locals
 from collections import OrderedDict
-from collections.abc import Callable
-from enum import IntEnum
-from itertools import count, repeat
+from collections.abc import Callable, Iterable
+from enum import EnumType, Flag, IntEnum
+from itertools import count, pairwise, repeat
 from typing import Any
+
+from models.base.watchdog import Overdue
+from models.programs.sets import ArbitraryError, is_ascending
 
 
 class Known(IntEnum):
@@ -18,15 +21,13 @@ class Known(IntEnum):
 
 UNSET, SELF, ME = Known
 Unbound = NameError
+INTERRUPTS = KeyboardInterrupt, Overdue, ArbitraryError
+"""These come from outside the program, so none of its `except` clauses may catch them."""
 
 
 def values_of(names: tuple[str, ...], variables: dict[str, Any]) -> list[Any]:
     """For a yield at which some live variable has no value yet."""
     return [variables.get(name, UNSET) for name in names]
-
-
-class ArbitraryError(BaseException):
-    """The program depends on the order of a set. Its own `except Exception` must not hide that."""
 
 
 class Call(tuple[Any, tuple[Any, ...], dict[str, Any]]):
@@ -50,12 +51,13 @@ def begin(items: Any, only_counts: bool) -> tuple[Any, int | None]:
     if type(items) is range and items.step == 1:
         shift = items.stop if only_counts else 0
         return items.stop - shift, items.start - shift
+    items = members(items)
     if isinstance(items, set | frozenset):
-        # A set that has held only numbers below 8 lists them in ascending order.
-        is_small = all(type(item) in (int, bool) and 0 <= item < 8 for item in items)
-        if not (only_counts or is_small or len(items) < 2):
+        if not (only_counts or len(items) < 2 or is_ascending(items)):
             raise ArbitraryError("the order of a set is left open by Python; use sorted(…)")
-        items = tuple(sorted(items) if is_small else items)
+        if isinstance(items, set):
+            return DictLoop(items, "turns" if only_counts else "keys"), None
+        items = tuple(items)
     if type(items) in _SLICED:
         return (0, -len(items)) if only_counts else (items, None)
     return DictLoop(items, "keys") if type(items) is dict else iter(items), None
@@ -66,7 +68,7 @@ def advance(rest: Any, turn: int | None) -> tuple[Any, Any, int | None]:
     if turn is not None:
         return (turn, rest, turn + 1) if turn < rest else _ENDED
     if type(rest) in _SLICED:
-        return (rest[0], rest[1:], None) if rest else _ENDED
+        return (rest[0], rest[1:] or (), None) if rest else _ENDED
     for item in rest:
         return item, rest, None
     return _ENDED
@@ -75,6 +77,31 @@ def advance(rest: Any, turn: int | None) -> tuple[Any, Any, int | None]:
 def uncounted(items: Any) -> Any:
     """For a loop over a new counter whose numbers are never read: one that keeps no number."""
     return repeat(None) if type(items) is count else items
+
+
+def members(items: Any) -> Any:
+    """An enum's members as a tuple, since Python lists them with a generator."""
+    return tuple(items) if isinstance(items, EnumType | Flag) else items
+
+
+def copyable(function: Any) -> Any:
+    """The function that is called as `pairwise` at the head of a loop."""
+    return Pairs if function is pairwise else function
+
+
+class Pairs:
+    """As `itertools.pairwise`, which cannot be copied."""
+
+    def __init__(self, items: Iterable[Any]) -> None:
+        self.items, self.last = iter(items), UNSET
+
+    def __iter__(self) -> "Pairs":
+        return self
+
+    def __next__(self) -> tuple[Any, Any]:
+        first = next(self.items) if self.last is UNSET else self.last
+        self.last = next(self.items)
+        return first, self.last
 
 
 def view(holder: Any, part: str) -> Any:
@@ -86,21 +113,27 @@ def view(holder: Any, part: str) -> Any:
 
 
 class DictLoop:
-    """An iterator over a dict. Python's own does not tell which dict it belongs to."""
+    """An iterator over a dict or a set. Python's own does not tell which one it belongs to."""
 
-    def __init__(self, holder: dict[Any, Any], part: str) -> None:
-        self.holder, self.part, self.size, self.keys = holder, part, len(holder), tuple(holder)
+    def __init__(self, holder: Any, part: str) -> None:
+        self.holder, self.part, self.size = holder, part, len(holder)
+        self.keys = (None,) * self.size if part == "turns" else tuple(holder)
 
     def __iter__(self) -> "DictLoop":
         return self
 
+    def __reversed__(self) -> "DictLoop":
+        self.keys = self.keys[::-1]
+        return self
+
     def __next__(self) -> Any:
         if len(self.holder) != self.size:
-            raise RuntimeError("dictionary changed size during iteration")
+            raise RuntimeError("a dict or set changed size during iteration")
         if not self.keys:
             raise StopIteration
         key, self.keys = self.keys[0], self.keys[1:]
-        if key not in self.holder:
-            raise RuntimeError("dictionary keys changed during iteration")
-        value = self.holder[key]
-        return {"keys": key, "values": value, "items": (key, value)}[self.part]
+        if self.part != "turns" and key not in self.holder:
+            raise RuntimeError("the keys of a dict or set changed during iteration")
+        if self.part == "items":
+            return key, self.holder[key]
+        return self.holder[key] if self.part == "values" else key

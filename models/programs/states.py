@@ -45,11 +45,11 @@ class Layout(NamedTuple):
 def read_layout(text: str) -> Layout:
     """A layout is written as lines: the attributes of `me`, and then one for each frame."""
     me, *frames = text.split("\n")
-    parts = (frame.split("\t") for frame in frames)
-    return Layout(
-        me.split("\t") if me else [],
-        [FrameLayout(name, int(number), int(line), names) for name, number, line, *names in parts],
-    )
+    layout = Layout(me.split("\t") if me else [], [])
+    for function, number, line, *names in (frame.split("\t") for frame in frames):
+        names = [MADE, *names] if function == MADE else names
+        layout.frames.append(FrameLayout(function, int(number), int(line), names))
+    return layout
 
 
 class ProgramState(tuple[Any, ...]):
@@ -106,15 +106,14 @@ def variables_of(state: ProgramState) -> dict[str, str]:
     layout, values = read_layout(state[LAYOUT]), _thawed(state)
     found = {f"me.{name}": _text(next(values)) for name in layout.me}
     for frame in layout.frames:
-        names = [MADE, *frame.names] if frame.function == MADE else frame.names
-        for name, text in _shown({name: next(values) for name in names}):
+        for name, text in _shown({name: next(values) for name in frame.names}):
             while found.setdefault(name, text) != text:
                 name += "′"
     return found
 
 
 def _thawed(state: ProgramState) -> Iterator[Any]:
-    return map(Thawer(UNSET, UNSET, set).thaw, state[VALUES:])
+    return map(Thawer(UNSET, UNSET, {}).thaw, state[VALUES:])
 
 
 def _shown(variables: dict[str, Any]) -> Iterator[tuple[str, str]]:

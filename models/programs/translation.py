@@ -41,6 +41,10 @@ _REFUSED: dict[type, str] = {
     ast.AsyncFunctionDef: "a program cannot use `async`; write a generator",
     ast.TryStar: "a program cannot use `except*`; write `except`",
 }
+_UNKEPT = dict.fromkeys(
+    ("__context__", "__traceback__", "exc_info"),
+    "a program keeps no history of exceptions; write `except … as error` and `raise … from error`",
+)
 
 
 class Place(NamedTuple):
@@ -82,7 +86,7 @@ class Routine:
             if isinstance(part, ast.For) and has_yield(*part.body)
         ]
         """The name and line of each call whose result a loop with a `yield` runs over."""
-        lowering = Lowering(self.file, node.body)
+        lowering = Lowering(self.file, node.body, code.co_freevars)
         self._body, self._titles = lowering.body, lowering.titles
         inner = [captured_by(part) for part in own if isinstance(part, FUNCTIONS)]
         inner += [
@@ -95,10 +99,9 @@ class Routine:
         liveness = Liveness(self._body)
         waits = [part for part in own_nodes(*self._body) if part in liveness.at_yield]
         self._numbers = {part: number for number, part in enumerate(waits, 1)}
-        self.places = [self._place(0, node.lineno, liveness.at_entry)] + [
-            self._place(self._numbers[part], part.lineno, live)
-            for part, live in sorted(liveness.at_yield.items(), key=lambda p: self._numbers[p[0]])
-        ]
+        self.places = [self._place(0, node.lineno, liveness.at_entry)]
+        for part, number in self._numbers.items():
+            self.places.append(self._place(number, part.lineno, liveness.at_yield[part]))
         self.code = self._compile()
         """The code of `resume`."""
 
@@ -152,7 +155,7 @@ class Routine:
         outer = ", ".join((*self._original.co_freevars, *self.shared))
         tree = statements(
             f"def outer({outer}):\n"
-            "    def resume(_bc_at, _bc_values, _bc_sent, _bc_thrown, _bc_run):\n"
+            "    def _bc_resume(_bc_at, _bc_values, _bc_sent, _bc_thrown, _bc_run):\n"
             f"        {'nonlocal ' + outer if outer else 'pass'}\n"
             "        _bc_turns = 0\n        RESTORE\n        BODY\n"
             f"        return {RETURNED}, None, None",
@@ -211,7 +214,7 @@ class Routine:
         return statements(
             "if not _bc_at:\n"
             f"    _bc_request, _bc_at = REQUEST, {number}\n"
-            f"    try: return _bc_at, _bc_request, [{', '.join(names)}]\n"
+            "    try: return _bc_at, _bc_request, LIVE\n"
             "    except _bc_run.Unbound:\n"
             f"        return _bc_at, _bc_request, _bc_run.values_of({names}, _bc_run.locals())\n"
             f"if _bc_at == {number}:\n"
@@ -220,6 +223,7 @@ class Routine:
             node,
             REQUEST=node.value.value,
             TARGET=node.targets[0],
+            LIVE=expression(f"[{', '.join(names)}]", node),
         )
 
 
@@ -231,6 +235,10 @@ def _callee(node: ast.expr, holders: tuple[str, ...] = ()) -> str:
         case ast.Call(ast.Attribute(holder, name)):
             return name if not holders or getattr(holder, "id", "") in holders else ""
     return ""
+
+
+def _may_catch_all(handler: ast.ExceptHandler) -> bool:
+    return handler.type is None or "BaseException" in ast.unparse(handler.type)
 
 
 _ROUTINES: dict[tuple[CodeType, str], Routine] = {}
@@ -269,6 +277,8 @@ class _Normalizer(ast.NodeTransformer):
             type(node), ["name"] if isinstance(node, ast.FunctionDef) else []
         ):
             name = getattr(node, field)
+            if name.startswith(RESERVED) or name in _UNKEPT:
+                raise refusal(self._file, node.lineno, _UNKEPT.get(name, f"rename {name}"))
             if self._owner and name.startswith("__") and not name.endswith("__"):
                 setattr(node, field, f"_{self._owner}{name}")
         self.generic_visit(node)
@@ -280,6 +290,9 @@ class _Normalizer(ast.NodeTransformer):
                 raise refusal(self._file, node.lineno, message)
             case ast.Name("UnboundLocalError"):  # a shared variable raises only its base class
                 raise refusal(self._file, node.lineno, "write NameError for UnboundLocalError")
+            case ast.Try(handlers=handlers) if any(map(_may_catch_all, handlers)):
+                guard: Any = statements("try: pass\nexcept _bc_run.INTERRUPTS: raise", node)[0]
+                node.handlers = guard.handlers + handlers
             case ast.Nonlocal() | ast.AnnAssign(value=None):
                 return ast.copy_location(ast.Pass(), node)
             case ast.AnnAssign():

@@ -10,13 +10,14 @@ ends. Without random steps a vector is just a pair of states. All arithmetic is 
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterator
+from enum import Enum
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from models.base.budget import poll
-from models.base.errors import FaultError, LimitError
-from models.base.values import canonical_key, fingerprint, identity
+from models.base.errors import LimitError
+from models.base.values import canonical_key, identity
 from models.core.automaton import Observation
 from models.core.table import Table
 from models.programs.replay import replay_node
@@ -91,7 +92,8 @@ class Search:
         poll()
         parts: dict[Hashable, Vector] = defaultdict(dict)
         for key, chance in life.vector.items():
-            parts[_likeness(self._shown(key))][key] = chance
+            status, output = self._shown(key)
+            parts[status, _by_names(identity(output))][key] = chance
         unequal = [part for part in parts.values() if _total(part, 0) != _total(part, 1)]
         if unequal:
             shown = tuple((self._shown(min(p)), _total(p, 0), _total(p, 1)) for p in unequal)
@@ -179,10 +181,11 @@ def _normalized(vector: Vector) -> Vector:
     return {key: chance / total for key, chance in vector.items()}
 
 
-def _likeness(shown: Shown) -> Hashable:
-    """Two files may each define an enum or a named tuple, so types count by their names."""
-    try:
-        fingerprint(shown.output)
-    except FaultError:
-        return shown.status, identity(shown.output)
-    return shown.status, canonical_key(shown.output)
+def _by_names(key: Any) -> Hashable:
+    """An output's identity with names for its types, since two files may each define one."""
+    if isinstance(key, type):
+        return key.__name__
+    if type(key) in (tuple, frozenset):
+        named: Hashable = type(key)(map(_by_names, key))
+        return named
+    return canonical_key(key) if isinstance(key, Enum) else key

@@ -173,6 +173,107 @@ CASES = {
             value = 1 // 0
         me.output = value
     """,
+    "an empty range": """
+        window = range(4)
+        while window:
+            middle = len(window) // 2
+            window = window[middle + 1 :] if (yield listen()).heard else window[:middle]
+        yield listen()
+        me.output = window.start
+    """,
+    "a loop variable that only the enclosing function reads": """
+        slot = None
+        def wait():
+            nonlocal slot
+            for slot in range(3):
+                if (yield listen()).heard:
+                    return
+        yield from wait()
+        me.output = slot
+    """,
+    "attributes beside the fields or items": """
+        heard = yield from self.quiet()
+        def function(): pass
+        kept = [Hidden(heard), Tagged(heard), Bits(1, heard), Pair(1, 2), collections.Counter()]
+        kept += [function]
+        for holder in kept[3:]:
+            holder.tag = heard
+        logged = Logged()
+        for _ in range(2):
+            logged.log.append((yield from self.quiet()))
+        me.output = [holder.tag for holder in kept], logged.log, kept[2] + 1
+    """,
+    "records that only `is` tells apart": """
+        token, phase = (yield choose(TOKENS)), (yield choose(PHASES))
+        first = Phase(Phase(1))
+        second = first.length if (yield listen()).heard else Phase(1)
+        yield listen()
+        me.output = token == TOKENS[0], phase is PHASES[0], second is first.length
+    """,
+    "a long chain of records that ends in a constant": """
+        chain = PHASES[0]
+        for _ in range(25):
+            chain = Phase(chain)
+        yield listen()
+        me.output = chain
+    """,
+    "the cause of an exception, and the end of its name": """
+        error = 5
+        try:
+            if (yield listen()).heard:
+                raise ValueError from (yield choose([KeyError, IndexError]))
+        except ValueError as error:
+            yield listen()
+            me.cause = repr(error.__cause__)
+        try:
+            me.output = error
+        except NameError:
+            me.output = "unset"
+    """,
+    "a BaseException, and a bare except": """
+        def hear():
+            if (yield listen()).heard:
+                raise Restart
+        try:
+            yield from hear()
+        except Restart:
+            me.first = 1
+        try:
+            yield from hear()
+        except:
+            me.output = yield listen()
+    """,
+    "names that the translation uses": """
+        TARGET, REQUEST, BODY, LIVE = 1, 2, 3, 4
+        try:
+            raise Heard((yield from resume()))
+        except Heard as E:
+            yield listen()
+            me.output = TARGET, REQUEST, BODY, LIVE, E.round
+    """,
+    "loops over enums, pairs and reversed dicts": """
+        for kind in Kind:
+            me.last = kind, (yield listen())
+        for i, (a, b) in enumerate(zip(reversed(Kind), itertools.cycle(Kind))):
+            me.last = i, a, b, (yield listen())
+        for pair in zip(itertools.combinations("abc", 2), itertools.pairwise(range(9))):
+            me.last = pair, (yield listen())
+        chances = {"a": 0, "b": 0}
+        for chance in reversed(chances.values()):
+            chances["a"] = int((yield beep(chance)).heard)
+    """,
+    "sets whose order does not matter, or is sure": """
+        names, small, groups = {"a", "b", "c"}, {5, 2}, {Phase(frozenset([0, 8]))}
+        yield listen()
+        me.rest = names - {"a"}, sorted(names), list(small), len(groups), frozenset(names)
+        yield listen()
+        try:
+            for slot in small:
+                if (yield listen()).heard:
+                    small.discard(slot)
+        except RuntimeError:
+            me.output = "changed"
+    """,
     "a decorated subroutine": """
         me.output = yield from self.twice(1)
     """,
@@ -196,7 +297,32 @@ MEMBERS = """
         return (yield beep(chance)).heard
 """
 AROUND = """
-    MARKER = object()
+    import enum
+    MARKER, Kind = object(), enum.Enum("Kind", "RED GREEN")
+    class Restart(BaseException): pass
+    def resume():
+        return (yield listen()).heard
+    @dataclasses.dataclass(frozen=True)
+    class Phase:
+        length: object = 2
+    @dataclasses.dataclass(frozen=True, eq=False)
+    class Token: pass
+    TOKENS, PHASES = (Token(), Token()), (Phase(), Phase())
+    @dataclasses.dataclass(frozen=True)
+    class Hidden:
+        given: dataclasses.InitVar[int]
+        def __post_init__(self, given): object.__setattr__(self, "tag", given)
+    @dataclasses.dataclass(frozen=True)
+    class Logged:
+        def __post_init__(self): object.__setattr__(self, "log", [])
+    class Tagged(Phase):
+        def __init__(self, tag): self.tag = tag
+    class Pair(collections.namedtuple("Pair", "a b")): pass
+    class Bits(int):
+        def __new__(cls, value, tag):
+            made = super().__new__(cls, value)
+            made.tag = tag
+            return made
     class Heard(Exception):
         def __init__(self, round):
             super().__init__("heard", round)

@@ -11,6 +11,8 @@ from fractions import Fraction
 import pytest
 
 from beepcheck import DefinitionError, Setting, bmc, exact, model, replay, risk, run, same, sweep
+from models.core.automaton import Observation
+from models.programs.replay import replay_on_generator
 from tests.models.programs.writing import HEAD, program_from
 from tests.support import ROOT, command
 
@@ -65,6 +67,38 @@ def test_a_trace_is_stored_and_replayed(tmp_path):
     trace = bmc(ELECTION, nodes=2, properties="one-leader").trace
     trace.save(tmp_path / "tie.json")
     assert str(replay(tmp_path / "tie.json")) == str(trace)
+
+
+ROLES = f"""{HEAD}
+Role = collections.namedtuple("Role", "rank")
+FIRST, SECOND = Role(1), Role(2)
+
+class Roles:
+    inputs = {{"role": (FIRST, SECOND)}}
+    goal = after(lambda node: node.output is not None)
+    properties = (Property(name="never", conclusion=after(lambda node: not node.output)),)
+
+    def program(self, me, role):
+        for _ in range(3):
+            yield listen()
+        me.output = role is SECOND
+"""
+
+
+def test_a_constant_stays_itself_in_a_copied_state_or_input(tmp_path, monkeypatch):
+    (tmp_path / "roles_program.py").write_text(ROLES)
+    monkeypatch.syspath_prepend(tmp_path)
+    roles = importlib.import_module("roles_program")
+    trace = bmc(roles.Roles, nodes=1, depth=3, properties="never").trace
+    trace.save(tmp_path / "roles.json")
+    copied = pickle.loads(pickle.dumps(trace))
+    assert str(replay(tmp_path / "roles.json")) == str(copied) == str(trace)
+    replay_on_generator(copied.table, copied.graph, copied.steps())
+    machine = trace.table.machine
+    state = machine.start(role=roles.SECOND)
+    for _ in range(3):
+        state = machine.step(pickle.loads(pickle.dumps(state)), Observation.SILENCE)
+    assert state.output is True
 
 
 def test_a_package_whose_subroutines_are_in_another_module(tmp_path, monkeypatch):

@@ -36,6 +36,7 @@ def outputs_at_start(body):
     [
         ("for _ in range(5):\n    unused = yield listen()", 5 + 1),
         ("for _ in itertools.count():\n    yield beep()", 1),
+        ("for i in range(0, (yield choose([3, 4])), 2):\n    yield beep(i > 0)", 2 + 1),
         ("for i in range(3):\n    yield beep(i % 2)\nyield listen()", 3 + 1 + 1),
         ("for _ in range((yield choose(range(1, 9)))):\n    yield listen()", 8 + 1),
         ("for x in (yield choose(['ac', 'bc'])):\n    yield beep(x == 'c')", 1 + 1 + 1),
@@ -121,6 +122,8 @@ REFUSED_WHEN_LOADED = [
     ("yield listen()\nprint(locals())", 8, "cannot call locals()"),
     ("yield listen()\nbeep()", 8, "write `yield beep(…)`"),
     ("yield listen()\nself.sub()", 8, "write `yield from` before it"),
+    ("_bc_at = yield listen()", 7, "rename _bc_at"),
+    ("yield listen()\nme.x = KeyError().__context__", 8, "no history of exceptions"),
     ("me.output = 1", 6, "has no `yield`"),
     ("yield listen()\nif False: yield from self.bad()", 12, "inside `with`"),
 ]
@@ -144,7 +147,7 @@ REFUSED_WHEN_RUN = [
     ("yield listen", 7, "with the parentheses"),
     ("yield 1", 7, "not 1"),
     ("yield beep(2)", 7, "outside [0, 1]"),
-    ("yield beep(0.1)", 7, "not an exact probability"),
+    ("yield beep(0.1)", 7, "not an exact probability; use a Fraction"),
     ("yield choose([])", 7, "no options"),
     ("yield choose(range(2**64))", 7, "limited to 1,000,000 options"),
     ("yield choose({1: 0.5})", 7, "add up to 1/2"),
@@ -154,6 +157,14 @@ REFUSED_WHEN_RUN = [
     ("s = frozenset([8, 1])\nyield listen()\nfor x in s: yield beep(x % 2)", 9, "use sorted"),
     ("for i, x in enumerate({1, 2}):\n    yield listen()", 8, "use sorted"),
     ("s = {1, 2}\nyield listen()\nme.x = s.pop()", 9, "use min"),
+    ("try:\n    for x in {10, 20}: yield beep(x > 10)\nexcept: pass", 8, "use sorted"),
+    ("s = {1, 2}\nyield listen()\ntry: s.pop()\nfinally: return", 9, "use min"),
+    ("s = {8, 0}\nyield listen()\nme.x = next(iter(s))", 8, "order of a set"),
+    ("s = {8, 0}\nyield listen()\nme.x = next(iter(set(s)))", 8, "order of a set"),
+    ("s = {8, 0, 1, 2}\nyield listen()\nme.x = list(s - {8})[1]", 8, "order of a set"),
+    ("s = (frozenset('abc'),)\nyield listen()\nme.x = list(s[0])[1]", 8, "order of a set"),
+    ("p = itertools.pairwise('abc')\nyield listen()\nnext(p)", 8, "with list(…)"),
+    ("raise BaseException\nyield listen()", 7, "nothing catches BaseException()"),
     ("yield from self.sub(1)", 7, "TypeError: sub() takes 1 positional"),
     ("if (yield listen()).heard:\n    1 / 0", 8, "ZeroDivisionError"),
     ("import random\nyield listen()\nme.x = random.random() < 1e-9", 6, "own random numbers"),
@@ -171,6 +182,24 @@ def test_what_cannot_be_translated_is_refused_when_it_is_loaded(body, line, advi
 def test_a_fault_names_its_line(body, line, advice):
     with pytest.raises(DefinitionError, match=f"line {line}: .*{re.escape(advice)}"):
         table_of(program_from(body, MEMBERS))
+
+
+def test_a_bare_except_does_not_swallow_an_interrupt():
+    with pytest.raises(KeyboardInterrupt):
+        Machine(program_from("try: raise KeyboardInterrupt\nexcept: yield listen()")).start()
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "me.rule = lambda o: o.heard\nme.rule((yield listen()))\nme.output = 1",
+        "me.s = set('abc')\nyield listen()\nme.x = yield choose(list(me.s))\nme.output = 1",
+    ],
+)
+def test_a_true_counterexample_passes_the_replay(body):
+    never = 'properties = (Property(name="never", conclusion=after(lambda n: n.output != 1)),)'
+    found = bmc(program_from(body, never), nodes=1, depth=2, properties="never")
+    assert found["never"].verdict == "violated"
 
 
 def test_a_program_without_its_text_is_refused():

@@ -64,6 +64,22 @@ def test_outputs_are_compared_with_their_types_and_chances():
         result.assert_ok()
 
 
+def test_outputs_of_two_files_agree_by_name_and_in_every_attribute():
+    outside = """
+        import enum
+        Kind = enum.Enum("Kind", "RED")
+        @dataclasses.dataclass(frozen=True)
+        class Vote:
+            kind: Kind
+            def __post_init__(self): object.__setattr__(self, "weight", {})
+    """
+    one, again, two = (
+        program_from("yield listen()\nme.output = Vote(Kind.RED)", "", outside.format(weight))
+        for weight in (1, 1, 2)
+    )
+    assert (same(one, again).verdict, same(one, two).verdict) == ("same", "different")
+
+
 def test_every_input_and_every_round_of_waking_is_tried():
     def reading(test):
         return algorithm_from(f"def program(self, me, id, degree):\n    yield beep({test})")
