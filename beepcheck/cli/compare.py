@@ -9,7 +9,7 @@ from beepcheck.cli.shell import Parser, note, print_json, run_command
 from beepcheck.cli.sweep import models_from
 from beepcheck.show.compare import describe, heading
 from models.algorithms import SHIPPED
-from models.base.errors import Exit
+from models.base.errors import Exit, InputError
 from simulate.compare.measurements import FAMILY, MAX_ROUNDS, SIZES, TRIALS, compare
 
 
@@ -39,8 +39,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _compare(options: Namespace) -> int:
+    names = options.algo or list(SHIPPED)
+    try:  # a value with a comma, such as a text, stays whole if its parameter takes it so
+        models = models_from(options, names, split=False)
+    except InputError:
+        models = models_from(options, names)
     comparison = compare(
-        models_from(options, options.algo or list(SHIPPED)),
+        models,
         families=options.family,
         sizes=shared.parse_sizes("--sizes", options.sizes),
         inputs=shared.inputs_from(options),

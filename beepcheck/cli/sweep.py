@@ -89,9 +89,10 @@ def _show(result: SweepResult, options: Namespace, format: str) -> None:
         warn(f"{result.unfinished:,} trials were cut off; see --max-rounds")
 
 
-def models_from(options: Namespace, names: list[str]) -> list[Model]:
+def models_from(options: Namespace, names: list[str], *, split: bool = True) -> list[Model]:
     """Give each algorithm at each noise, with each combination of values for its parameters."""
-    values = {key: split_values(text) for key, text in shared.parse_params(options.param).items()}
+    given = shared.parse_params(options.param)
+    values = {key: split_values(text) if split else [text] for key, text in given.items()}
     models: list[Model] = []
     known: set[str] = set()
     for name in names:

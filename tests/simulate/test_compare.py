@@ -1,6 +1,6 @@
 from simulate.compare import compare
 from tests.simulate.test_sweep_quantities import Wait
-from tests.support import command, refusal
+from tests.support import ROOT, command, refusal
 
 
 def test_assumptions_conflicts_and_recovery_are_told_apart():
@@ -35,3 +35,11 @@ def test_inputs_go_to_the_algorithms_that_ask_for_them():
     assert 7 <= found.rows[0].rounds.value <= 8
     assert "the input delay" in found.rows[0].assumes
     assert "The input delay is 5, 1, 1." in " ".join(str(found).split())
+
+
+def test_a_value_with_a_comma_is_split_only_if_its_parameter_cannot_take_it(tmp_path):
+    source = (ROOT / "examples" / "consensus.py").read_text()
+    (tmp_path / "a.py").write_text(source.replace("= 2\n", "= 2\n    note: str = ''\n", 1))
+    line = f"simulate.compare --algo {tmp_path}/a.py:Consensus --sizes 2 --trials 2 --json --param"
+    assert '"note": "a,b"' in command(line, "note=a,b").out
+    assert '"repeats": 3' in command(line, "repeats=1,3").out
