@@ -72,12 +72,14 @@ def play(
     report: Report = lambda *_: None,
     stop: threading.Event | None = None,
     way: Way | None = None,
+    later_trials: int = 0,
 ) -> Tally:
     """Play the trials, in the best way unless a `way` is given.
 
-    Setting `stop` from another thread ends the work with KeyboardInterrupt.
+    Setting `stop` from another thread ends the work with KeyboardInterrupt. If a job of
+    `later_trials` may follow on this graph and would need the kernels, this one loads them.
     """
-    tally = _Job(experiment, trials, jobs, report, stop).play(way)
+    tally = _Job(experiment, trials, jobs, report, stop, later_trials).play(way)
     if experiment.event == HALTED:  # whether a trial reached the goal first takes a second play
         to_goal = replace(experiment, event=GOAL, cost_names=(), keep_running=0, until=None)
         second = _Job(to_goal, trials, jobs, report, stop).play(way)
@@ -99,6 +101,7 @@ class _Job:
     jobs: int
     report: Report
     stop: threading.Event | None
+    later_trials: int = 0
 
     def play(self, given: Way | None) -> Tally:
         way, may_switch, lost_seconds = given or self._first_way(), given is None, 0.0
@@ -128,7 +131,7 @@ class _Job:
             return Way.KERNELS
         if ID in experiment.table.domains:  # the arrays will soon show if a table is of any use
             return Way.ARRAYS
-        if self._trials_at_once() < self.trials:
+        if self._trials_at_once() < max(self.trials, self.later_trials):
             return Way.KERNELS
         each_round = _ROUND_SECONDS + _NODE_ROUND_SECONDS * experiment.graph.nodes * self.trials
         is_long = _likely_rounds(experiment) * each_round > _allowance.seconds / 2

@@ -161,7 +161,8 @@ class TimeBoundCheck:
         )
         # `run` would explore a new table each time, which is slow for a user's algorithm.
         experiment = replace(experiment, table=table)
-        tally = play(experiment, trials, jobs=choose_jobs(1 if trials <= _FIRST_LOOK else None))
+        jobs = choose_jobs(1 if trials <= _FIRST_LOOK else None)
+        tally = play(experiment, trials, jobs=jobs, later_trials=self.profile.retest_trials)
         self.trusts_period |= tally.trusts_period
         return Sample(network, RunResult(experiment, tally), bound)
 
