@@ -102,7 +102,7 @@ def fingerprint(state: Any, depth: int = 0) -> Hashable:
     if isinstance(state, tuple):
         kinds = tuple(map(type, state))
         if _PLAIN.issuperset(kinds):  # as in most states, and it spares a call for each part
-            return kind, kinds, *state
+            return kind, None, *kinds, *state
         for part in state:
             if type(part) not in _PLAIN and isinstance(part, Enum):
                 _PLAIN.add(type(part))

@@ -10,6 +10,7 @@ import threading
 from collections.abc import Callable, Mapping
 from enum import Enum
 from functools import partial, update_wrapper
+from itertools import islice
 from threading import get_ident
 from types import ModuleType
 from typing import Any, NamedTuple, NoReturn, TypeVar
@@ -27,7 +28,7 @@ DRAWS = (
     "it draws its own random numbers; return a probability from beep, or a dict of states and "
     "probabilities from step; in a program, yield beep(p) or choose(options)"
 )
-_BATCH = 2_048
+_REPEATS_IN_BATCH = 40
 _EARLY_QUESTIONS, _EARLY_REPEATS = 100, 10
 _BETWEEN_REPEATS = 52
 """After the early questions, so many pass between two that are repeated."""
@@ -57,7 +58,9 @@ class Guard:
         self._memory = Memory(algorithm)
         self._asked = self._unchecked = 0
         self._methods: dict[str, Any] = {}
-        self._batch: list[tuple[Any, ...]] = []
+        self._repeated: list[_Question] = []
+        self._batch: list[Any] = []
+        """The batch's other questions, in one flat list that gives the collector no work."""
         self._before: Snapshot = {}
         self._refusal = ""
 
@@ -75,8 +78,8 @@ class Guard:
         outer = RUNNING.get(thread)
         try:
             try:
-                RUNNING[thread] = question = function, arguments, read, method
-                self._batch.append(question)
+                RUNNING[thread] = function, arguments
+                self._batch += method, read, len(arguments), *arguments
                 return read(function(*arguments))
             finally:
                 RUNNING[thread] = outer
@@ -92,14 +95,14 @@ class Guard:
         if inputs:
             function = update_wrapper(partial(function, **inputs), function)
         question = _Question(function, arguments, read, method)
-        if len(self._batch) >= _BATCH:
+        if len(self._repeated) >= _REPEATS_IN_BATCH:
             self._end_batch()
         if is_first:
             self._ask_alone(question)
-        if not self._batch:
+        if not self._repeated:
             self._before = self._memory.snapshot()
         before_answering(self._end_batch)
-        self._batch.append(question)
+        self._repeated.append(question)
         answer: T = question.answer()
         self._asked += 1
         self._repeat(question, answer)
@@ -119,9 +122,12 @@ class Guard:
     def _end_batch(self) -> None:
         if self._refusal:  # an engine that was only probing may have passed over it
             raise DefinitionError(self._refusal)
-        batch, self._batch, self._unchecked = self._batch, [], 0
-        if batch and (changed := changes(self._before, self._memory.snapshot())):
-            questions = [_Question(*question) for question in batch]
+        questions, flat = self._repeated, iter(self._batch)
+        self._repeated, self._batch, self._unchecked = [], [], 0
+        if questions and (changed := changes(self._before, self._memory.snapshot())):
+            for method in flat:
+                read, arguments = next(flat), tuple(islice(flat, next(flat)))
+                questions.append(_Question(self._methods[method], arguments, read, method))
             # An engine or a predicate may have made the change, between two questions.
             for question in questions if self._effects(*questions) else ():
                 self._ask_alone(question)
