@@ -11,7 +11,7 @@ from typing import Any, NoReturn, TypeVar
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError, FaultError, InputError, LimitError
-from models.base.values import place_of as place_of
+from models.base.values import place_of
 from models.base.watchdog import RUNNING, Overdue
 
 T = TypeVar("T")
@@ -25,12 +25,16 @@ LIBRARY_FOLDERS = (
 """A line in one of these is not the user's."""
 
 
-def _same(result: Any) -> Any:
+def unchanged(result: Any) -> Any:
+    """The `read` for a result that needs no check."""
     return result
 
 
 def guarded(
-    doing: object, function: Callable[..., T], *arguments: Any, read: Callable[[Any], Any] = _same
+    doing: object,
+    function: Callable[..., T],
+    *arguments: Any,
+    read: Callable[[Any], Any] = unchanged,
 ) -> T:
     """Call a user's function where the watchdog can stop it, and pass the result through `read`.
 

@@ -4,6 +4,7 @@ import copyreg
 import io
 import pickle
 import sys
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from types import FunctionType, MappingProxyType, ModuleType
 from typing import Any, Self
@@ -34,10 +35,8 @@ def _dumps(whole: Portable) -> bytes:
             kind = type(value)
             if issubclass(kind, Portable):
                 return copyreg.__newobj__, (kind,), value.__getstate__()  # type: ignore[attr-defined]
-            if kind is cached_property:  # it holds a lock
-                return cached_property, (value.func,), {"attrname": value.attrname}
-            if kind is _CACHED and _is_copied(value):
-                return _cached, (value.__wrapped__,)
+            if reduced := reduce_cache(value, _is_copied):
+                return reduced
             if kind is MappingProxyType:
                 return dict, (dict(value),)
             if isinstance(value, type | FunctionType | ModuleType):
@@ -50,10 +49,21 @@ def _dumps(whole: Portable) -> bytes:
     return file.getvalue()
 
 
-def _is_copied(function: Any) -> bool:
-    is_local = "<" in function.__qualname__
-    return is_local or function.__module__.startswith((USER_MODULE_PREFIX, "__main__"))
+def reduce_cache(value: Any, is_copied: Callable[[str], bool]) -> tuple[Any, ...] | None:
+    """How to pickle one of functools' caches, which cloudpickle cannot copy, or else None.
+
+    `is_copied` says whether the module of this name travels in the pickle.
+    """
+    if issubclass(type(value), cached_property):  # it holds a lock
+        return cached_property, (value.func,), {"attrname": value.attrname}
+    if type(value) is _CACHED and ("<" in value.__qualname__ or is_copied(value.__module__)):
+        return _cached, (value.__wrapped__, value.cache_parameters())
+    return None
 
 
-def _cached(function: Any) -> Any:
-    return lru_cache(None)(function)
+def _is_copied(module: str) -> bool:
+    return module.startswith((USER_MODULE_PREFIX, "__main__"))
+
+
+def _cached(function: Any, parameters: Any) -> Any:
+    return lru_cache(**parameters)(function)

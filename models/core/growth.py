@@ -10,8 +10,7 @@ from typing import Any
 
 from models.base.budget import StoppedError, expect_no_end
 from models.base.errors import DefinitionError
-from models.base.faults import place_of
-from models.base.values import parts_of
+from models.base.values import parts_of, place_of
 from models.core.automaton import State
 from models.programs.states import VALUES, ProgramState
 

@@ -14,10 +14,9 @@ from math import perm, prod
 from typing import Any, TypeAlias
 
 from models.base.errors import DefinitionError, FaultError, InputError, LimitError, unknown_name
-from models.base.faults import place_of
 from models.base.numbers import counted, whole_number
 from models.base.options import option
-from models.base.values import canonical_key, fingerprint, quote
+from models.base.values import canonical_key, fingerprint, place_of, quote
 from models.core.automaton import Algorithm
 from models.core.declarations import declared
 from models.graphs import Graph

@@ -10,8 +10,7 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from models.base.errors import DefinitionError, InputError
-from models.base.faults import place_of
-from models.base.values import quote
+from models.base.values import place_of, quote
 from models.core.automaton import State
 
 MAX_COMPARISONS = 300_000

@@ -9,8 +9,15 @@ from typing import Any, NamedTuple
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError, FaultError, LimitError, NotFiniteError
-from models.base.faults import guarded, place_of
-from models.base.values import canonical_key, fingerprint, quote, shortened, with_sorted_sets
+from models.base.faults import guarded, unchanged
+from models.base.values import (
+    canonical_key,
+    fingerprint,
+    place_of,
+    quote,
+    shortened,
+    with_sorted_sets,
+)
 from models.core.answers import (
     MAX_STATES,
     Weighted,
@@ -305,11 +312,11 @@ class Table(StartStates):
                 raise LimitError(f"{self} has reached the limit of {MAX_STATES:,} states")
             state = with_sorted_sets(state)
             # A program checks its own status, which is None until it is set.
-            read = read_status if self.machine is self.algorithm else _as_given
+            read = read_status if self.machine is self.algorithm else unchanged
             status = self._guard.ask("status", read, state) if self.has_status else None
             output = status if self.has_status else state
             if self.has_output:
-                output = self._guard.ask("output", _as_given, state)
+                output = self._guard.ask("output", unchanged, state)
             period = self._period_of(state)
             number = self._numbers[identity] = len(self.states)
             self.states.append(state)
@@ -338,10 +345,6 @@ class _Asking(NamedTuple):
 
     def __str__(self) -> str:
         return f"a property, on the state {quote(self.state)},"
-
-
-def _as_given(output: Any) -> Any:
-    return output
 
 
 def _apply(function: Measure, node: Node) -> Any:

@@ -17,7 +17,7 @@ from beepcheck.packages import add_folder
 from models.algorithms import SHIPPED
 from models.base.errors import DefinitionError, InputError, unknown_name
 from models.base.faults import guarded
-from models.base.portable import USER_MODULE_PREFIX as USER_MODULE_PREFIX
+from models.base.portable import USER_MODULE_PREFIX
 from models.core.automaton import Algorithm
 from models.core.goals import safety_properties
 from models.logic.properties import AnyProperty, Liveness, Property, PropertyLike

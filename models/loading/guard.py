@@ -17,8 +17,8 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from models.base.budget import before_answering
 from models.base.errors import DefinitionError
-from models.base.faults import guarded, place_of, raise_blamed
-from models.base.values import fingerprint, quote
+from models.base.faults import guarded, raise_blamed
+from models.base.values import fingerprint, place_of, quote
 from models.base.watchdog import RUNNING, Overdue
 from models.loading.memory import GENERATOR, OWN, Memory, Snapshot, changes
 

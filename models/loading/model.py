@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from models.base.errors import DefinitionError, unknown_name
-from models.base.faults import guarded, place_of
+from models.base.faults import guarded
 from models.base.options import option
-from models.base.values import identity
+from models.base.values import identity, place_of
 from models.core.automaton import Algorithm, Channel, Setting
 from models.core.declarations import declared, is_single_hop
 from models.core.noise import NO_NOISE, Noise, NoiseLike

@@ -17,14 +17,13 @@ from functools import cached_property, partial, update_wrapper
 from typing import Any, Literal
 
 from models.base.errors import DefinitionError, InputError, unknown_name
-from models.base.faults import guarded, place_of
+from models.base.faults import guarded
 from models.base.numbers import fraction, real_number, whole_number
-from models.base.values import quote
+from models.base.values import place_of, quote
 from models.core.declarations import Declarations, declared
 from models.loading.files import find_algorithm, name_of
 from models.loading.guard import DRAWS
 from models.loading.literals import literal, written
-from models.loading.literals import split_values as split_values
 from models.logic.formulas import Formula
 from models.programs.machine import is_program
 

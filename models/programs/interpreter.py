@@ -11,8 +11,7 @@ from types import CellType, FunctionType, GeneratorType, MethodType
 from typing import Any, NamedTuple
 
 from models.base.errors import DefinitionError, FaultError
-from models.base.faults import place_of
-from models.base.values import fingerprint, quote
+from models.base.values import fingerprint, place_of, quote
 from models.core.answers import probability
 from models.core.automaton import Status
 from models.programs import runtime

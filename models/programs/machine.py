@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 from models.base.budget import poll
 from models.base.errors import DefinitionError
-from models.base.faults import place_of
-from models.base.values import fingerprint
+from models.base.values import fingerprint, place_of
 from models.core.automaton import Observation, Status
 from models.core.declarations import declared
 from models.programs.chances import EndlessError, Web, ends_of

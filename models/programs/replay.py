@@ -5,8 +5,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from models.base.errors import DefinitionError
-from models.base.faults import guarded, place_of
-from models.base.values import fingerprint, identity, quote
+from models.base.faults import guarded
+from models.base.values import fingerprint, identity, place_of, quote
 from models.core.answers import probability
 from models.core.automaton import Observation
 from models.graphs.graph import Graph

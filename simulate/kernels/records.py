@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.base.errors import DefinitionError
-from models.base.faults import place_of
-from models.base.values import quote
+from models.base.values import place_of, quote
 from models.core.automaton import Measure, State
 from models.core.quantities import Cost
 from models.core.table import Table

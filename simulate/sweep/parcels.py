@@ -9,7 +9,7 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache, cached_property, lru_cache, partial
+from functools import cache, partial
 from importlib import import_module
 from importlib.util import find_spec, resolve_name
 from itertools import takewhile
@@ -22,11 +22,11 @@ import cloudpickle
 from beepcheck.packages import lead_import, module_for
 from models.base.errors import InputError
 from models.base.faults import LIBRARY_FOLDERS, guarded
+from models.base.portable import reduce_cache
 from models.loading.model import Model
 from models.programs.source import remember, text_of
 
 _OURS = "models", "simulate", "verify", "beepcheck"
-_CACHED = type(lru_cache(len))
 _IMPORTERS = "import_module", "__import__"
 _FUNCTIONS = ast.FunctionDef, ast.Lambda
 _opened: dict[bytes, tuple[Mapping[str, Model], dict[str, ModuleType]]] = {}
@@ -115,10 +115,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return ModuleType, (value.__name__,), contents
         if isinstance(value, CodeType):  # cloudpickle drops the file's name, which errors need
             return _code, (marshal.dumps(value), sys.intern(text_of(value)))
-        if isinstance(value, cached_property):  # it holds a lock
-            return cached_property, (value.func,), {"attrname": value.attrname}
-        if isinstance(value, _CACHED) and self._is_users(value.__module__):
-            return _cached, (value.__wrapped__, value.cache_parameters())
+        if reduced := reduce_cache(value, self._is_users):
+            return reduced
         home = value.__module__ if isinstance(value, type | FunctionType) else None
         if home and (home == "__main__" or self._is_users(home)):
             if home in sys.modules and home not in cloudpickle.list_registry_pickle_by_value():
@@ -167,10 +165,6 @@ def _code(marshalled: bytes, text: str) -> CodeType:
     code: CodeType = marshal.loads(marshalled)
     remember(code.co_filename, text)
     return code
-
-
-def _cached(function: Any, parameters: Any) -> Any:
-    return lru_cache(**parameters)(function)
 
 
 def _imports(tree: ast.AST) -> Iterator[str]:

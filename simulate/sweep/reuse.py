@@ -13,12 +13,13 @@ from typing import Any
 from models.algorithms import SHIPPED
 from models.base.budget import poll
 from models.base.errors import InputError
+from models.base.portable import USER_MODULE_PREFIX
 from models.base.progress import Progress
 from models.core.adversaries import choose_adversary
 from models.core.automaton import Setting
 from models.core.table import Table
 from models.graphs import Graph
-from models.loading.files import USER_MODULE_PREFIX, load_from_file
+from models.loading.files import load_from_file
 from models.loading.model import Model
 from simulate.run.scope import has_own_goal
 from simulate.sweep.behaviour import Behaviour

@@ -6,7 +6,7 @@ import sys
 from dataclasses import InitVar, dataclass
 from enum import IntEnum
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import and_, or_
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ from beepcheck import (
     some_neighbour,
     with_value,
 )
+from models.base.portable import Portable
 from models.base.values import fingerprint, identity
 from tests.support import ROOT
 
@@ -182,6 +183,13 @@ def test_a_node_does_not_pass_for_halted_by_a_wrong_period():
 
     with pytest.raises(DefinitionError, match="period 2 is wrong"):
         exact(Sleeper, graph="path:2", within=10)
+
+
+def test_a_pickled_cache_still_tells_types_apart():
+    holder = Portable()
+    holder.kind = lru_cache(typed=True)(lambda value, _: type(value))
+    kind = pickle.loads(pickle.dumps(holder)).kind
+    assert [kind(1, 0), kind(True, 0)] == [int, bool]
 
 
 def test_another_process_opens_a_pickled_trace_of_a_users_file():

@@ -12,10 +12,10 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 from models.base.errors import DefinitionError, InputError, require_range
-from models.base.faults import guarded, place_of
+from models.base.faults import guarded
 from models.base.numbers import plain_digits
 from models.base.options import option
-from models.base.values import quote
+from models.base.values import place_of, quote
 from models.core.declarations import declared
 from models.core.table import Table
 from models.graphs import Graph

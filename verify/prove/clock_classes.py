@@ -23,8 +23,7 @@ from typing import Any, NamedTuple, cast
 
 from models.base.budget import Budget
 from models.base.errors import DefinitionError, InputError, LimitError
-from models.base.faults import place_of
-from models.base.values import quote
+from models.base.values import place_of, quote
 from models.core.table import MAX_FINITE_ROWS, MAX_PERIOD, Row, Table
 from verify.explicit.pairs import MAX_STATES_PER_PHASE
 from verify.prove.congruences import Answers, Congruence, answers, representatives, require_few
